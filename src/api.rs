@@ -1,0 +1,142 @@
+//! The library interface.
+
+use crate::diagnostic::Diagnostic;
+use crate::progress::Quiet;
+use crate::report::diagnostics::Renderer;
+use crate::report::export::Export;
+use crate::report::{Look, text};
+use crate::script::normalize::Request;
+use crate::script::{Session, Settings, Status};
+use crate::source::Sources;
+use crate::theory::{Extras, Input};
+use std::fmt;
+use std::path::Path;
+
+/// A script that has loaded without errors. Each call reads it anew and starts from an empty store.
+#[derive(Clone, Debug)]
+pub struct Script {
+    input: Input,
+    settings: Settings,
+}
+
+/// The verdict on one lemma.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lemma {
+    /// Its name in the script.
+    pub name: String,
+    /// Whether it is proved.
+    pub status: Status,
+    /// The axioms and earlier lemmas that its proof uses.
+    pub rules: Vec<String>,
+    /// What `rcnt check` prints about it: its line, a witness if it failed, and its diagnostics.
+    pub report: String,
+}
+
+/// A linear specification that the kernel has proved equal to a term.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NormalForm {
+    /// The number of its names.
+    pub states: usize,
+    /// The number of its summands.
+    pub transitions: usize,
+    /// A whole script that defines it, and states the equality as the lemma `normal_form`.
+    pub script: String,
+}
+
+/// Invalid input, or a limit that was reached. It displays as the diagnostics that `rcnt` prints.
+#[derive(Clone, Debug)]
+pub struct Error(String);
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.0.trim_end())
+    }
+}
+
+impl std::error::Error for Error {}
+
+fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
+    let mut renderer = Renderer::new(false);
+    diagnostics.iter().map(|diagnostic| renderer.render(sources, diagnostic)).collect()
+}
+
+impl Script {
+    /// Loads a file, with the files that it imports.
+    pub fn load(path: impl AsRef<Path>) -> Result<Script, Error> {
+        // Standard input could not be read twice.
+        let path = if path.as_ref() == Path::new("-") { Path::new("./-") } else { path.as_ref() };
+        Script::new(Input::File(path.to_owned()))
+    }
+
+    /// Loads a script from memory. Its imports are relative to the working directory.
+    pub fn from_text(text: &str) -> Result<Script, Error> {
+        Script::new(Input::Text(text.to_owned()))
+    }
+
+    /// Sets how many states one lemma or term may have, as `--max-states` does.
+    #[must_use]
+    pub fn with_max_states(mut self, states: usize) -> Script {
+        self.settings.budget.states = states.min(1 << 30);
+        self
+    }
+
+    /// Checks every lemma, going on after a failure. It is an error if a value leaves its sort.
+    pub fn check(&self) -> Result<Vec<Lemma>, Error> {
+        let mut session = self.open(Extras::default())?;
+        let count = session.theory.lemmas.len();
+        let check = |index: usize| {
+            let mut verdict = session.check(index, &Quiet);
+            let diagnostics = rendered(&session.sources, &verdict.diagnostics);
+            if verdict.is_invalid {
+                return Err(Error(diagnostics));
+            }
+            let report = text::verdict(&mut session.kernel, &mut verdict, false, Look::default()) + &diagnostics;
+            Ok(Lemma {
+                name: verdict.name.to_string(),
+                status: verdict.status,
+                rules: verdict.used().into_iter().map(str::to_owned).collect(),
+                report,
+            })
+        };
+        (0..count).map(check).collect()
+    }
+
+    /// Linearises a network term, such as a `net` name, with one name for each state.
+    pub fn normalize(&self, term: &str) -> Result<NormalForm, Error> {
+        self.linearize(term, Request::default())
+    }
+
+    /// Gives the smallest linear specification of a network term.
+    pub fn minimize(&self, term: &str) -> Result<NormalForm, Error> {
+        self.linearize(term, Request { minimize: true, ..Request::default() })
+    }
+
+    fn new(input: Input) -> Result<Script, Error> {
+        let script = Script { input, settings: Settings::default() };
+        script.open(Extras::default())?;
+        Ok(script)
+    }
+
+    fn open(&self, extras: Extras<'_>) -> Result<Session, Error> {
+        Session::open(self.input.clone(), extras, self.settings)
+            .map_err(|unloadable| Error(rendered(&unloadable.sources, &unloadable.errors)))
+    }
+
+    fn linearize(&self, term: &str, request: Request) -> Result<NormalForm, Error> {
+        let mut session = self.open(Extras { subject: Some(term), topology: None })?;
+        let form = session.normalize(request, &Quiet);
+        let form =
+            form.map_err(|stop| Error(rendered(&session.sources, &[session.diagnose(stop, session.subject_span())])))?;
+        let mut script = Vec::new();
+        Export { session: &session, form: &form, width: Look::default().width }
+            .script(&mut script)
+            .map_err(|error| Error(error.to_string()))?;
+        Ok(NormalForm {
+            states: form.linear.len(),
+            transitions: form.linear.steps().len(),
+            script: String::from_utf8_lossy(&script).into_owned(),
+        })
+    }
+}

@@ -1,0 +1,201 @@
+//! The command line's grammar.
+
+use crate::limits::DEFAULT_STATES;
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+/// A prover for RCNT, the process algebra of mobile ad hoc networks with reliable local broadcast
+#[derive(Parser)]
+#[command(
+    name = "rcnt",
+    version,
+    after_help = "\
+Examples:
+  rcnt check proofs/routing.rcnt
+  rcnt check proofs/routing.rcnt --lemma no_delivery --explain
+  rcnt normalize proofs/routing.rcnt N --minimize
+
+Exit status:
+  0  all proved
+  1  a lemma is refuted or unproved, or a certificate is rejected
+  2  invalid input or usage
+  3  a limit was reached, and nothing is refuted or unproved"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// When to use colour; `auto` also heeds NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    pub color: ColorChoice,
+
+    /// Write the result to FILE, all at once, instead of to standard output
+    #[arg(short, long, global = true, value_name = "FILE", display_order = 99)]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check every lemma of the scripts, going on after a failure
+    #[command(after_help = "\
+Examples:
+  rcnt check routing.rcnt
+  rcnt check routing.rcnt --lemma scenario --explain
+  rcnt check routing.rcnt --lemma scenario --format dot | dot -Tsvg > run.svg
+  rcnt check routing.rcnt --certificate routing.cert")]
+    Check(Check),
+
+    /// Print the first steps of a term as one equation
+    #[command(after_help = "Examples:\n  rcnt expand routing.rcnt N\n  rcnt expand routing.rcnt '[[P]]@A' --explain")]
+    Expand(Expand),
+
+    /// Linearise a term, with one equation for each state
+    #[command(
+        alias = "normalise",
+        after_help = "\
+Examples:
+  rcnt normalize routing.rcnt N --minimize
+  rcnt normalize routing.rcnt N --no-proof --format stats
+  rcnt normalize routing.rcnt N --format aut --topology '{A -> C, C -> B}' -o n.aut"
+    )]
+    Normalize(Normalize),
+
+    /// Recheck the lemmas of a script from a certificate, with no search
+    #[command(after_help = "Examples:\n  rcnt verify routing.rcnt routing.cert")]
+    Verify(Verify),
+
+    /// Show the axioms, their side conditions, and how each differs from the paper
+    #[command(after_help = "Examples:\n  rcnt axioms\n  rcnt axioms Dep3\n  rcnt axioms TRes")]
+    Axioms {
+        /// An axiom, or a family such as Dep
+        name: Option<String>,
+    },
+
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  rcnt completions bash > ~/.local/share/bash-completion/completions/rcnt")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Size {
+    /// Give up after N states
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_STATES as u32, value_parser = clap::value_parser!(u32).range(1..=1 << 30))]
+    pub max_states: u32,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The scripts; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Check only this lemma, and those that it cites; may be repeated
+    #[arg(long = "lemma", value_name = "NAME")]
+    pub lemmas: Vec<String>,
+
+    /// Show each derivation, set of obligations or witness
+    #[arg(long)]
+    pub explain: bool,
+
+    /// The form of the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: CheckFormat,
+
+    /// Write the proofs to OUT, for `rcnt verify`
+    #[arg(long, value_name = "OUT")]
+    pub certificate: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub size: Size,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CheckFormat {
+    /// A line for each lemma
+    Text,
+    /// One object, with lemmas and diagnostics
+    Json,
+    /// For Graphviz: each failing topology, and the run on it
+    Dot,
+    /// A document for pdflatex
+    Latex,
+}
+
+#[derive(Args)]
+pub struct Expand {
+    /// The script; `-` is standard input
+    pub file: PathBuf,
+
+    /// A network term, such as a `net` name
+    pub term: String,
+
+    /// Show the derivation
+    #[arg(long)]
+    pub explain: bool,
+}
+
+#[derive(Args)]
+pub struct Normalize {
+    #[command(flatten)]
+    pub subject: Expand,
+
+    /// Give the smallest linear specification
+    #[arg(long, alias = "minimise")]
+    pub minimize: bool,
+
+    /// Skip the kernel: faster, but the result is not proved
+    #[arg(long, conflicts_with = "explain")]
+    pub no_proof: bool,
+
+    /// The form of the result
+    #[arg(long, value_enum, default_value = "rcnt")]
+    pub format: NormalFormat,
+
+    /// With `--format aut`: the name of the unconstrained silent step; mCRL2 reads `tau` (the default), CADP `i`
+    #[arg(long, value_name = "NAME")]
+    pub silent: Option<String>,
+
+    /// With `--format aut`: keep one topology, whose other links are down, and print plain actions
+    #[arg(long, value_name = "CONSTRAINT")]
+    pub topology: Option<String>,
+
+    #[command(flatten)]
+    pub size: Size,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum NormalFormat {
+    /// A whole script that `check` accepts
+    Rcnt,
+    /// One closed term of 0, prefix, + and rec
+    Term,
+    /// The numbers of states and transitions, as JSON
+    Stats,
+    /// States and transitions, as JSON
+    Json,
+    /// For mCRL2 and CADP
+    Aut,
+    /// For Graphviz
+    Dot,
+    /// A document for pdflatex
+    Latex,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The script; `-` is standard input
+    pub file: PathBuf,
+
+    /// A file written by `rcnt check --certificate`
+    pub certificate: PathBuf,
+
+    /// Verify only this lemma; may be repeated
+    #[arg(long = "lemma", value_name = "NAME")]
+    pub lemmas: Vec<String>,
+
+    #[command(flatten)]
+    pub size: Size,
+}

@@ -1,0 +1,201 @@
+//! `rcnt check` and `rcnt verify`.
+
+use super::arguments::{Check, CheckFormat, Size, Verify};
+use super::output::Output;
+use super::terminal::Terminal;
+use super::{Exit, Outcome};
+use crate::certificate;
+use crate::diagnostic::Diagnostic;
+use crate::limits::Budget;
+use crate::report::diagnostics::Renderer;
+use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
+use crate::report::text::{self, Tally};
+use crate::report::{dot, latex};
+use crate::script::{Session, Settings, Status, Verdict, unknown_lemma};
+use crate::source::{self, Sources, display_name};
+use crate::theory::{Extras, Input};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use unicode_normalization::UnicodeNormalization;
+
+impl Size {
+    pub fn settings(&self, keeps_proofs: bool) -> Settings {
+        Settings { budget: Budget { states: self.max_states as usize }, keeps_proofs }
+    }
+}
+
+pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outcome {
+    if options.certificate.is_some() && options.files.len() > 1 {
+        return Err(Diagnostic::error("`--certificate` takes one script")
+            .help("write a certificate for each, or `import` them all in one"));
+    }
+    options.certificate.iter().try_for_each(|path| output.spare_file(path))?;
+    let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
+    let settings = options.size.settings(options.explain || certificate.is_some());
+    let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
+    let (sessions, names) = reporter.open(&options.files, &options.lemmas, settings)?;
+    let mut writer = certificate.is_some().then(certificate::Writer::default);
+    for (file, mut session) in sessions {
+        certificate.iter().try_for_each(|certificate| certificate.spare(&session.sources))?;
+        reporter.begin(&file, &session, options.files.len() > 1);
+        for (index, is_asked) in session.plan(&names) {
+            let mut verdict = session.check(index, terminal);
+            if let Some(writer) = writer.as_mut().filter(|_| verdict.status == Status::Proved) {
+                writer.add(&session.kernel, &verdict);
+            }
+            if is_asked || verdict.is_invalid {
+                reporter.verdict(&file, &mut session, &mut verdict);
+            }
+        }
+    }
+    let exit = reporter.finish();
+    if let (Some(mut file), Some(writer)) = (certificate.take().filter(|_| exit != Exit::Invalid), writer) {
+        file.print(&writer.finish());
+        file.finish()?;
+        if exit != Exit::Success {
+            terminal.complain(&Diagnostic::warning("the certificate holds only the lemmas that were proved"));
+        }
+    }
+    Ok(exit)
+}
+
+pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Outcome {
+    output.spare_file(&options.certificate)?;
+    let mut reporter = Reporter::new(CheckFormat::Text, false, terminal, output);
+    let (sessions, names) =
+        reporter.open(std::slice::from_ref(&options.file), &options.lemmas, options.size.settings(false))?;
+    for (file, mut session) in sessions {
+        let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
+        let asked: Vec<usize> =
+            session.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
+        match certificate::verify(&mut session, &asked, &bytes) {
+            Ok(verdicts) => {
+                reporter.begin(&file, &session, false);
+                verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut session, &mut verdict));
+            }
+            Err(error) => {
+                let message = format!("`{}` is rejected: {}", display_name(&options.certificate), error.message);
+                terminal.complain(&Diagnostic { message, ..error });
+                return Ok(Exit::Failure);
+            }
+        }
+    }
+    Ok(reporter.finish())
+}
+
+/// Sends verdicts and diagnostics where the format wants them, and keeps the score.
+struct Reporter<'a> {
+    format: CheckFormat,
+    explain: bool,
+    terminal: &'a Terminal,
+    output: &'a mut Output,
+    renderer: Renderer,
+    tally: Tally,
+    document: Document,
+    /// The number of lemmas reported, once a script has been begun.
+    reported: Option<usize>,
+    is_invalid: bool,
+}
+
+/// The scripts that loaded, each with its name, and the lemmas asked for.
+type Opened = (Vec<(String, Session)>, Vec<String>);
+
+impl<'a> Reporter<'a> {
+    fn new(format: CheckFormat, explain: bool, terminal: &'a Terminal, output: &'a mut Output) -> Reporter<'a> {
+        let (renderer, tally, document) = (terminal.renderer(), Tally::default(), Document::default());
+        Reporter { format, explain, terminal, output, renderer, tally, document, reported: None, is_invalid: false }
+    }
+
+    /// Loads all files first, so that an unknown `--lemma` is found before any work is done.
+    fn open(&mut self, files: &[PathBuf], lemmas: &[String], settings: Settings) -> Result<Opened, Diagnostic> {
+        let mut sessions = Vec::new();
+        for path in files {
+            self.output.spare_file(path)?;
+            match Session::open(Input::File(path.clone()), Extras::default(), settings) {
+                Ok(session) => {
+                    self.output.spare(&session.sources)?;
+                    sessions.push((display_name(path), session));
+                }
+                Err(unloadable) => self.reject(path, &unloadable.sources, &unloadable.errors),
+            }
+        }
+        let names: Vec<String> = lemmas.iter().map(|name| name.nfc().collect()).collect();
+        let known: Vec<Rc<str>> = sessions
+            .iter()
+            .flat_map(|(_, session)| &session.theory.lemmas)
+            .map(|lemma| Rc::clone(&lemma.name))
+            .collect();
+        let unknown = names.iter().filter(|name| !self.is_invalid && known.iter().all(|known| **known != ***name));
+        let errors: Vec<Diagnostic> = unknown.map(|name| unknown_lemma(name, &known)).collect();
+        if !errors.is_empty() {
+            self.reject(&files[0], &Sources::default(), &errors);
+            sessions.clear();
+        }
+        Ok((sessions, names))
+    }
+
+    fn reject(&mut self, path: &Path, sources: &Sources, errors: &[Diagnostic]) {
+        (self.is_invalid, self.renderer) = (true, self.terminal.renderer());
+        self.diagnostics(&display_name(path), sources, errors);
+    }
+
+    fn diagnostics(&mut self, file: &str, sources: &Sources, diagnostics: &[Diagnostic]) {
+        for diagnostic in diagnostics {
+            match self.format {
+                CheckFormat::Json => self.document.diagnostics.push(DiagnosticRecord::new(sources, file, diagnostic)),
+                _ => self.terminal.say(&self.renderer.render(sources, diagnostic)),
+            }
+        }
+    }
+
+    fn begin(&mut self, file: &str, session: &Session, is_one_of_many: bool) {
+        match (self.format, self.reported) {
+            (CheckFormat::Text, _) if is_one_of_many => self.output.print(&format!("{file}:\n")),
+            (CheckFormat::Dot, None) => self.output.print(dot::OPENING),
+            (CheckFormat::Latex, None) => self.output.print(latex::OPENING),
+            _ => {}
+        }
+        self.reported.get_or_insert(0);
+        self.renderer = self.terminal.renderer();
+        self.diagnostics(file, &session.sources, &session.warnings);
+    }
+
+    fn verdict(&mut self, file: &str, session: &mut Session, verdict: &mut Verdict) {
+        let number = self.reported.get_or_insert(0);
+        *number += 1;
+        match self.format {
+            CheckFormat::Text => {
+                self.output.print(&text::verdict(&mut session.kernel, verdict, self.explain, self.terminal.look))
+            }
+            CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(session, verdict, self.explain)),
+            CheckFormat::Dot => self.output.print(&dot::lemma(&session.kernel, verdict, *number)),
+            CheckFormat::Latex => self.output.print(&latex::lemma(&mut session.kernel, verdict, self.explain)),
+        }
+        self.diagnostics(file, &session.sources, &verdict.diagnostics);
+        self.is_invalid |= verdict.is_invalid;
+        self.tally.add(verdict);
+    }
+
+    fn finish(self) -> Exit {
+        let summary = format!("{}\n", self.tally.summary());
+        match (self.format, self.reported) {
+            (CheckFormat::Json, _) => self.output.stream(|out| {
+                serde_json::to_writer_pretty(&mut *out, &self.document).map_err(Into::into).and_then(|()| writeln!(out))
+            }),
+            (_, None) => {}
+            (CheckFormat::Text, _) => self.output.print(&summary),
+            (CheckFormat::Dot, _) => self.output.print(dot::CLOSING),
+            (CheckFormat::Latex, _) => self.output.print(&format!(
+                "\\bigskip {}\n{}",
+                crate::syntax::latex::text(summary.trim_end()),
+                latex::CLOSING
+            )),
+        }
+        match self.tally {
+            _ if self.is_invalid => Exit::Invalid,
+            tally if tally.count(Status::Refuted) + tally.count(Status::Unproved) > 0 => Exit::Failure,
+            tally if tally.count(Status::Limit) > 0 => Exit::Limit,
+            _ => Exit::Success,
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The command line.
+
+mod arguments;
+mod check;
+mod normalize;
+mod output;
+mod terminal;
+
+use crate::diagnostic::Diagnostic;
+use crate::report::axioms;
+use crate::rules::{FAMILIES, Rule, RuleSet};
+use crate::wording::closest;
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, FromArgMatches};
+use output::Output;
+use std::io::Write;
+use std::process::ExitCode;
+use terminal::Terminal;
+
+/// Later ones take precedence.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success,
+    Limit,
+    Failure,
+    Invalid,
+}
+
+/// A command gives up with an error that has no place in a script.
+type Outcome = Result<Exit, Diagnostic>;
+
+/// Runs the `rcnt` command with the arguments of this process.
+pub fn run() -> ExitCode {
+    let command = Arguments::command().color(terminal::color_of_usage());
+    let arguments = Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
+    let terminal = Terminal::new(arguments.color, arguments.output.is_some());
+    let exit = execute(&arguments, &terminal).unwrap_or_else(|error| {
+        terminal.complain(&error);
+        Exit::Invalid
+    });
+    ExitCode::from(match exit {
+        Exit::Success => 0,
+        Exit::Failure => 1,
+        Exit::Invalid => 2,
+        Exit::Limit => 3,
+    })
+}
+
+fn execute(arguments: &Arguments, terminal: &Terminal) -> Outcome {
+    let mut output = Output::open(arguments.output.as_deref())?;
+    let exit = match &arguments.command {
+        Command::Check(options) => check::check(options, terminal, &mut output)?,
+        Command::Verify(options) => check::verify(options, terminal, &mut output)?,
+        Command::Expand(options) => normalize::expand(options, terminal, &mut output)?,
+        Command::Normalize(options) => normalize::normalize(options, terminal, &mut output)?,
+        Command::Axioms { name } => {
+            let rules = name.as_deref().map_or(Ok(Rule::ALL.iter().copied().collect()), named_rules)?;
+            output.print(&axioms::table(rules, terminal.look.width));
+            Exit::Success
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "rcnt", &mut script);
+            output.stream(|out: &mut dyn Write| out.write_all(&script));
+            Exit::Success
+        }
+    };
+    output.finish()?;
+    Ok(exit)
+}
+
+fn named_rules(name: &str) -> Result<RuleSet, Diagnostic> {
+    RuleSet::named(name).ok_or_else(|| {
+        let known = Rule::ALL.iter().map(|rule| rule.name()).chain(FAMILIES);
+        Diagnostic::error(format!("there is no axiom `{name}`"))
+            .help("`rcnt axioms` lists them all")
+            .did_you_mean(closest(name, known))
+    })
+}

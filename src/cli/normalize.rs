@@ -1,0 +1,147 @@
+//! `rcnt expand` and `rcnt normalize`.
+
+use super::arguments::{Expand, NormalFormat, Normalize};
+use super::output::Output;
+use super::terminal::Terminal;
+use super::{Exit, Outcome};
+use crate::diagnostic::Diagnostic;
+use crate::kernel::Theorem;
+use crate::report::Page;
+use crate::report::derivation::derive;
+use crate::report::export::Export;
+use crate::script::normalize::Request;
+use crate::script::{Session, Settings, Style};
+use crate::stop::Stop;
+use crate::syntax::print::Printer;
+use crate::term::Op;
+use crate::theory::{Extras, Input};
+
+pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
+    let settings = Settings { keeps_proofs: options.explain, ..Settings::default() };
+    let Some(mut session) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
+    let theorem = match session.expand(terminal) {
+        Ok(theorem) => theorem,
+        Err(stop) => return Ok(give_up(&session, stop, terminal)),
+    };
+    let mut page = Page::new(terminal.look.width);
+    let (terms, printer) = (&session.kernel.terms, Printer::new(&session.kernel.terms));
+    page.term(0, "  ", &printer.term(theorem.left()));
+    let summands =
+        if terms.op(theorem.right()) == Op::Sum { terms.summands(theorem.right()) } else { vec![theorem.right()] };
+    for (index, summand) in summands.into_iter().enumerate() {
+        page.term(0, if index == 0 { "= " } else { "+ " }, &printer.term(summand));
+    }
+    if options.explain {
+        page.line(0, "");
+        explain(&mut page, &mut session, theorem);
+    }
+    output.print(&page.text);
+    Ok(Exit::Success)
+}
+
+pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) -> Outcome {
+    let silent = silent_name(options)?;
+    let settings = options.size.settings(options.subject.explain);
+    let Some(mut session) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
+        return Ok(Exit::Invalid);
+    };
+    let is_plain = options.topology.is_some();
+    if is_plain
+        && session
+            .kernel
+            .terms
+            .signature
+            .actions
+            .iter()
+            .any(|action| *action.name == *silent && action.parameters.is_empty())
+    {
+        return Err(Diagnostic::error(format!("the action `{silent}` would be read as the silent step"))
+            .help("rename it, or choose another `--silent`"));
+    }
+    let request = Request {
+        minimize: options.minimize,
+        skips_proof: options.no_proof,
+        as_term: options.format == NormalFormat::Term,
+    };
+    let form = match session.normalize(request, terminal) {
+        Ok(form) => form,
+        Err(stop) => return Ok(give_up(&session, stop, terminal)),
+    };
+    let export = Export { session: &session, form: &form, width: terminal.look.width };
+    output.stream(|out| match options.format {
+        NormalFormat::Rcnt => export.script(out),
+        NormalFormat::Term => export.term(out),
+        NormalFormat::Stats => export.stats(out),
+        NormalFormat::Json => export.json(out),
+        NormalFormat::Aut => export.aut(out, silent, is_plain),
+        NormalFormat::Dot => export.dot(out),
+        NormalFormat::Latex => export.latex(out),
+    });
+    let mut page = Page::new(terminal.look.width);
+    match form.theorem {
+        None => terminal.say("Note: the kernel was skipped (--no-proof), so this result is not checked\n"),
+        Some(_) if !options.subject.explain => {}
+        Some(theorem) if matches!(options.format, NormalFormat::Rcnt | NormalFormat::Term) => {
+            page.line(0, "");
+            page.comment(0, |page| explain(page, &mut session, theorem));
+            output.print(&page.text);
+        }
+        // The other formats are read by tools, and have no room for it.
+        Some(theorem) => {
+            explain(&mut page, &mut session, theorem);
+            terminal.say(&page.text);
+        }
+    }
+    Ok(Exit::Success)
+}
+
+fn silent_name(options: &Normalize) -> Result<&str, Diagnostic> {
+    if options.format != NormalFormat::Aut && (options.silent.is_some() || options.topology.is_some()) {
+        return Err(
+            Diagnostic::error("`--silent` and `--topology` go with `--format aut` only").help("add `--format aut`")
+        );
+    }
+    let name = options.silent.as_deref().unwrap_or("tau");
+    if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'"') {
+        return Err(Diagnostic::error("`--silent` takes an ASCII name without quotes or spaces")
+            .help("mCRL2 reads `tau`, and CADP `i`"));
+    }
+    Ok(name)
+}
+
+/// `None` if the script has errors, which have been shown.
+fn open(
+    options: &Expand,
+    topology: Option<&str>,
+    settings: Settings,
+    terminal: &Terminal,
+    output: &Output,
+) -> Result<Option<Session>, Diagnostic> {
+    match Session::open(Input::File(options.file.clone()), Extras { subject: Some(&options.term), topology }, settings)
+    {
+        Ok(session) => {
+            output.spare(&session.sources)?;
+            terminal.show(&session.sources, &session.warnings);
+            Ok(Some(session))
+        }
+        Err(unloadable) => {
+            terminal.show(&unloadable.sources, &unloadable.errors);
+            Ok(None)
+        }
+    }
+}
+
+fn give_up(session: &Session, stop: Stop, terminal: &Terminal) -> Exit {
+    let exit = match stop {
+        Stop::Invalid(_) => Exit::Invalid,
+        Stop::Limit(_) | Stop::Growth { .. } => Exit::Limit,
+        Stop::Rejected(_) => Exit::Failure,
+    };
+    terminal.show(&session.sources, &[session.diagnose(stop, session.subject_span())]);
+    exit
+}
+
+fn explain(page: &mut Page, session: &mut Session, theorem: Theorem) {
+    page.line(0, "Derivation:");
+    derive(&mut session.kernel, &[(theorem, Style::Grouped)]).write(page, 0, &session.kernel);
+}

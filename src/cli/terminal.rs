@@ -1,0 +1,124 @@
+//! The user's terminal: its width, its colours, messages and the progress line.
+
+use crate::diagnostic::Diagnostic;
+use crate::progress::Progress;
+use crate::report::Look;
+use crate::report::diagnostics::Renderer;
+use crate::source::Sources;
+use crate::wording::grouped;
+use clap::{ColorChoice, ValueEnum};
+use indicatif::ProgressBar;
+use std::cell::{Cell, RefCell};
+use std::io::{IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+const QUIET_START: Duration = Duration::from_secs(1);
+const REPORTS_PER_UPDATE: u32 = 512;
+const NARROWEST: usize = 40;
+
+pub struct Terminal {
+    /// Of the results.
+    pub look: Look,
+    colors_messages: bool,
+    shows_progress: bool,
+    reports: Cell<u32>,
+    /// When the job began, and the present phase with its start.
+    started: Cell<Option<(Instant, &'static str, Instant)>>,
+    bar: RefCell<Option<ProgressBar>>,
+}
+
+/// clap prints usage before the arguments are parsed, so `--color` is looked for by hand.
+pub fn color_of_usage() -> ColorChoice {
+    let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    let value = |(index, word): (usize, &String)| match word.strip_prefix("--color")? {
+        "" => words.get(index + 1).cloned(),
+        joined => joined.strip_prefix('=').map(str::to_owned),
+    };
+    words
+        .iter()
+        .enumerate()
+        .find_map(value)
+        .and_then(|value| ColorChoice::from_str(&value, false).ok())
+        .unwrap_or_default()
+}
+
+impl Terminal {
+    pub fn new(choice: ColorChoice, writes_file: bool) -> Terminal {
+        let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        let colors = |is_terminal: bool| {
+            choice == ColorChoice::Always || choice == ColorChoice::Auto && is_terminal && !is_plain
+        };
+        let shows_results = std::io::stdout().is_terminal() && !writes_file;
+        let measured =
+            || terminal_size::terminal_size().filter(|_| shows_results).map(|(width, _)| usize::from(width.0));
+        let width = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).or_else(measured);
+        Terminal {
+            look: Look { width: width.unwrap_or(Look::default().width).max(NARROWEST), color: colors(shows_results) },
+            colors_messages: colors(std::io::stderr().is_terminal()),
+            shows_progress: std::io::stderr().is_terminal(),
+            reports: Cell::new(0),
+            started: Cell::new(None),
+            bar: RefCell::new(None),
+        }
+    }
+
+    pub fn renderer(&self) -> Renderer {
+        Renderer::new(self.colors_messages)
+    }
+
+    /// If standard error is closed, there is nobody to tell.
+    pub fn say(&self, text: &str) {
+        self.finish();
+        _ = std::io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn show(&self, sources: &Sources, diagnostics: &[Diagnostic]) {
+        let mut renderer = self.renderer();
+        diagnostics.iter().for_each(|diagnostic| self.say(&renderer.render(sources, diagnostic)));
+    }
+
+    /// For a diagnostic without a place.
+    pub fn complain(&self, diagnostic: &Diagnostic) {
+        self.show(&Sources::default(), std::slice::from_ref(diagnostic));
+    }
+}
+
+impl Progress for Terminal {
+    fn report(&self, phase: &'static str, states: usize, transitions: usize) {
+        let is_new_phase = self.started.get().is_none_or(|(_, current, _)| current != phase);
+        if !self.shows_progress
+            || !self.reports.replace(self.reports.get().wrapping_add(1)).is_multiple_of(REPORTS_PER_UPDATE)
+                && !is_new_phase
+        {
+            return;
+        }
+        let now = Instant::now();
+        let (job_start, _, phase_start) = self.started.get().unwrap_or((now, phase, now));
+        let phase_start = if is_new_phase { now } else { phase_start };
+        self.started.set(Some((job_start, phase, phase_start)));
+        if now - job_start < QUIET_START {
+            return;
+        }
+        let seconds = (now - phase_start).as_secs_f64();
+        let rate = if seconds > 0.0 {
+            format!(", {} transitions/s", grouped((transitions as f64 / seconds) as u64))
+        } else {
+            String::new()
+        };
+        let mut bar = self.bar.borrow_mut();
+        let bar = bar.get_or_insert_with(|| {
+            let bar = ProgressBar::new_spinner();
+            bar.enable_steady_tick(Duration::from_millis(100));
+            bar
+        });
+        bar.set_message(format!("{phase}: {} states, {} transitions{rate}", grouped(states), grouped(transitions)));
+    }
+
+    fn finish(&self) {
+        self.started.set(None);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! A prover for RCNT, Ghassemi and Fokkink's process algebra of mobile ad hoc networks with reliable local
+//! broadcast. Load a [`Script`], then [`check`](Script::check) its lemmas or
+//! [`normalize`](Script::normalize) a term.
+//!
+//! ```
+//! use rcnt::{Script, Status};
+//!
+//! let script = Script::from_text(
+//!     "locations A, B;  messages data;  actions deliver;
+//!      proc P = sense(B, snd(data).P, 0);
+//!      proc Q = rcv(data).deliver.Q;
+//!      net Pair = abstract(Msg, encap(Msg, [[P]]@A || [[Q]]@B));
+//!      lemma pair: Pair = rec X . ({A -> B}, tau).({}, deliver).X;",
+//! )?;
+//!
+//! let lemmas = script.check()?;
+//! assert_eq!(lemmas[0].name, "pair");
+//! assert_eq!(lemmas[0].status, Status::Proved);
+//!
+//! let form = script.normalize("Pair")?;
+//! assert_eq!((form.states, form.transitions), (2, 3));
+//! # Ok::<(), rcnt::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod api;
+mod certificate;
+mod cli;
+mod diagnostic;
+mod equivalence;
+mod kernel;
+mod limits;
+mod linearize;
+mod progress;
+#[cfg(test)]
+mod properties;
+mod refinement;
+mod report;
+mod rewrite;
+mod rules;
+mod script;
+mod semantics;
+mod source;
+mod stack;
+mod stop;
+mod syntax;
+mod term;
+mod theory;
+mod topology;
+mod wording;
+
+pub use api::{Error, Lemma, NormalForm, Script};
+#[doc(hidden)]
+pub use cli::run as run_command_line;
+pub use script::Status;

@@ -1,0 +1,13 @@
+//! How long work tells the outside how far it is.
+
+pub trait Progress {
+    /// Called often, so it must be cheap.
+    fn report(&self, _phase: &'static str, _states: usize, _transitions: usize) {}
+
+    /// The job has ended.
+    fn finish(&self) {}
+}
+
+pub struct Quiet;
+
+impl Progress for Quiet {}

@@ -1,0 +1,141 @@
+//! The greatest refinement relation, with a set of topologies for each pair of states.
+//!
+//! A pair starts with the topologies on which it can be reached, so that states which only moving nodes
+//! could reach are never built. Topologies are then taken away until the kernel's conditions hold.
+
+use crate::kernel::refinement::{Claim, Demand, Obligations, Pair, Rows, add_specification_row, demands, postponed};
+use crate::linearize::Linearizer;
+use crate::stop::Result;
+use crate::term::{FxIndexMap, Term};
+use crate::topology::{Set, Space};
+use std::collections::BTreeSet;
+
+pub struct Solver {
+    pub space: Space,
+    pub rows: Rows,
+    /// The first pair is the claim.
+    pub held: Obligations,
+    /// Beside `held`.
+    demands: Vec<Option<Vec<Demand>>>,
+    has_specification: bool,
+    transitions: usize,
+}
+
+impl Solver {
+    pub fn explore(linearizer: &mut Linearizer<'_>, space: Space, claim: &Claim) -> Result<Solver> {
+        let has_specification = claim.has_specification(linearizer.terms());
+        linearizer.watch(&[claim.left, claim.right]);
+        let held = Obligations::from_iter([((claim.left, claim.right), space.assumed().clone())]);
+        let mut solver =
+            Solver { space, rows: Rows::default(), held, demands: vec![None], has_specification, transitions: 0 };
+        // Sweeps in the order of discovery, which lets a pair gather much before it is passed on.
+        let mut grown = BTreeSet::from([0]);
+        let mut cursor = 0;
+        while let Some(&index) = grown.range(cursor..).next().or(grown.first()) {
+            grown.remove(&index);
+            cursor = index + 1;
+            let own = match solver.demands[index].take() {
+                Some(known) => known,
+                None => solver.expand(linearizer, index)?,
+            };
+            let reached = solver.held[index].clone();
+            for demand in &own {
+                let taken = reached.and(&demand.exists)?;
+                for (allowed, next) in demand.answers.iter().filter(|_| !taken.is_empty()) {
+                    let arriving = solver.space.for_some_sender(&taken.and(allowed)?)?;
+                    grown.extend(solver.reach(*next, arriving)?);
+                }
+            }
+            solver.demands[index] = Some(own);
+            linearizer.progress.report("exploring", solver.held.len(), solver.transitions);
+        }
+        Ok(solver)
+    }
+
+    /// Adds topologies to a pair, and gives its index if they are new to it.
+    fn reach(&mut self, pair: Pair, arriving: Set) -> Result<Option<usize>> {
+        if arriving.is_empty() {
+            return Ok(None);
+        }
+        let Some((index, _, known)) = self.held.get_full_mut(&pair) else {
+            self.demands.push(None);
+            return Ok(Some(self.held.insert_full(pair, arriving).0));
+        };
+        let wider = known.or(&arriving)?;
+        Ok((std::mem::replace(known, wider.clone()) != wider).then_some(index))
+    }
+
+    fn expand(&mut self, linearizer: &mut Linearizer<'_>, index: usize) -> Result<Vec<Demand>> {
+        let pair = self.held.keys()[index];
+        if self.has_specification {
+            add_specification_row(linearizer.terms(), &mut self.rows, pair.1)?;
+        }
+        for term in [pair.0, pair.1] {
+            if !self.rows.contains_key(&term) {
+                let mut steps = Vec::new();
+                linearizer.steps(term, &mut steps)?;
+                self.rows.insert(term, steps);
+            }
+        }
+        let own = demands(linearizer.terms(), &mut self.space, &self.rows, pair, self.has_specification)?;
+        self.transitions += own.iter().map(|demand| demand.answers.len().max(1)).sum::<usize>();
+        // An answer takes about eight times the room of a transition.
+        let most = linearizer.terms().budget.transitions() / 8;
+        linearizer.check_size(self.held.len(), self.transitions, most)?;
+        Ok(own)
+    }
+
+    pub fn solve(&mut self, linearizer: &Linearizer<'_>) -> Result<()> {
+        let demands: Vec<Vec<Demand>> =
+            std::mem::take(&mut self.demands).into_iter().map(Option::unwrap_or_default).collect();
+        let mut dependants: Vec<Vec<(u32, u32)>> = vec![Vec::new(); demands.len()];
+        // While all that is reached is held, only a step without a sure answer can fail.
+        let mut suspects: BTreeSet<(u32, u32)> = BTreeSet::new();
+        let mut paired: FxIndexMap<Term, Vec<Term>> = FxIndexMap::default();
+        for ((index, own), &(left, right)) in (0..).zip(&demands).zip(self.held.keys()) {
+            for (number, demand) in (0..).zip(own) {
+                if !demand.answers.iter().any(|(allowed, _)| allowed.is_everything()) {
+                    suspects.insert((index, number));
+                }
+                for next in demand.answers.iter().filter_map(|(_, next)| self.held.get_index_of(next)) {
+                    dependants[next].push((index, number));
+                }
+            }
+            if self.has_specification {
+                paired.entry(right).or_default().push(left);
+            }
+        }
+        let nowhere = self.space.nothing();
+        loop {
+            let mut cursor = (u32::MAX, 0);
+            while let Some(&suspect) = suspects.range(..cursor).next_back().or(suspects.last()) {
+                suspects.remove(&suspect);
+                cursor = suspect;
+                let index = suspect.0 as usize;
+                let held = |pair: Pair| self.held.get(&pair).unwrap_or(&nowhere);
+                let open = demands[index][suspect.1 as usize].unanswered(&self.held[index], held)?;
+                if !open.is_empty() {
+                    self.held[index] = self.held[index].without(&self.space.for_some_sender(&open)?)?;
+                    suspects.extend(&dependants[index]);
+                }
+                linearizer.progress.report("solving", self.held.len(), self.transitions);
+            }
+            let mut late = Vec::new();
+            for (&specification, states) in &paired {
+                let held = |pair: Pair| self.held.get(&pair).unwrap_or(&nowhere);
+                let missed =
+                    postponed(&linearizer.kernel.terms, &mut self.space, &self.rows, specification, states, held)?;
+                late.extend(missed.into_iter().map(|(state, topologies)| ((state, specification), topologies)));
+            }
+            if late.is_empty() {
+                return Ok(());
+            }
+            for (pair, topologies) in late {
+                if let Some((index, _, held)) = self.held.get_full_mut(&pair) {
+                    *held = held.without(&topologies)?;
+                    suspects.extend(&dependants[index]);
+                }
+            }
+        }
+    }
+}

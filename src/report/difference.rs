@@ -1,0 +1,230 @@
+//! Telling why two terms differ.
+
+use super::Page;
+use crate::equivalence::Inequality;
+use crate::semantics::difference::{Answer, Round, Side};
+use crate::syntax::print::Printer;
+use crate::term::{Constraint, Step, Term};
+use crate::wording::counted;
+use serde::Serialize;
+
+const MOST_SILENT_STEPS: usize = 12;
+
+#[derive(Serialize)]
+pub struct DifferenceView {
+    left: String,
+    right: String,
+    /// The terms are those of a step in the chain, not of the claim.
+    about_step: bool,
+    instance: Vec<(String, String)>,
+    only_root_condition: bool,
+    summand: Option<SummandView>,
+    rounds: Vec<RoundView>,
+}
+
+#[derive(Serialize)]
+struct SummandView {
+    /// The side that is written as a sum of prefixes.
+    side: &'static str,
+    /// Otherwise it is one too many.
+    missing: bool,
+    term: String,
+}
+
+#[derive(Serialize)]
+struct StepView {
+    links: String,
+    action: String,
+    state: String,
+}
+
+#[derive(Serialize)]
+struct RoundView {
+    skipped_before: usize,
+    mover: &'static str,
+    silent_steps: Vec<StepView>,
+    step: Option<StepView>,
+    follower: &'static str,
+    follower_state: String,
+    first_step_only: bool,
+    ways: usize,
+    answers: Vec<AnswerView>,
+}
+
+#[derive(Serialize)]
+struct AnswerView {
+    /// Where `tau` steps take the follower first.
+    via: Option<String>,
+    /// Where its own step takes it.
+    state: Option<String>,
+    differs_before_step: bool,
+    rounds: Vec<RoundView>,
+}
+
+impl DifferenceView {
+    pub fn new(
+        printer: &Printer<'_>,
+        sides: [Term; 2],
+        inequality: &Inequality,
+        instance: &[(u32, Term)],
+        about_step: bool,
+    ) -> DifferenceView {
+        let rounds = inequality.difference.rounds();
+        let variables = &printer.terms().signature.variables;
+        DifferenceView {
+            left: printer.term(sides[0]),
+            right: printer.term(sides[1]),
+            about_step,
+            instance: instance
+                .iter()
+                .map(|&(variable, value)| (variables[variable as usize].to_string(), printer.term(value)))
+                .collect(),
+            only_root_condition: inequality.only_at_root,
+            summand: rounds
+                .first()
+                .filter(|_| !inequality.only_at_root)
+                .and_then(|first| summand(printer, sides, first)),
+            rounds: rounds.iter().map(|round| round_view(printer, round)).collect(),
+        }
+    }
+
+    pub fn write(&self, page: &mut Page, indent: usize) {
+        if !self.instance.is_empty() {
+            let values: Vec<String> =
+                self.instance.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();
+            page.term(indent, "Take ", &values.join(", "));
+        }
+        if self.about_step {
+            page.line(indent, "The first false step of the chain is");
+            page.term(indent + 2, "  ", &self.left);
+            page.term(indent + 2, "= ", &self.right);
+        }
+        if self.only_root_condition {
+            page.prose(indent, "", "Only the root condition fails: `=` also compares the very first steps. With `~`, the sides are related.");
+        }
+        if let Some(SummandView { side, missing, term }) = &self.summand {
+            page.line(
+                indent,
+                &format!("The {side} side {}:", if *missing { "lacks a summand" } else { "has a summand too many" }),
+            );
+            page.term(indent + 2, "", term);
+        }
+        write_rounds(page, indent, &self.rounds);
+    }
+}
+
+/// If a side is an expansion and the very first step has no match, that step is a summand to add or remove.
+fn summand(printer: &Printer<'_>, sides: [Term; 2], first: &Round) -> Option<SummandView> {
+    let (label, target) = first.step.filter(|_| first.rooted)?;
+    let side = match sides.map(|side| printer.terms().steps(side).is_some()) {
+        [true, false] => Side::Left,
+        [false, true] => Side::Right,
+        [true, true] if first.ways == 0 => Side::Right,
+        _ => return None,
+    };
+    let body = printer.term(target);
+    let is_loose = matches!(printer.terms().op(target), crate::term::Op::Sum | crate::term::Op::Rec)
+        || printer.terms().children(target).len() == 2;
+    let term = if is_loose {
+        format!("{}.({body})", printer.label(label))
+    } else {
+        format!("{}.{body}", printer.label(label))
+    };
+    Some(SummandView { side: side.name(), missing: side != first.mover, term })
+}
+
+fn round_view(printer: &Printer<'_>, round: &Round) -> RoundView {
+    let step = |(label, target): Step| {
+        let (links, action) = printer.terms().labels.parts(label);
+        let links = if links == Constraint::EMPTY { String::new() } else { printer.constraint(links) };
+        StepView { links, action: printer.action(action), state: printer.term(target) }
+    };
+    let answer = |answer: &Answer| AnswerView {
+        via: (answer.before != round.follower).then(|| printer.term(answer.before)),
+        state: answer.after.map(|state| printer.term(state)),
+        differs_before_step: answer.differs_before,
+        rounds: answer.rounds.iter().map(|round| round_view(printer, round)).collect(),
+    };
+    RoundView {
+        skipped_before: round.skipped,
+        mover: round.mover.name(),
+        silent_steps: round.silent.iter().copied().map(step).collect(),
+        step: round.step.map(|(_, target)| step((round.point, target))),
+        follower: round.mover.other().name(),
+        follower_state: printer.term(round.follower),
+        first_step_only: round.rooted,
+        ways: round.ways,
+        answers: round.answers.iter().map(answer).collect(),
+    }
+}
+
+fn write_step(page: &mut Page, indent: usize, mover: &str, step: &StepView) {
+    let links = if step.links.is_empty() { String::new() } else { format!(" under {}", step.links) };
+    page.prose(indent, "", &format!("The {mover} side does {}{links} and becomes", step.action));
+    page.term(indent + 4, "", &step.state);
+}
+
+fn write_rounds(page: &mut Page, indent: usize, rounds: &[RoundView]) {
+    for round in rounds {
+        let RoundView { mover, follower, .. } = round;
+        if round.skipped_before > 0 {
+            page.line(indent, &format!("... {} ...", counted(round.skipped_before, "more round")));
+        }
+        let skipped = round.silent_steps.len().saturating_sub(MOST_SILENT_STEPS);
+        if skipped > 0 {
+            page.line(indent, &format!("The {mover} side does {}.", counted(skipped, "tau step")));
+        }
+        round
+            .silent_steps
+            .iter()
+            .skip(skipped)
+            .chain(&round.step)
+            .for_each(|step| write_step(page, indent, mover, step));
+        match &round.answers[..] {
+            [] if round.ways == 0 => {
+                let when = if round.first_step_only { " as its first step" } else { ", even after tau steps" };
+                let links = if round.step.as_ref().is_some_and(|step| !step.links.is_empty()) {
+                    " under these links"
+                } else {
+                    ""
+                };
+                let action = round.step.as_ref().map_or("that", |step| &step.action);
+                page.prose(indent, "", &format!("The {follower} side cannot do {action}{links}{when}. It is"));
+                page.term(indent + 4, "", &round.follower_state);
+            }
+            [only] if round.ways == 1 => {
+                write_answer(page, indent, "", &format!("The {follower} side can only"), round, only)
+            }
+            answers => {
+                page.line(indent, &format!("The {follower} side has {} ways to follow, and each fails:", round.ways));
+                for answer in answers {
+                    write_answer(page, indent, "- ", "It can", round, answer);
+                    write_rounds(page, indent + 2, &answer.rounds);
+                }
+                if answers.len() < round.ways {
+                    page.line(
+                        indent,
+                        &format!("- ... and likewise in {}.", counted(round.ways - answers.len(), "more way")),
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn write_answer(page: &mut Page, indent: usize, marker: &str, subject: &str, round: &RoundView, answer: &AnswerView) {
+    let inner = indent + marker.len();
+    let (first, state) = match (&answer.via, &answer.state) {
+        (Some(via), _) => ("go by tau steps to", via),
+        (None, Some(state)) if !answer.differs_before_step => ("follow to", state),
+        (None, _) => ("stay as it is,", &round.follower_state),
+    };
+    page.prose(indent, marker, &format!("{subject} {first}"));
+    page.term(inner + 4, "", state);
+    if answer.differs_before_step && round.step.is_some() {
+        page.prose(inner, "", &format!("But that already differs from the {} side before its last step:", round.mover));
+    } else if let (Some(_), Some(state)) = (&answer.via, &answer.state) {
+        page.line(inner, "and from there follow to");
+        page.term(inner + 4, "", state);
+    }
+}

@@ -1,0 +1,74 @@
+//! Drawing failing topologies and their runs, for Graphviz.
+
+use super::failure::{FailureView, MoveView};
+use crate::kernel::Kernel;
+use crate::script::{Evidence, Verdict};
+use crate::syntax::layout::fit_prose;
+use crate::syntax::print::Printer;
+
+pub const OPENING: &str = "digraph check {\n  node [fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\", fontsize=11];\n  fontname=\"Helvetica\";\n";
+pub const CLOSING: &str = "}\n";
+const LABEL_WIDTH: usize = 44;
+
+/// A string for Graphviz, which reads backslashes and HTML entities.
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+}
+
+/// A cluster for a lemma with a failing topology, and a plain box for any other.
+pub fn lemma(kernel: &Kernel, verdict: &Verdict, number: usize) -> String {
+    let heading = format!("{}: {}", verdict.name, verdict.status.name());
+    let Evidence::Failure(claim, counterexample) = &verdict.evidence else {
+        return format!("  lemma{number} [shape=note, label={}];\n", quoted(&heading));
+    };
+    let printer = Printer::brief(&kernel.terms);
+    let view = FailureView::new(&printer, claim, counterexample);
+    let mut out = format!(
+        "  subgraph cluster_{number} {{\n    label={};\n",
+        quoted(&format!("{heading}; {}", super::text::remark(verdict)))
+    );
+    out += &format!("    subgraph cluster_{number}_topology {{\n      label=\"topology\";\n");
+    let id = |address: &str| quoted(&format!("{number} at {address}"));
+    for address in &kernel.terms.signature.addresses {
+        out += &format!("      {} [shape=circle, label={}];\n", id(address), quoted(address));
+    }
+    out.extend(view.topology.iter().map(|(from, to)| format!("      {} -> {};\n", id(from), id(to))));
+    out += &format!(
+        "    }}\n    subgraph cluster_{number}_run {{\n      label=\"run\";\n{}    }}\n  }}\n",
+        run(&view, number)
+    );
+    out
+}
+
+fn run(view: &FailureView, lemma: usize) -> String {
+    let wrapped = |text: &str| quoted(&fit_prose(text, 0, LABEL_WIDTH));
+    let node = |index: usize, parts: Vec<String>| {
+        format!("      run{lemma}_{index} [shape=box, label={}];\n", wrapped(&parts.join(",  ")))
+    };
+    let (approach, cycle) =
+        view.ending.as_ref().map_or((&[][..], &[][..]), |ending| (&ending.approach[..], &ending.cycle[..]));
+    let moves: Vec<&MoveView> = view.run.iter().chain(approach).chain(cycle).collect();
+    let mut out = node(0, view.start.parts());
+    for (index, step) in moves.iter().enumerate() {
+        let closes_loop = !cycle.is_empty() && index + 1 == moves.len();
+        let target = if closes_loop { moves.len() - cycle.len() } else { index + 1 };
+        if !closes_loop {
+            out += &node(target, step.state.parts());
+        }
+        let style = if index < view.run.len() { "" } else { ", style=dashed" };
+        out += &format!(
+            "      run{lemma}_{index} -> run{lemma}_{target} [label={}{style}];\n",
+            wrapped(&format!(" {}. {}", index + 1, step.text))
+        );
+    }
+    let deadlock =
+        view.ending.as_ref().filter(|ending| ending.kind == "deadlock").map_or("", |_| " The run ends in a deadlock.");
+    out += &format!(
+        "      fault{lemma} [shape=note, color=red, label={}];\n",
+        wrapped(&format!("{}{deadlock}", view.fault.text))
+    );
+    out + &format!(
+        "      run{lemma}_{0} [color=red];\n      run{lemma}_{0} -> fault{lemma} [color=red, style=dotted, arrowhead=none];\n",
+        view.run.len()
+    )
+}

@@ -1,0 +1,256 @@
+//! Telling on which topologies a refinement fails, and how.
+
+use super::Page;
+use super::state::StateView;
+use crate::kernel::refinement::Claim;
+use crate::refinement::Counterexample;
+use crate::semantics::Transition;
+use crate::semantics::game::Topology;
+use crate::semantics::run::{Fault, Move};
+use crate::syntax::print::Printer;
+use crate::term::{Action, Address, Constraint, Literal, Term};
+use crate::wording::{counted, listed};
+use serde::Serialize;
+
+/// Of a longer run, text shows half as many at each end.
+const MOST_MOVES: usize = 60;
+
+#[derive(Serialize)]
+pub struct FailureView {
+    /// Constraints, of which each failing topology meets one, unless `formula_is_exact` is false.
+    pub formula: Vec<String>,
+    pub formula_is_exact: bool,
+    /// The links that are up.
+    pub topology: Vec<(String, String)>,
+    pub start: StateView,
+    pub run: Vec<MoveView>,
+    pub fault: FaultView,
+    pub ending: Option<EndingView>,
+}
+
+#[derive(Serialize)]
+pub struct MoveView {
+    pub label: String,
+    /// The action before `abstract` and `hide`.
+    pub action: String,
+    pub sender: Option<String>,
+    pub received_by: Vec<String>,
+    pub in_range_but_not_listening: Vec<String>,
+    pub text: String,
+    pub state: StateView,
+    /// The right side after this step, if it has moved.
+    pub specification: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct FaultView {
+    pub kind: &'static str,
+    pub action: String,
+    pub text: String,
+}
+
+#[derive(Serialize)]
+pub struct EndingView {
+    /// `loop`, `deadlock`, or `stable` if only visible steps are left.
+    pub kind: &'static str,
+    pub approach: Vec<MoveView>,
+    #[serde(rename = "loop")]
+    pub cycle: Vec<MoveView>,
+}
+
+struct Teller<'a> {
+    printer: &'a Printer<'a>,
+    topology: &'a Topology,
+}
+
+impl FailureView {
+    pub fn new(printer: &Printer<'_>, claim: &Claim, counterexample: &Counterexample) -> FailureView {
+        let failure = &counterexample.failure;
+        let teller = Teller { printer, topology: &failure.topology };
+        let literal = |literal: &Literal| match claim.assumption.symmetric && literal.link.from != literal.link.to {
+            true => printer.literal(*literal).replacen(" -", " <-", 1),
+            false => printer.literal(*literal),
+        };
+        let cube =
+            |cube: &Vec<Literal>| format!("{{{}}}", cube.iter().map(literal).collect::<Vec<String>>().join(", "));
+        FailureView {
+            formula: counterexample.formula.iter().map(cube).collect(),
+            formula_is_exact: counterexample.is_exact,
+            topology: failure
+                .topology
+                .links()
+                .iter()
+                .map(|link| (printer.address(link.from), printer.address(link.to)))
+                .collect(),
+            start: StateView::new(printer, claim.left),
+            run: teller.moves(&failure.run, claim.right),
+            fault: teller.fault(failure.fault, failure.place),
+            ending: failure.ending.as_ref().map(|ending| EndingView {
+                kind: if ending.is_deadlock {
+                    "deadlock"
+                } else if ending.cycle.is_empty() {
+                    "stable"
+                } else {
+                    "loop"
+                },
+                approach: teller.moves(&ending.approach, failure.place.1),
+                cycle: teller.moves(&ending.cycle, failure.place.1),
+            }),
+        }
+    }
+
+    pub fn write(&self, page: &mut Page, indent: usize) {
+        if self.formula != ["{}"] {
+            let scope = if self.formula_is_exact {
+                "The failing topologies are those with"
+            } else {
+                "Among the failing topologies are those with"
+            };
+            page.line(indent, scope);
+            for (index, cube) in self.formula.iter().enumerate() {
+                page.term(indent + 1, if index == 0 { "   " } else { "or " }, cube);
+            }
+        }
+        let links: Vec<String> = self.topology.iter().map(|(from, to)| format!("{from} -> {to}")).collect();
+        let up = if links.is_empty() { "no link up".to_owned() } else { format!("only {} up", listed(&links, "and")) };
+        page.prose(indent, "", &format!("One with fewest links has {up}. A shortest run on it starts from"));
+        page.term(indent + 7, "", &self.start.summary());
+        let mut number = 0;
+        write_moves(page, indent, &self.run, &mut number);
+        page.prose(indent, "", &self.fault.text);
+        let Some(ending) = &self.ending else { return };
+        if !ending.approach.is_empty() {
+            page.line(indent, "It can go on:");
+            write_moves(page, indent, &ending.approach, &mut number);
+        }
+        page.line(indent, ending.conclusion());
+        write_moves(page, indent, &ending.cycle, &mut number);
+    }
+}
+
+impl EndingView {
+    pub fn conclusion(&self) -> &'static str {
+        match self.kind {
+            "loop" => "It ends in this loop:",
+            "deadlock" => "It ends there, in a deadlock.",
+            _ => "There it has no tau step left, only other actions.",
+        }
+    }
+}
+
+fn write_moves(page: &mut Page, indent: usize, moves: &[MoveView], number: &mut usize) {
+    let hidden = MOST_MOVES / 2..moves.len().saturating_sub(MOST_MOVES / 2);
+    for (index, step) in moves.iter().enumerate() {
+        *number += 1;
+        if index == hidden.start && !hidden.is_empty() {
+            page.line(indent + 2, &format!("... {} ...", counted(hidden.len(), "more step")));
+        }
+        if !hidden.contains(&index) {
+            let moved =
+                step.specification.as_ref().map_or(String::new(), |state| format!(" The right side becomes {state}."));
+            page.prose(indent, &format!("{number:>3}. "), &format!("{}.{moved}", step.text));
+            page.term(indent + 7, "", &step.state.summary());
+        }
+    }
+}
+
+impl Teller<'_> {
+    fn moves(&self, moves: &[Move], mut specification: Term) -> Vec<MoveView> {
+        let view = |step: &Move| MoveView {
+            specification: (std::mem::replace(&mut specification, step.specification) != step.specification)
+                .then(|| self.printer.term(step.specification)),
+            ..self.step(step.source, step.step)
+        };
+        moves.iter().map(view).collect()
+    }
+
+    fn step(&self, source: Term, step: Transition) -> MoveView {
+        let printer = self.printer;
+        let addresses = printer.terms().signature.known_addresses();
+        let among = |mask: u64| addresses.iter().copied().filter(move |address| mask >> address.0 & 1 == 1);
+        let sender = if let Action::Send(_, sender) = step.origin { Some(sender) } else { None };
+        let received_by: Vec<String> = among(step.receivers).map(|address| printer.address(address)).collect();
+        let is_in_range = |&address: &Address| sender.is_some_and(|sender| self.topology.has(sender, address));
+        let deaf: Vec<String> = among(step.deaf).filter(is_in_range).map(|address| printer.address(address)).collect();
+        let mut text = match step.origin {
+            Action::Send(message, Address::UNKNOWN) => format!("An unknown node sends {}", printer.message(message)),
+            Action::Send(message, sender) => format!("{} sends {}", printer.address(sender), printer.message(message)),
+            Action::Receive(message) => format!("{} comes from outside", printer.message(message)),
+            other => format!("The network does {}", printer.action(other)),
+        };
+        if step.origin.message().is_some() {
+            text += &match received_by.len() {
+                0 => "; no node receives it".to_owned(),
+                count => format!("; {} receive{} it", listed(&received_by, "and"), if count == 1 { "s" } else { "" }),
+            };
+        }
+        let before = StateView::new(printer, source);
+        for address in &deaf {
+            let state = before
+                .nodes
+                .iter()
+                .find(|node| node.address == *address)
+                .map_or(String::new(), |node| format!(", in {},", node.process));
+            text += &format!("; {address}{state} is in range but not listening");
+        }
+        MoveView {
+            label: printer.label(step.label),
+            action: printer.action(step.origin),
+            sender: sender.map(|sender| printer.address(sender)),
+            received_by,
+            in_range_but_not_listening: deaf,
+            text,
+            state: StateView::new(printer, step.target),
+            specification: None,
+        }
+    }
+
+    fn fault(&self, fault: Fault, (state, right): (Term, Term)) -> FaultView {
+        let (Fault::OwedImpossible(step)
+        | Fault::OwedOnlyInVain(step)
+        | Fault::NotAllowed(step)
+        | Fault::WaitNotCovered(step)
+        | Fault::NotMatched(step)) = fault;
+        let (links, action) = self.printer.terms().labels.parts(step.label);
+        let (action, right, label) =
+            (self.printer.action(action), self.printer.term(right), self.printer.label(step.label));
+        let since = if links == Constraint::EMPTY {
+            String::new()
+        } else {
+            format!(", since {}", self.printer.constraint(links))
+        };
+        let behind = || {
+            if step.origin.message().is_some() { format!(" ({})", self.step(state, step).text) } else { String::new() }
+        };
+        let (kind, text) = match fault {
+            Fault::OwedImpossible(_) => (
+                "owed_action_impossible",
+                format!(
+                    "Here {right} owes {action}{since}. But {action} has become impossible: no tau steps lead to it."
+                ),
+            ),
+            Fault::OwedOnlyInVain(_) => (
+                "owed_action_in_vain",
+                format!(
+                    "Here {right} owes {action}{since}. But every way to do {action} leads to a state that fails later."
+                ),
+            ),
+            Fault::NotAllowed(_) => (
+                "action_not_allowed",
+                format!("Here the left side can do {label}{}, which {right} does not allow.", behind()),
+            ),
+            Fault::WaitNotCovered(_) => (
+                "wait_not_covered",
+                format!(
+                    "Here the left side can do {label}{}. That wait is not covered: this topology meets the constraint of no summand of {right}.",
+                    behind()
+                ),
+            ),
+            Fault::NotMatched(_) => (
+                "step_not_matched",
+                format!("Here the right side, {right}, can do {label}, and the left side cannot match it at once."),
+            ),
+        };
+        FaultView { kind, action, text }
+    }
+}

@@ -1,0 +1,109 @@
+//! Verdicts and diagnostics as JSON. `docs/formats.md` describes the fields.
+
+use super::Page;
+use super::derivation::derive;
+use super::difference::DifferenceView;
+use super::failure::FailureView;
+use super::obligations::Sheet;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::script::{Evidence, Session, Verdict};
+use crate::source::Sources;
+use crate::syntax::print::{Notation, Printer};
+use serde::Serialize;
+
+#[derive(Default, Serialize)]
+pub struct Document {
+    pub lemmas: Vec<LemmaRecord>,
+    pub diagnostics: Vec<DiagnosticRecord>,
+}
+
+#[derive(Serialize)]
+pub struct LemmaRecord {
+    name: String,
+    file: String,
+    status: &'static str,
+    rules: Vec<String>,
+    rules_not_in_paper: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    topologies: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failing_topologies: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Witness>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<String>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+enum Witness {
+    Difference(DifferenceView),
+    Run(FailureView),
+}
+
+#[derive(Serialize)]
+pub struct DiagnosticRecord {
+    severity: &'static str,
+    message: String,
+    file: String,
+    line: usize,
+    column: usize,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+impl LemmaRecord {
+    pub fn new(session: &mut Session, verdict: &mut Verdict, explain: bool) -> LemmaRecord {
+        let kernel = &mut session.kernel;
+        let mut page = Page::new(super::Look::default().width);
+        match &mut verdict.evidence {
+            Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, 0, kernel),
+            Evidence::Refinement(claim, proof) if explain => {
+                Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, 0)
+            }
+            _ => {}
+        }
+        let printer = Printer::brief(&kernel.terms);
+        LemmaRecord {
+            name: verdict.name.to_string(),
+            file: session.sources.file(verdict.file).name.clone(),
+            status: verdict.status.name(),
+            rules: verdict.used().into_iter().map(str::to_owned).collect(),
+            rules_not_in_paper: verdict
+                .rules
+                .iter()
+                .filter(|rule| !rule.is_in_paper())
+                .map(|rule| rule.name())
+                .collect(),
+            topologies: verdict.topologies.as_ref().map(|(all, _)| all.to_string()),
+            failing_topologies: verdict.topologies.as_ref().map(|(_, failing)| failing.to_string()),
+            witness: match &verdict.evidence {
+                Evidence::Difference { sides, inequality, instance, is_about_step } => Some(Witness::Difference(
+                    DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step),
+                )),
+                Evidence::Failure(claim, counterexample) => {
+                    Some(Witness::Run(FailureView::new(&printer, claim, counterexample)))
+                }
+                _ => None,
+            },
+            explanation: (!page.text.is_empty()).then_some(page.text),
+        }
+    }
+}
+
+impl DiagnosticRecord {
+    /// One without a place is put at the start of `file`.
+    pub fn new(sources: &Sources, file: &str, diagnostic: &Diagnostic) -> DiagnosticRecord {
+        let place = diagnostic.span().map(|span| (sources.file(span.file), span.start));
+        let (line, column) = place.map_or((1, 1), |(source, offset)| source.position(offset));
+        DiagnosticRecord {
+            severity: if diagnostic.severity == Severity::Error { "error" } else { "warning" },
+            message: diagnostic.message.clone(),
+            file: place.map_or(file, |(source, _)| &source.name).to_owned(),
+            line,
+            column,
+            notes: diagnostic.notes.clone(),
+            help: diagnostic.help.clone(),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Verdicts and derivations as a LaTeX document, in the paper's notation.
+//!
+//! Each equation is a paragraph of inline mathematics, so that TeX breaks long terms and pages itself.
+
+use super::Page;
+use super::derivation::{Chain, derive};
+use super::obligations::Sheet;
+use crate::kernel::Kernel;
+use crate::script::{Evidence, Status, Verdict};
+use crate::syntax::latex::text;
+use crate::syntax::print::{Notation, Printer};
+use crate::wording::counted;
+
+pub const OPENING: &str = r"\documentclass{article}
+\usepackage[margin=2cm]{geometry}
+\usepackage{amssymb}
+\setlength{\parindent}{0pt}
+\raggedright
+% A line of a derivation: what stands before the term, the term, and its reason.
+\newcommand{\step}[3]{\par\hangindent=3.5em\makebox[2.5em][r]{$#1$\ }$#2$\quad\penalty0{\footnotesize #3}\par\smallskip}
+\begin{document}
+";
+pub const CLOSING: &str = "\\end{document}\n";
+const WITNESS_WIDTH: usize = 90;
+
+/// TeX reads a line at a time into a buffer of fixed size.
+pub fn step(before: &str, term: &str, reason: &str) -> String {
+    let term =
+        term.replace(" + ", "\n  + ").replace(", ", ",\\allowbreak ").replace(".\\allowbreak ", ".\\allowbreak\n  ");
+    format!("\\step{{{before}}}{{{term}}}{{{reason}}}\n")
+}
+
+pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> String {
+    let mut out = format!(
+        "\\subsection*{{{}: {}}}\n{}\\par\\medskip\n",
+        text(&verdict.name),
+        verdict.status.name(),
+        text(&super::text::remark(verdict))
+    );
+    match &mut verdict.evidence {
+        Evidence::Equation { steps, .. } if explain => {
+            let derivation = derive(kernel, steps);
+            let printer = derivation.printer(Printer::with_notation(&kernel.terms, Notation::Latex));
+            out += &chain(&printer, &derivation.chain);
+            for (number, note) in (1..).zip(&derivation.notes) {
+                out += &format!("\\medskip({number}) {}\\par\\smallskip\n", text(&note.heading));
+                out.extend(note.chains.iter().map(|own| chain(&printer, own)));
+                out.extend(
+                    (note.omitted > 0).then(|| {
+                        format!("\\ldots{{}} and likewise for {}.\\par\n", counted(note.omitted, "more name"))
+                    }),
+                );
+            }
+        }
+        Evidence::Refinement(claim, proof) if explain => {
+            let sheet = Sheet::new(&mut kernel.terms, Notation::Latex, claim, proof);
+            for (number, row) in (1..).zip(&sheet.rows) {
+                out += &step(&format!("({number})"), &row.claim, &text(row.remark.as_deref().unwrap_or("")));
+                out.extend(
+                    row.cases.iter().map(|(label, outcome)| step("", &format!("\\quad {label}"), &text(outcome))),
+                );
+            }
+            out += &format!("{}\\par\n", text(&sheet.closing));
+        }
+        evidence if explain || verdict.status != Status::Proved => {
+            let mut page = Page::new(WITNESS_WIDTH);
+            super::text::witness(&mut page, 0, kernel, evidence);
+            out.extend(
+                page.text
+                    .lines()
+                    .map(|line| format!("\\mbox{{\\small\\ttfamily {}}}\\par\n", text(line).replace(' ', "~"))),
+            );
+        }
+        _ => {}
+    }
+    out
+}
+
+fn chain(printer: &Printer<'_>, chain: &Chain) -> String {
+    let mut out = step("", &printer.term(chain.start), "");
+    for (reason, term) in &chain.lines {
+        let names = if reason.is_free() { "definition".to_owned() } else { text(&reason.names().join(", ")) };
+        out += &step("=", &printer.term(*term), format!("by {names} {}", reason.references()).trim_end());
+    }
+    out
+}

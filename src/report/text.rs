@@ -1,0 +1,115 @@
+//! Verdicts as text.
+
+use super::derivation::derive;
+use super::difference::DifferenceView;
+use super::failure::FailureView;
+use super::obligations::Sheet;
+use super::{Look, Page};
+use crate::kernel::Kernel;
+use crate::rules::RuleSet;
+use crate::script::{Evidence, Status, Verdict};
+use crate::syntax::print::{Notation, Printer};
+use crate::wording::{counted, grouped};
+use anstyle::AnsiColor;
+use num_bigint::BigUint;
+
+const STATUS_WIDTH: usize = 9;
+const DETAIL_INDENT: usize = 4;
+
+/// One line, followed by the witness if the lemma failed. With `explain`, by any evidence.
+pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: Look) -> String {
+    let mut page = Page::new(look.width);
+    let status = verdict.status.name();
+    page.prose(0, &format!("{status:STATUS_WIDTH$}"), format!("{}  {}", verdict.name, remark(verdict)).trim_end());
+    if look.color {
+        let color = match verdict.status {
+            Status::Proved => AnsiColor::Green,
+            Status::Refuted => AnsiColor::Red,
+            Status::Unproved | Status::Limit => AnsiColor::Yellow,
+        };
+        let style = color.on_default().bold();
+        page.text.replace_range(..status.len(), &format!("{style}{status}{style:#}"));
+    }
+    let before = page.text.len();
+    match &mut verdict.evidence {
+        Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, DETAIL_INDENT, kernel),
+        Evidence::Refinement(claim, proof) if explain => {
+            Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, DETAIL_INDENT)
+        }
+        evidence if explain || verdict.status != Status::Proved => witness(&mut page, DETAIL_INDENT, kernel, evidence),
+        _ => {}
+    }
+    if page.text.len() > before {
+        page.line(0, "");
+    }
+    page.text
+}
+
+pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evidence) {
+    let printer = Printer::brief(&kernel.terms);
+    match evidence {
+        Evidence::Difference { sides, inequality, instance, is_about_step } => {
+            DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(page, indent);
+        }
+        Evidence::Failure(claim, counterexample) => {
+            FailureView::new(&printer, claim, counterexample).write(page, indent)
+        }
+        _ => {}
+    }
+}
+
+/// What follows the lemma's name.
+pub fn remark(verdict: &Verdict) -> String {
+    let rules =
+        verdict.rules.iter().map(|rule| format!("{}{}", rule.name(), if rule.is_in_paper() { "" } else { "*" }));
+    let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
+    let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
+    let of =
+        |all: &BigUint| format!("{} topolog{}", grouped(all), if *all == BigUint::from(1u8) { "y" } else { "ies" });
+    match (&verdict.evidence, &verdict.topologies) {
+        (Evidence::Failure(..), Some((all, failing))) => {
+            format!("refinement fails on {} of {}", grouped(failing), of(all))
+        }
+        (_, Some((all, _))) => {
+            format!("refinement holds on {} of {}{}{by}", grouped(all), of(all), if by.is_empty() { "" } else { ", " })
+        }
+        (Evidence::Equation { .. }, _) if verdict.status == Status::Refuted => format!("the sides are equal {by}"),
+        (Evidence::Difference { .. }, _) if verdict.status == Status::Proved => "by a replayed witness".to_owned(),
+        _ => by,
+    }
+}
+
+/// The counts for the summary and the exit status.
+#[derive(Default)]
+pub struct Tally {
+    statuses: Vec<Status>,
+    rules: RuleSet,
+}
+
+impl Tally {
+    pub fn add(&mut self, verdict: &Verdict) {
+        self.statuses.push(verdict.status);
+        self.rules = self.rules.union(verdict.rules);
+    }
+
+    pub fn count(&self, status: Status) -> usize {
+        self.statuses.iter().filter(|&&other| other == status).count()
+    }
+
+    pub fn summary(&self) -> String {
+        let others =
+            [(Status::Refuted, "refuted"), (Status::Unproved, "unproved"), (Status::Limit, "stopped at a limit")];
+        let others = others.into_iter().filter(|&(status, _)| self.count(status) > 0);
+        let others: String = others.map(|(status, word)| format!(", {} {word}", grouped(self.count(status)))).collect();
+        let legend = if self.rules.iter().all(|rule| rule.is_in_paper()) {
+            ""
+        } else {
+            " (* marks a rule that the paper lacks)"
+        };
+        format!(
+            "{}: {} proved{others}{legend}",
+            counted(self.statuses.len(), "lemma"),
+            grouped(self.count(Status::Proved))
+        )
+    }
+}

@@ -1,0 +1,77 @@
+//! Checking `<=`, with the warnings and hints that go with it.
+
+use super::{Evidence, Session, Verdict};
+use crate::diagnostic::Diagnostic;
+use crate::kernel::refinement::Claim;
+use crate::linearize::Linearizer;
+use crate::progress::Progress;
+use crate::refinement::{self, Finding, Outcome};
+use crate::semantics::run::Fault;
+use crate::stop::Result;
+use crate::syntax::print::Printer;
+use crate::term::{Action, Term};
+use crate::theory::Lemma;
+use num_bigint::BigUint;
+
+impl Session {
+    pub(super) fn check_refinement(
+        &mut self,
+        lemma: &Lemma,
+        [left, right]: [Term; 2],
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<()> {
+        let claim = Claim { left, right, assumption: self.assumption(lemma)? };
+        let Outcome { topologies, failing, finding } =
+            refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim)?;
+        let warning = |message: &str, label: &str| Diagnostic::warning(message).at(lemma.claim_span, label);
+        let advice = match &finding {
+            _ if topologies == BigUint::ZERO => {
+                Some(warning("no topology meets `under`", "so `<=` holds for an empty reason"))
+            }
+            Finding::Holds(proof) if proof.owes_nothing => Some(
+                warning(
+                    "the spec owes no action on any topology that meets `under`",
+                    "so `<=` holds for an empty reason",
+                )
+                .note("it says only that the network does nothing forbidden, as `0` would"),
+            ),
+            Finding::Fails(counterexample) if claim.has_specification(&self.kernel.terms) || right == Term::ZERO => {
+                self.hint_for(counterexample.failure.fault)
+                    .map(|(message, help)| warning(&message, "in this claim").help(help))
+            }
+            _ => None,
+        };
+        verdict.topologies = Some((topologies, failing));
+        verdict.conclude(
+            lemma,
+            match finding {
+                Finding::Holds(proof) => Evidence::Refinement(claim, proof),
+                Finding::Fails(counterexample) => Evidence::Failure(claim, counterexample),
+            },
+        );
+        verdict.diagnostics.extend(advice);
+        Ok(())
+    }
+
+    fn hint_for(&self, fault: Fault) -> Option<(String, &'static str)> {
+        let Fault::NotAllowed(step) = fault else { return None };
+        let action = self.kernel.terms.labels.action(step.label);
+        let help = match action {
+            Action::Receive(_) => {
+                "shut out messages from outside with `encap`, and make sends silent with `abstract`: `abstract(Msg, encap(Msg, ...))`"
+            }
+            Action::Send(..) => {
+                "make sends silent with `abstract`, around an `encap` that shuts out messages from outside: `abstract(Msg, encap(Msg, ...))`"
+            }
+            Action::Tau | Action::Internal(_) => return None,
+        };
+        Some((
+            format!(
+                "the network action `{}` meets a spec, which has none",
+                Printer::brief(&self.kernel.terms).action(action)
+            ),
+            help,
+        ))
+    }
+}

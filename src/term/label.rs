@@ -1,0 +1,210 @@
+//! Links, constraints and actions, and the interned labels that they form.
+
+use super::{FxIndexSet, Internal, Message};
+use rustc_hash::FxHashMap;
+
+/// A declared address, or `?`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Address(pub u8);
+
+impl Address {
+    pub const UNKNOWN: Address = Address(u8::MAX);
+
+    pub fn is_known(self) -> bool {
+        self != Address::UNKNOWN
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Link {
+    pub from: Address,
+    pub to: Address,
+}
+
+/// One entry of a constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Literal {
+    pub link: Link,
+    pub multi_hop: bool,
+    pub up: bool,
+}
+
+impl Literal {
+    pub fn new(from: Address, to: Address, up: bool) -> Literal {
+        Literal { link: Link { from, to }, multi_hop: false, up }
+    }
+
+    pub fn negated(self) -> Literal {
+        Literal { up: !self.up, ..self }
+    }
+
+    /// The same literal, starting at `new` if it started at `old`.
+    pub fn moved(mut self, old: Address, new: Address) -> Literal {
+        if self.link.from == old {
+            self.link.from = new;
+        }
+        self
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Action {
+    Tau,
+    Internal(Internal),
+    Send(Message, Address),
+    Receive(Message),
+}
+
+impl Action {
+    pub fn message(self) -> Option<Message> {
+        match self {
+            Action::Send(message, _) | Action::Receive(message) => Some(message),
+            Action::Tau | Action::Internal(_) => None,
+        }
+    }
+
+    /// Whether the constraint of a step with this action may have links from `?`.
+    pub fn has_unknown_sender(self) -> bool {
+        matches!(self, Action::Tau | Action::Receive(_) | Action::Send(_, Address::UNKNOWN))
+    }
+}
+
+/// A well-formed constraint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Constraint(u32);
+
+impl Constraint {
+    pub const EMPTY: Constraint = Constraint(0);
+}
+
+/// A constraint paired with an action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(u32);
+
+impl Label {
+    /// `({}, tau)`.
+    pub const TAU: Label = Label(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub struct Labels {
+    constraints: FxIndexSet<Box<[Literal]>>,
+    labels: FxIndexSet<(Constraint, Action)>,
+    /// Beside `labels`, for the innermost loops.
+    parts: Vec<(Constraint, Action)>,
+    communications: FxHashMap<(Label, Label), Option<Label>>,
+}
+
+impl Default for Labels {
+    fn default() -> Self {
+        let mut labels = Labels {
+            constraints: FxIndexSet::from_iter([Box::default()]),
+            labels: FxIndexSet::default(),
+            parts: Vec::new(),
+            communications: FxHashMap::default(),
+        };
+        labels.label(Constraint::EMPTY, Action::Tau);
+        labels
+    }
+}
+
+impl Labels {
+    /// `None` if the literals set a link both ways, or one ends at `?`.
+    pub fn constraint(&mut self, mut literals: Vec<Literal>) -> Option<Constraint> {
+        literals.sort_unstable();
+        literals.dedup();
+        let clashes = literals.windows(2).any(|pair| pair[0] == pair[1].negated());
+        if clashes || literals.iter().any(|literal| !literal.link.to.is_known()) {
+            return None;
+        }
+        Some(Constraint(self.constraints.insert_full(literals.into()).0 as u32))
+    }
+
+    /// In ascending order.
+    pub fn literals(&self, constraint: Constraint) -> &[Literal] {
+        &self.constraints[constraint.0 as usize]
+    }
+
+    /// The literals of `constraint` that `keep` accepts.
+    pub fn filtered(&mut self, constraint: Constraint, keep: impl Fn(Literal) -> bool) -> Constraint {
+        let kept: Box<[Literal]> = self.literals(constraint).iter().copied().filter(|&literal| keep(literal)).collect();
+        Constraint(self.constraints.insert_full(kept).0 as u32)
+    }
+
+    pub fn with(&mut self, constraint: Constraint, literal: Literal) -> Option<Constraint> {
+        self.constraint([self.literals(constraint), &[literal]].concat())
+    }
+
+    pub fn union(&mut self, first: Constraint, second: Constraint) -> Option<Constraint> {
+        self.constraint([self.literals(first), self.literals(second)].concat())
+    }
+
+    /// `constraint` with its links from `old` now from `new`.
+    pub fn moved(&mut self, constraint: Constraint, old: Address, new: Address) -> Option<Constraint> {
+        self.constraint(self.literals(constraint).iter().map(|literal| literal.moved(old, new)).collect())
+    }
+
+    pub fn sets(&self, constraint: Constraint, literal: Literal) -> bool {
+        self.literals(constraint).binary_search(&literal).is_ok()
+    }
+
+    pub fn includes(&self, larger: Constraint, smaller: Constraint) -> bool {
+        self.literals(smaller).iter().all(|&literal| self.sets(larger, literal))
+    }
+
+    pub fn clash(&self, first: Constraint, second: Constraint) -> bool {
+        self.literals(first).iter().any(|literal| self.sets(second, literal.negated()))
+    }
+
+    pub fn has_link_from(&self, constraint: Constraint, address: Address) -> bool {
+        self.literals(constraint).iter().any(|literal| literal.link.from == address)
+    }
+
+    pub fn label(&mut self, constraint: Constraint, action: Action) -> Label {
+        let (index, new) = self.labels.insert_full((constraint, action));
+        if new {
+            self.parts.push((constraint, action));
+        }
+        Label(index as u32)
+    }
+
+    pub fn count(&self) -> usize {
+        self.parts.len()
+    }
+
+    pub fn parts(&self, label: Label) -> (Constraint, Action) {
+        self.parts[label.index()]
+    }
+
+    pub fn action(&self, label: Label) -> Action {
+        self.parts(label).1
+    }
+
+    pub fn is_tau(&self, label: Label) -> bool {
+        self.action(label) == Action::Tau
+    }
+
+    /// The joint label of `first`, a send or a receive, and `receive`, a receive of the same message.
+    pub fn communicate(&mut self, first: Label, receive: Label) -> Option<Label> {
+        let heard = self.parts(receive).0;
+        if heard == Constraint::EMPTY {
+            return Some(first);
+        }
+        if let Some(&known) = self.communications.get(&(first, receive)) {
+            return known;
+        }
+        let (own, action) = self.parts(first);
+        let sender = match action {
+            Action::Send(_, sender) => sender,
+            _ => Address::UNKNOWN,
+        };
+        let heard = self.literals(heard).iter().map(|literal| literal.moved(Address::UNKNOWN, sender));
+        let literals = heard.chain(self.literals(own).iter().copied()).collect();
+        let joint = self.constraint(literals).map(|constraint| self.label(constraint, action));
+        self.communications.insert((first, receive), joint);
+        joint
+    }
+}
