@@ -173,7 +173,7 @@ impl<'a> Reporter<'a> {
         }
         self.diagnostics(file, &session.sources, &verdict.diagnostics);
         self.is_invalid |= verdict.is_invalid;
-        self.tally.add(verdict);
+        self.tally.add(verdict, self.explain);
     }
 
     fn finish(self) -> Exit {

@@ -7,7 +7,7 @@ use super::{Exit, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::Theorem;
 use crate::report::Page;
-use crate::report::derivation::derive;
+use crate::report::derive::derive;
 use crate::report::export::Export;
 use crate::script::normalize::Request;
 use crate::script::{Session, Settings, Style};
@@ -143,5 +143,5 @@ fn give_up(session: &Session, stop: Stop, terminal: &Terminal) -> Exit {
 
 fn explain(page: &mut Page, session: &mut Session, theorem: Theorem) {
     page.line(0, "Derivation:");
-    derive(&mut session.kernel, &[(theorem, Style::Grouped)]).write(page, 0, &session.kernel);
+    derive(&mut session.kernel, &[(theorem, Style::Grouped)]).write(page, 0, &session.kernel.terms);
 }

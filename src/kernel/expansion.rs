@@ -126,7 +126,7 @@ impl Composer {
                         }
                     }
                 }
-                wrap(terms, op, &mut out[start..])?;
+                wrap(terms, self.tree[node].0, &mut out[start..])?;
             }
             Shape::Parallel(left, right) => {
                 deep(|| self.active(terms, left, out))?;
@@ -136,10 +136,10 @@ impl Composer {
                 for index in start..end {
                     let (label, target) = out[index];
                     let other = if index < middle { right } else { left };
-                    let pair = |partner: Term| if index < middle { [target, partner] } else { [partner, target] };
+                    let pair = |terms: &mut Terms, partner: Term| terms.remake(self.tree[node].0, if index < middle { [target, partner] } else { [partner, target] });
                     match terms.labels.action(label) {
                         Action::Send(message, _) => self.heard_by(terms, other, message, label, pair, out)?,
-                        _ => out.push((label, terms.make(Op::Parallel, &pair(self.tree[other].0)))),
+                        _ => out.push((label, pair(terms, self.tree[other].0))),
                     }
                 }
                 out.drain(start..end);
@@ -167,14 +167,15 @@ impl Composer {
                 for source in sources {
                     deep(|| self.receives(terms, inner, source, out))?;
                 }
-                wrap(terms, op, &mut out[start..])?;
+                wrap(terms, self.tree[node].0, &mut out[start..])?;
             }
             Shape::Parallel(left, right) => {
                 deep(|| self.receives(terms, left, message, out))?;
                 let end = out.len();
                 for index in start..end {
                     let (label, target) = out[index];
-                    deep(|| self.heard_by(terms, right, message, label, |partner| [target, partner], out))?;
+                    let pair = |terms: &mut Terms, partner: Term| terms.remake(self.tree[node].0, [target, partner]);
+ deep(|| self.heard_by(terms, right, message, label, pair, out))?;
                 }
                 out.drain(start..end);
             }
@@ -189,7 +190,7 @@ impl Composer {
         node: usize,
         message: Message,
         label: Label,
-        pair: impl Fn(Term) -> [Term; 2],
+        pair: impl Fn(&mut Terms, Term) -> Term,
         out: &mut Vec<Step>,
     ) -> Result<()> {
         let mut kept = out.len();
@@ -197,7 +198,7 @@ impl Composer {
         for index in kept..out.len() {
             let (receive, target) = out[index];
             if let Some(joint) = terms.labels.communicate(label, receive) {
-                out[kept] = (joint, terms.make(Op::Parallel, &pair(target)));
+                out[kept] = (joint, pair(terms, target));
                 kept += 1;
             }
         }
@@ -210,7 +211,8 @@ impl Composer {
 }
 
 /// Takes steps through `hide` (Res2), `abstract` (Abs1, Abs2, Abs5) or `encap`, which lets these pass.
-fn wrap(terms: &mut Terms, op: Op, steps: &mut [Step]) -> Result<()> {
+fn wrap(terms: &mut Terms, source: Term, steps: &mut [Step]) -> Result<()> {
+ let op = terms.op(source);
     for (label, target) in steps {
         let (links, action) = terms.labels.parts(*label);
         match op {
@@ -224,7 +226,7 @@ fn wrap(terms: &mut Terms, op: Op, steps: &mut [Step]) -> Result<()> {
             }
             _ => {}
         }
-        *target = terms.make(op, &[*target]);
+        *target = terms.remake(source, [*target]);
     }
     Ok(())
 }

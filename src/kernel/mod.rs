@@ -55,6 +55,7 @@ impl Theorem {
         self.right
     }
 
+    #[cfg(test)]
     pub fn grade(self) -> Grade {
         self.grade
     }
@@ -188,8 +189,9 @@ impl Kernel {
         premises: &[Theorem],
         inference: impl FnOnce() -> Inference,
     ) -> Result<Theorem> {
-        let is_network = |term: Term| self.terms.is(Kind::Network, term);
-        require(left == right || is_network(left) && is_network(right), Rejection::IllSorted)?;
+        // A process equals only itself, which congruence for `local` needs.
+        let kind = if left == right && self.terms.is(Kind::Process, left) { Kind::Process } else { Kind::Network };
+        require(self.terms.is(kind, left) && self.terms.is(kind, right), Rejection::IllSorted)?;
         self.terms.check_budget()?;
         let own_grade = rule.map_or(Grade::Strong, |rule| rule.entry().grade);
         let mut theorem = Theorem { left, right, grade: own_grade, rules: rule.into_iter().collect(), number: 0 };

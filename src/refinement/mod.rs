@@ -46,6 +46,8 @@ pub struct Counterexample {
     pub formula: Vec<Cube>,
     /// And no other does.
     pub is_exact: bool,
+    /// Just one topology fails.
+    pub is_sole: bool,
 }
 
 pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim) -> Result<Outcome> {
@@ -65,7 +67,7 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim) -> Result<Outcome>
             run::replay(linearizer.terms(), sides, &under.constraints, under.symmetric, Topology::new(links))?;
         let harmless = space.everything().without(&assumed)?.or(&failing)?;
         let (formula, is_exact) = space.partial_cover(&failing, &harmless, MOST_CUBES_SHOWN)?;
-        Finding::Fails(Box::new(Counterexample { failure, formula, is_exact }))
+        Finding::Fails(Box::new(Counterexample { failure, formula, is_exact, is_sole: count == BigUint::from(1u8) }))
     } else {
         obligations.retain(|_, topologies| !topologies.is_empty());
         let has_specification = claim.has_specification(linearizer.terms());

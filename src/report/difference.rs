@@ -122,14 +122,7 @@ fn summand(printer: &Printer<'_>, sides: [Term; 2], first: &Round) -> Option<Sum
         [true, true] if first.ways == 0 => Side::Right,
         _ => return None,
     };
-    let body = printer.term(target);
-    let is_loose = matches!(printer.terms().op(target), crate::term::Op::Sum | crate::term::Op::Rec)
-        || printer.terms().children(target).len() == 2;
-    let term = if is_loose {
-        format!("{}.({body})", printer.label(label))
-    } else {
-        format!("{}.{body}", printer.label(label))
-    };
+    let term = format!("{}.{}", printer.label(label), printer.operand(target));
     Some(SummandView { side: side.name(), missing: side != first.mover, term })
 }
 

@@ -25,7 +25,7 @@ pub fn lemma(kernel: &Kernel, verdict: &Verdict, number: usize) -> String {
     let view = FailureView::new(&printer, claim, counterexample);
     let mut out = format!(
         "  subgraph cluster_{number} {{\n    label={};\n",
-        quoted(&format!("{heading}; {}", super::text::remark(verdict)))
+        quoted(&format!("{heading}; {}", super::text::remark(verdict, false)))
     );
     out += &format!("    subgraph cluster_{number}_topology {{\n      label=\"topology\";\n");
     let id = |address: &str| quoted(&format!("{number} at {address}"));

@@ -8,18 +8,22 @@ use crate::semantics::Transition;
 use crate::semantics::game::Topology;
 use crate::semantics::run::{Fault, Move};
 use crate::syntax::print::Printer;
-use crate::term::{Action, Address, Constraint, Literal, Term};
+use crate::term::{Action, Address, Constraint, Term};
 use crate::wording::{counted, listed};
 use serde::Serialize;
 
 /// Of a longer run, text shows half as many at each end.
 const MOST_MOVES: usize = 60;
+const LONGEST_STATE_IN_PROSE: usize = 24;
 
 #[derive(Serialize)]
 pub struct FailureView {
     /// Constraints, of which each failing topology meets one, unless `formula_is_exact` is false.
     pub formula: Vec<String>,
     pub formula_is_exact: bool,
+    /// No other topology fails.
+    #[serde(skip)]
+    is_sole: bool,
     /// The links that are up.
     pub topology: Vec<(String, String)>,
     pub start: StateView,
@@ -67,15 +71,10 @@ impl FailureView {
     pub fn new(printer: &Printer<'_>, claim: &Claim, counterexample: &Counterexample) -> FailureView {
         let failure = &counterexample.failure;
         let teller = Teller { printer, topology: &failure.topology };
-        let literal = |literal: &Literal| match claim.assumption.symmetric && literal.link.from != literal.link.to {
-            true => printer.literal(*literal).replacen(" -", " <-", 1),
-            false => printer.literal(*literal),
-        };
-        let cube =
-            |cube: &Vec<Literal>| format!("{{{}}}", cube.iter().map(literal).collect::<Vec<String>>().join(", "));
         FailureView {
-            formula: counterexample.formula.iter().map(cube).collect(),
+            formula: counterexample.formula.iter().map(|cube| printer.literals(cube)).collect(),
             formula_is_exact: counterexample.is_exact,
+            is_sole: counterexample.is_sole,
             topology: failure
                 .topology
                 .links()
@@ -100,7 +99,7 @@ impl FailureView {
     }
 
     pub fn write(&self, page: &mut Page, indent: usize) {
-        if self.formula != ["{}"] {
+        if self.formula != ["{}"] && !self.is_sole {
             let scope = if self.formula_is_exact {
                 "The failing topologies are those with"
             } else {
@@ -113,7 +112,9 @@ impl FailureView {
         }
         let links: Vec<String> = self.topology.iter().map(|(from, to)| format!("{from} -> {to}")).collect();
         let up = if links.is_empty() { "no link up".to_owned() } else { format!("only {} up", listed(&links, "and")) };
-        page.prose(indent, "", &format!("One with fewest links has {up}. A shortest run on it starts from"));
+        let topology = if self.is_sole { "The failing topology" } else { "One with fewest links" };
+        let start = if self.run.is_empty() { "It fails at once, in" } else { "A shortest run on it starts from" };
+        page.prose(indent, "", &format!("{topology} has {up}. {start}"));
         page.term(indent + 7, "", &self.start.summary());
         let mut number = 0;
         write_moves(page, indent, &self.run, &mut number);
@@ -189,7 +190,7 @@ impl Teller<'_> {
             let state = before
                 .nodes
                 .iter()
-                .find(|node| node.address == *address)
+                .find(|node| node.address == *address && node.process.len() <= LONGEST_STATE_IN_PROSE)
                 .map_or(String::new(), |node| format!(", in {},", node.process));
             text += &format!("; {address}{state} is in range but not listening");
         }

@@ -1,7 +1,7 @@
 //! Verdicts and diagnostics as JSON. `docs/formats.md` describes the fields.
 
 use super::Page;
-use super::derivation::derive;
+use super::derive::derive;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
@@ -57,7 +57,7 @@ impl LemmaRecord {
         let kernel = &mut session.kernel;
         let mut page = Page::new(super::Look::default().width);
         match &mut verdict.evidence {
-            Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, 0, kernel),
+            Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, 0, &kernel.terms),
             Evidence::Refinement(claim, proof) if explain => {
                 Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, 0)
             }

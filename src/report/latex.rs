@@ -3,13 +3,13 @@
 //! Each equation is a paragraph of inline mathematics, so that TeX breaks long terms and pages itself.
 
 use super::Page;
-use super::derivation::{Chain, derive};
+use super::derivation::{Chain, Part};
+use super::derive::derive;
 use super::obligations::Sheet;
 use crate::kernel::Kernel;
 use crate::script::{Evidence, Status, Verdict};
 use crate::syntax::latex::text;
 use crate::syntax::print::{Notation, Printer};
-use crate::wording::counted;
 
 pub const OPENING: &str = r"\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -35,22 +35,27 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
         "\\subsection*{{{}: {}}}\n{}\\par\\medskip\n",
         text(&verdict.name),
         verdict.status.name(),
-        text(&super::text::remark(verdict))
+        text(&super::text::remark(verdict, explain))
     );
     match &mut verdict.evidence {
         Evidence::Equation { steps, .. } if explain => {
             let derivation = derive(kernel, steps);
-            let printer = derivation.printer(Printer::with_notation(&kernel.terms, Notation::Latex));
-            out += &chain(&printer, &derivation.chain);
-            for (number, note) in (1..).zip(&derivation.notes) {
-                out += &format!("\\medskip({number}) {}\\par\\smallskip\n", text(&note.heading));
-                out.extend(note.chains.iter().map(|own| chain(&printer, own)));
-                out.extend(
-                    (note.omitted > 0).then(|| {
-                        format!("\\ldots{{}} and likewise for {}.\\par\n", counted(note.omitted, "more name"))
-                    }),
-                );
-            }
+            let printer = derivation.printer(&kernel.terms, Notation::Latex);
+            out += &chain(&printer, "", &derivation.chain);
+            out.extend(derivation.appendix(&kernel.terms).into_iter().map(|part| match part {
+                Part::Heading(number, heading) => {
+                    format!(
+                        "\\medskip {}{}\\par\\smallskip\n",
+                        number.map_or(String::new(), |number| format!("({number}) ")),
+                        text(&heading)
+                    )
+                }
+                Part::Equation(name, body) => step(&printer.term(name), &format!("= {}", printer.term(body)), ""),
+                Part::Chain(name, own) => {
+                    chain(&printer, &name.map_or(String::new(), |name| format!("{}{{:}}", printer.term(name))), own)
+                }
+                Part::Omission(omission) => step("", "{}", &text(&omission)),
+            }));
         }
         Evidence::Refinement(claim, proof) if explain => {
             let sheet = Sheet::new(&mut kernel.terms, Notation::Latex, claim, proof);
@@ -76,8 +81,8 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
     out
 }
 
-fn chain(printer: &Printer<'_>, chain: &Chain) -> String {
-    let mut out = step("", &printer.term(chain.start), "");
+fn chain(printer: &Printer<'_>, marker: &str, chain: &Chain) -> String {
+    let mut out = step(marker, &printer.term(chain.start), "");
     for (reason, term) in &chain.lines {
         let names = if reason.is_free() { "definition".to_owned() } else { text(&reason.names().join(", ")) };
         out += &step("=", &printer.term(*term), format!("by {names} {}", reason.references()).trim_end());

@@ -2,6 +2,7 @@
 
 pub mod axioms;
 pub mod derivation;
+pub mod derive;
 pub mod diagnostics;
 mod difference;
 pub mod dot;

@@ -1,6 +1,6 @@
 //! Verdicts as text.
 
-use super::derivation::derive;
+use super::derive::derive;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
@@ -20,7 +20,11 @@ const DETAIL_INDENT: usize = 4;
 pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: Look) -> String {
     let mut page = Page::new(look.width);
     let status = verdict.status.name();
-    page.prose(0, &format!("{status:STATUS_WIDTH$}"), format!("{}  {}", verdict.name, remark(verdict)).trim_end());
+    page.prose(
+        0,
+        &format!("{status:STATUS_WIDTH$}"),
+        format!("{}  {}", verdict.name, remark(verdict, explain)).trim_end(),
+    );
     if look.color {
         let color = match verdict.status {
             Status::Proved => AnsiColor::Green,
@@ -32,7 +36,9 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
     }
     let before = page.text.len();
     match &mut verdict.evidence {
-        Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, DETAIL_INDENT, kernel),
+        Evidence::Equation { steps, .. } if explain => {
+            derive(kernel, steps).write(&mut page, DETAIL_INDENT, &kernel.terms)
+        }
         Evidence::Refinement(claim, proof) if explain => {
             Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, DETAIL_INDENT)
         }
@@ -59,7 +65,7 @@ pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evide
 }
 
 /// What follows the lemma's name.
-pub fn remark(verdict: &Verdict) -> String {
+pub fn remark(verdict: &Verdict, explain: bool) -> String {
     let rules =
         verdict.rules.iter().map(|rule| format!("{}{}", rule.name(), if rule.is_in_paper() { "" } else { "*" }));
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
@@ -70,9 +76,11 @@ pub fn remark(verdict: &Verdict) -> String {
         (Evidence::Failure(..), Some((all, failing))) => {
             format!("refinement fails on {} of {}", grouped(failing), of(all))
         }
-        (_, Some((all, _))) => {
-            format!("refinement holds on {} of {}{}{by}", grouped(all), of(all), if by.is_empty() { "" } else { ", " })
+        // Every expansion uses much the same rules, so they say little here.
+        (_, Some((all, _))) if explain && !by.is_empty() => {
+            format!("refinement holds on {} of {}, {by}", grouped(all), of(all))
         }
+        (_, Some((all, _))) => format!("refinement holds on {} of {}", grouped(all), of(all)),
         (Evidence::Equation { .. }, _) if verdict.status == Status::Refuted => format!("the sides are equal {by}"),
         (Evidence::Difference { .. }, _) if verdict.status == Status::Proved => "by a replayed witness".to_owned(),
         _ => by,
@@ -83,13 +91,16 @@ pub fn remark(verdict: &Verdict) -> String {
 #[derive(Default)]
 pub struct Tally {
     statuses: Vec<Status>,
+    /// Those that were shown.
     rules: RuleSet,
 }
 
 impl Tally {
-    pub fn add(&mut self, verdict: &Verdict) {
+    pub fn add(&mut self, verdict: &Verdict, explain: bool) {
         self.statuses.push(verdict.status);
-        self.rules = self.rules.union(verdict.rules);
+        if explain || verdict.topologies.is_none() {
+            self.rules = self.rules.union(verdict.rules);
+        }
     }
 
     pub fn count(&self, status: Status) -> usize {

@@ -50,9 +50,17 @@ pub struct Derived {
     pub lemmas: Vec<Rc<str>>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// The rules gave nothing new.
+    Saturated,
+    OutOfBudget,
+    /// egg found the sides equal, and the kernel did not accept its explanation.
+    Refused,
+}
+
 pub struct Stuck {
-    /// The rules gave nothing new. Otherwise the budget ran out.
-    pub is_saturated: bool,
+    pub end: End,
     pub nodes: usize,
     /// The smallest subterms at which the sides still differ.
     pub remainder: [Term; 2],
@@ -104,12 +112,14 @@ pub fn prove(
         }
     }
     let World { view, goal, kernel, refusal, .. } = &mut graph.analysis;
-    let remainder = if view.class(goal[0]) == view.class(goal[1]) {
-        sides
-    } else {
-        view.smallest_difference(&mut kernel.terms, *goal)
+    let (end, remainder) = match view.class(goal[0]) == view.class(goal[1]) {
+        true => (End::Refused, sides),
+        false => (
+            if is_saturated { End::Saturated } else { End::OutOfBudget },
+            view.smallest_difference(&mut kernel.terms, *goal),
+        ),
     };
-    Ok(Err(Stuck { is_saturated, remainder, refusal: *refusal, nodes: graph.analysis.size() }))
+    Ok(Err(Stuck { end, remainder, refusal: *refusal, nodes: graph.analysis.size() }))
 }
 
 fn is_proved(graph: &Graph<'_>) -> bool {

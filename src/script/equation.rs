@@ -7,7 +7,7 @@ use crate::kernel::Theorem;
 use crate::linearize::Linearizer;
 use crate::linearize::tactics::Tactics;
 use crate::progress::Progress;
-use crate::rewrite::{self, Citation, Derived, Permitted, Stuck};
+use crate::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::rules::{Grade, Rule, RuleSet};
 use crate::stop::{Rejection, Result, Stop};
 use crate::syntax::ast::Relation;
@@ -19,6 +19,9 @@ use std::rc::Rc;
 
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.
 const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
+const OTHER_RULES: &str = "this step is true, but does not follow from the rules named";
+const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law such as \
+    associativity of `||` can be proved only for particular terms";
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -175,10 +178,7 @@ impl Session {
                     },
                 );
             }
-            None => Permitted {
-                rules: Rule::ALL.iter().copied().filter(|rule| rule.entry().grade != Grade::Anonymous).collect(),
-                lemmas: Vec::new(),
-            },
+            None => Permitted { rules: general_rules(), lemmas: Vec::new() },
         };
         let equation = self.equation(goal.sides, goal.rooted);
         let stuck = match rewrite::prove(&mut self.kernel, equation, &permitted)? {
@@ -191,8 +191,11 @@ impl Session {
                 Attempt::Done(Derived { theorem, lemmas: Vec::new() }, Style::Whole)
             }
             Truth::True(theorem) => {
-                error.message = "this step is true, but does not follow from the rules named".to_owned();
-                Attempt::Failed(Some(error.help(self.missing_rules(equation, permitted, theorem.rules())?)), None)
+                error.message = OTHER_RULES.to_owned();
+                let needed = listed(&theorem.rules().without(permitted.rules).names(), "and");
+                let automatic = format!("it also needs {needed}; or leave out `by`, and it is proved automatically");
+                let help = self.rules_to_add(equation, permitted, theorem.rules())?.unwrap_or(automatic);
+                Attempt::Failed(Some(error.help(help)), None)
             }
             Truth::False(disproof) => {
                 error.message = "this step is false, so no rules prove it".to_owned();
@@ -201,10 +204,13 @@ impl Session {
             Truth::Unknown(Some(why)) => {
                 Attempt::Failed(Some(error.note(format!("whether it is true is not known: {why}"))), None)
             }
-            Truth::Unknown(None) => Attempt::Failed(
-                Some(error.help("name other rules or lemmas, or take smaller steps in a `proof ... qed` chain")),
-                None,
-            ),
+            Truth::Unknown(None) if hints.is_none() => Attempt::Failed(Some(error.help(WITHOUT_INDUCTION)), None),
+            Truth::Unknown(None) => match self.rules_to_add(equation, permitted, general_rules())? {
+                Some(help) => {
+                    Attempt::Failed(Some(Diagnostic { message: OTHER_RULES.to_owned(), ..error.help(help) }), None)
+                }
+                None => Attempt::Failed(Some(error.help(WITHOUT_INDUCTION)), None),
+            },
         })
     }
 
@@ -228,21 +234,21 @@ impl Session {
         })
     }
 
-    /// The rules of the automatic proof, or fewer of them if rewriting then succeeds.
-    fn missing_rules(&mut self, equation: [Term; 2], permitted: Permitted, automatic: RuleSet) -> Result<String> {
+    /// Which of `candidates` to add, if rewriting succeeds with them.
+    fn rules_to_add(
+        &mut self,
+        equation: [Term; 2],
+        permitted: Permitted,
+        candidates: RuleSet,
+    ) -> Result<Option<String>> {
         let named = permitted.rules;
-        let wider = Permitted { rules: named.union(automatic), ..permitted };
-        Ok(
-            match rewrite::prove(&mut self.kernel, equation, &wider)?
-                .map(|derived| derived.theorem.rules().without(named))
-            {
-                Ok(missing) if !missing.is_empty() => format!("add {}", listed(&missing.names(), "and")),
-                _ => format!(
-                    "it also needs {}; or leave out `by`, and it is proved automatically",
-                    listed(&automatic.without(named).names(), "and")
-                ),
-            },
-        )
+        let wider = Permitted { rules: named.union(candidates), ..permitted };
+        let missing = rewrite::prove(&mut self.kernel, equation, &wider)?
+            .ok()
+            .map(|derived| derived.theorem.rules().without(named));
+        Ok(missing
+            .filter(|missing| !missing.is_empty())
+            .map(|missing| format!("add {}", listed(&missing.names(), "and"))))
     }
 
     fn describe_stuck(&self, stuck: &Stuck, hints: Option<&Hints>, place: Span) -> Diagnostic {
@@ -250,9 +256,10 @@ impl Session {
         let mut error = Diagnostic::error("this step was not proved").at(place, "not proved");
         error.places.extend(hints.map(|hints| (hints.span, "with these rules".to_owned())));
         let nodes = grouped(stuck.nodes);
-        error = error.note(match stuck.is_saturated {
-            true => format!("saturation ended at {nodes} e-nodes: the rules give nothing more"),
-            false => format!("the budget ran out at {nodes} e-nodes, before saturation ended"),
+        error = error.note(match stuck.end {
+            End::Saturated => format!("saturation ended at {nodes} e-nodes: the rules give nothing more"),
+            End::OutOfBudget => format!("the budget ran out at {nodes} e-nodes, before saturation ended"),
+            End::Refused => format!("the rules joined the two sides at {nodes} e-nodes, but not soundly"),
         });
         error = error.note(format!(
             "the sides still differ at\n  left:  {}\n  right: {}",
@@ -266,6 +273,11 @@ impl Session {
         );
         error
     }
+}
+
+/// The rules that apply in every context.
+fn general_rules() -> RuleSet {
+    Rule::ALL.iter().copied().filter(|rule| rule.entry().grade != Grade::Anonymous).collect()
 }
 
 enum Truth {

@@ -36,11 +36,8 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
 }
 
 fn variables(terms: &Terms, sides: [Term; 2]) -> Vec<u32> {
-    let (mut reached, mut index) = (FxIndexSet::from_iter(sides), 0);
-    while let Some(&term) = reached.get_index(index) {
-        reached.extend(terms.children(term).iter().copied().filter(|&child| terms.has_variable(child)));
-        index += 1;
-    }
+    let mut reached = FxIndexSet::from_iter(sides);
+    terms.add_subterms(&mut reached);
     let mut variables: Vec<u32> = reached
         .into_iter()
         .filter_map(|term| if let Op::Variable(variable) = terms.op(term) { Some(variable) } else { None })

@@ -16,7 +16,7 @@ pub fn fit_term(term: &str, indent: usize, width: usize) -> String {
     let pieces = pieces(term);
     let reaches = reaches(&pieces);
     for (index, piece) in pieces.iter().enumerate() {
-        margins.resize(piece.depth + 1, (margins[margins.len() - 1] + 2).min(indent + DEEPEST_INDENT));
+        margins.resize(piece.depth + 1, (margins[margins.len() - 1] + 4).min(indent + DEEPEST_INDENT));
         let (to_end, group) = reaches[index];
         let margin = margins[piece.depth];
         let starts_summand = piece.rank == SUMMAND && margin + group > width;
@@ -48,7 +48,9 @@ const SUMMAND: usize = 1;
 
 fn pieces(term: &str) -> Vec<Piece<'_>> {
     let mut pieces = Vec::new();
-    let (mut start, mut start_depth, mut start_rank, mut depth) = (0, 0, 0, 0);
+    let (mut start, mut start_depth, mut start_rank) = (0, 0, 0);
+    // For each open bracket or `rec`, whether it is a `rec`, which ends with the bracket or argument around it.
+    let mut open: Vec<bool> = Vec::new();
     for (offset, character) in term.char_indices() {
         let (before, rest) = term.split_at(offset);
         let rank = match character {
@@ -56,17 +58,21 @@ fn pieces(term: &str) -> Vec<Piece<'_>> {
             ' ' if rest.starts_with(" + ") => Some(SUMMAND),
             ' ' if rest.starts_with(" <= ") || rest.starts_with(" under ") => Some(0),
             ' ' if rest.starts_with(" |") && !rest.starts_with(" |>") => Some(2),
-            ' ' if before.ends_with("|>") || before.ends_with(" .") => Some(3),
+            ' ' if before.ends_with("|>") => Some(3),
             '.' if !before.ends_with(' ') => Some(3),
             _ => None,
         };
         if let Some(rank) = rank {
             pieces.push(Piece { text: &term[start..offset], depth: start_depth, rank: start_rank });
-            (start, start_depth, start_rank) = (offset, depth, rank);
+            (start, start_depth, start_rank) = (offset, open.len(), rank);
+        }
+        if matches!(character, ')' | '}' | ']' | ',') {
+            while open.pop_if(|is_rec| *is_rec).is_some() {}
         }
         match character {
-            '(' | '{' | '[' => depth += 1,
-            ')' | '}' | ']' => depth = usize::saturating_sub(depth, 1),
+            '(' | '{' | '[' => open.push(false),
+            '.' if before.ends_with(' ') => open.push(true),
+            ')' | '}' | ']' => _ = open.pop(),
             _ => {}
         }
     }
@@ -102,7 +108,7 @@ fn reaches(pieces: &[Piece<'_>]) -> Vec<(usize, usize)> {
 /// Breaks prose between words, in the manner of `fit_term`. A link stays on one line.
 pub fn fit_prose(text: &str, indent: usize, width: usize) -> String {
     let mut words: Vec<String> = Vec::new();
-    let is_arrow = |word: &str| ["->", "-/>", "->*", "-/>*", "<->", "<-/>"].iter().any(|arrow| word.ends_with(arrow));
+    let is_arrow = |word: &str| ["->", "-/>", "->*", "-/>*"].iter().any(|arrow| word.ends_with(arrow));
     for word in text.split(' ') {
         match words.last_mut() {
             Some(last) if is_arrow(word) || is_arrow(last) => *last = format!("{last} {word}"),

@@ -3,8 +3,8 @@
 use super::latex;
 use crate::stack::deep;
 use crate::term::{
-    Action, Address, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Signature, Term, Terms,
-    Value,
+    Action, Address, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Signature, System, Term,
+    Terms, Value,
 };
 use std::cell::OnceCell;
 
@@ -30,6 +30,8 @@ pub struct Printer<'a> {
     terms: &'a Terms,
     notation: Notation,
     longest: usize,
+    /// Linear specifications, each with the start of its names.
+    systems: Vec<(System, String)>,
     state_stem: OnceCell<String>,
     bound_stem: OnceCell<String>,
 }
@@ -40,7 +42,14 @@ impl<'a> Printer<'a> {
     }
 
     pub fn with_notation(terms: &'a Terms, notation: Notation) -> Printer<'a> {
-        Printer { terms, notation, longest: LONGEST_TEXT, state_stem: OnceCell::new(), bound_stem: OnceCell::new() }
+        Printer {
+            terms,
+            notation,
+            longest: LONGEST_TEXT,
+            systems: Vec::new(),
+            state_stem: OnceCell::new(),
+            bound_stem: OnceCell::new(),
+        }
     }
 
     /// A printer for messages, which cuts long terms short.
@@ -50,6 +59,14 @@ impl<'a> Printer<'a> {
 
     pub fn cutting_at(self, longest: usize) -> Printer<'a> {
         Printer { longest, ..self }
+    }
+
+    /// Names the states of the first system S0, S1, ..., those of the next T0, T1, ..., and so on.
+    pub fn naming(self, systems: &[System]) -> Printer<'a> {
+        let wish = |index: usize| format!("{}{}", ["S", "T", "U", "V", "W"][index % 5], "'".repeat(index / 5));
+        let systems =
+            systems.iter().enumerate().map(|(index, &system)| (system, self.free_stem(&wish(index), false))).collect();
+        Printer { systems, ..self }
     }
 
     pub fn terms(&self) -> &'a Terms {
@@ -81,10 +98,25 @@ impl<'a> Printer<'a> {
         out
     }
 
+    /// A term as it would stand behind a prefix.
+    pub fn operand(&self, term: Term) -> String {
+        let mut out = String::new();
+        self.write(&mut out, term, Level::Operand, self.terms.openness(term));
+        out
+    }
+
     /// The name of a state of a normal form, which no name of the script equals.
     pub fn state(&self, number: u32) -> String {
         let stem = self.state_stem.get_or_init(|| self.free_stem("S", false));
         self.identifier(&format!("{stem}{number}"))
+    }
+
+    fn generated(&self, number: u32) -> String {
+        let (system, state) = self.terms.generated_state(number);
+        match self.systems.iter().find(|(named, _)| *named == system) {
+            Some((_, stem)) => self.identifier(&format!("{stem}{state}")),
+            None => self.state(number),
+        }
     }
 
     fn bound(&self, level: u32) -> String {
@@ -252,8 +284,11 @@ impl<'a> Printer<'a> {
         };
         let leaf = |text: String| frame(text, "", "", Level::Whole);
         let prefix = |text: String| frame(text + self.pick(".", ".\\allowbreak "), "", "", Level::Operand);
+        // Merges group to the left, but a reader should not need to know that where they are mixed.
+        let is_chain =
+            self.terms.children(term).first().is_some_and(|&first| self.terms.op(first) == self.terms.op(term));
         let merge = |between| Frame {
-            levels: [Level::Summand, Level::Operand],
+            levels: [if is_chain { Level::Summand } else { Level::Operand }, Level::Operand],
             ..frame(String::new(), between, "", Level::Whole)
         };
         let call =
@@ -266,7 +301,7 @@ impl<'a> Printer<'a> {
             (Op::Zero | Op::Sum, _) => leaf("0".to_owned()),
             (Op::Bound(index), _) => leaf(self.bound(depth - 1 - index)),
             (Op::Variable(variable), _) => leaf(self.identifier(&self.signature().variables[variable as usize])),
-            (Op::Generated(number), _) => leaf(self.state(number)),
+            (Op::Generated(number), _) => leaf(self.generated(number)),
             (Op::Name(name), _) => {
                 let instance = self.signature().name_instance(name);
                 leaf(self.instance(&self.signature().definitions[instance.family].1, instance))

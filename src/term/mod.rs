@@ -23,6 +23,8 @@ use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
+const RECENT: usize = 1 << 14;
+
 pub type FxIndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 pub type FxIndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
 
@@ -111,7 +113,8 @@ pub struct Terms {
     summands: Vec<Term>,
     /// Each term with its hash, so that growing the table does not read the nodes.
     table: HashTable<(u32, Term)>,
-    names: names::Names,
+    recent: Vec<(Op, [Term; 2], Term)>,
+ names: names::Names,
 }
 
 impl Terms {
@@ -123,6 +126,7 @@ impl Terms {
             nodes: Vec::new(),
             summands: Vec::new(),
             table: HashTable::new(),
+ recent: vec![(Op::Zero, [Term::ZERO; 2], Term::ZERO); RECENT],
             names: names::Names::new(definitions),
         };
         terms.intern(Op::Zero, &[]);
@@ -169,6 +173,22 @@ impl Terms {
         }
     }
 
+    /// The operator of `term`, which is no sum, over other operands. Most steps of a network leave most of
+    /// it as it was, and find their way back to a few states, so a small cache spares the large table.
+    pub fn remake<const N: usize>(&mut self, term: Term, children: [Term; N]) -> Term {
+        let op = self.op(term);
+        let mut operands = [Term::ZERO; 2];
+        operands[..N].copy_from_slice(&children);
+        if self.nodes[term.index()].operands == operands {
+            return term;
+        }
+        let slot = FxBuildHasher.hash_one(operands) as usize % RECENT;
+        if (self.recent[slot].0, self.recent[slot].1) != (op, operands) {
+            self.recent[slot] = (op, operands, self.intern(op, &children));
+        }
+        self.recent[slot].2
+    }
+
     pub fn sum(&mut self, parts: impl IntoIterator<Item = Term>) -> Term {
         let mut summands: Vec<Term> = Vec::new();
         for part in parts {
@@ -200,6 +220,15 @@ impl Terms {
         let summands = self.summands(sum);
         let (first, second) = summands.split_at(summands.len() / 2);
         (self.sum(first.iter().copied()), self.sum(second.iter().copied()))
+    }
+
+    /// Adds the operands of each term of the set, and theirs, breadth first.
+    pub fn add_subterms(&self, set: &mut FxIndexSet<Term>) {
+        let mut index = 0;
+        while let Some(&term) = set.get_index(index) {
+            set.extend(self.children(term));
+            index += 1;
+        }
     }
 
     /// How many terms there are.

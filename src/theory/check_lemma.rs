@@ -2,12 +2,12 @@
 
 use super::check_label::Links;
 use super::check_term::{Checker, Local};
-use super::code::{Hints, Lemma, LinkCode, Method};
+use super::code::{DataCode, Datum, Hints, Lemma, LinkCode, Method};
 use super::scope::{Meaning, defined_twice};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::rules::{FAMILIES, Rule, RuleSet};
-use crate::syntax::ast::{self, Claim, Expr, ExprId, Ident, Item, ItemKind, Proof, Relation};
-use crate::term::{FxIndexMap, Kind};
+use crate::syntax::ast::{self, Arrow, Claim, Expr, ExprId, Ident, Item, ItemKind, Proof, Relation};
+use crate::term::{FxIndexMap, Kind, Value};
 use crate::wording::closest;
 use std::rc::Rc;
 
@@ -31,12 +31,12 @@ impl<'a> Checker<'a> {
             let variables: Vec<u32> = lemma.claim.variables.iter().map(variable).collect();
             let names =
                 lemma.claim.variables.iter().zip(variables.iter().map(|&variable| Local::Variable(variable))).collect();
-            self.binding(names, |checker| checker.lemma(lemma, variables, &catalogue, index))
+            self.binding(names, |checker| checker.lemma(lemma, &catalogue, index))
         };
         written.iter().enumerate().map(check).collect()
     }
 
-    fn lemma(&mut self, lemma: &ast::Lemma, variables: Vec<u32>, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
+    fn lemma(&mut self, lemma: &ast::Lemma, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
         let claim = &lemma.claim;
         self.check_form(lemma);
         let right_kind = if claim.relation == Relation::Refines && self.names_a_spec(claim.right) {
@@ -62,7 +62,6 @@ impl<'a> Checker<'a> {
             name: Rc::clone(&lemma.name.text),
             name_span: lemma.name.span,
             claim_span: claim.span,
-            variables,
             sides,
             relation: claim.relation,
             negated: claim.negated,
@@ -102,15 +101,31 @@ impl<'a> Checker<'a> {
         for &part in parts {
             match self.tree.expr(part) {
                 Expr::Call(name, arguments) if &*name.text == "symmetric" && arguments.is_empty() => symmetric = true,
+                Expr::Call(name, arguments) if &*name.text == "connected" && arguments.is_empty() => {
+                    constraints.push(self.paths_between_all(name.span))
+                }
                 Expr::Call(name, _) => {
-                    let error =
-                        Diagnostic::error("`under` takes constraints and `symmetric`").at(name.span, "this is neither");
-                    self.error::<()>(error.did_you_mean(closest(&name.text, ["symmetric"])));
+                    let error = Diagnostic::error("`under` takes constraints, `symmetric` and `connected`")
+                        .at(name.span, "this is none of them");
+                    self.error::<()>(error.did_you_mean(closest(&name.text, ["symmetric", "connected"])));
                 }
                 _ => constraints.extend(self.constraint(part, Links::Any)),
             }
         }
         (constraints, symmetric)
+    }
+
+    /// A path from each address to the next, around a ring.
+    fn paths_between_all(&mut self, span: Span) -> Vec<LinkCode> {
+        let addresses = self.signature.known_addresses().into_iter();
+        let ends: Vec<DataCode> =
+            addresses.map(|address| self.code.add_datum(Datum::Literal(Value::Address(address)), span)).collect();
+        let path = |index: usize| LinkCode {
+            from: ends[index],
+            arrow: Arrow { up: true, multi_hop: true },
+            to: ends[(index + 1) % ends.len()],
+        };
+        (0..ends.len()).filter(|_| ends.len() > 1).map(path).collect()
     }
 
     /// An earlier lemma hides a rule of the same name.

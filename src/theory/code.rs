@@ -125,8 +125,7 @@ pub struct Lemma {
     pub name: Rc<str>,
     pub name_span: Span,
     pub claim_span: Span,
-    /// Indices into `Signature::variables`.
-    pub variables: Vec<u32>,
+
     pub sides: [TermCode; 2],
     pub relation: Relation,
     pub negated: bool,

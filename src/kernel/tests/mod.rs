@@ -1,0 +1,23 @@
+//! For each rule, a use that the kernel accepts and near misses that it rejects, each for the right reason.
+
+mod axioms;
+mod equality;
+mod recursion;
+mod refinement;
+
+use crate::kernel::{Kernel, Theorem};
+use crate::rewrite::{Permitted, prove};
+use crate::rules::Rule;
+use crate::stop::{Rejection, Result, Stop};
+use crate::term::Term;
+
+/// A premise for a test.
+fn by(kernel: &mut Kernel, left: Term, right: Term, rules: &[Rule]) -> Theorem {
+    let permitted = Permitted { rules: rules.iter().copied().collect(), lemmas: Vec::new() };
+    prove(kernel, [left, right], &permitted).unwrap().ok().expect("the premise follows from the rules").theorem
+}
+
+#[track_caller]
+fn assert_rejected<T>(result: Result<T>, reason: Rejection) {
+    assert_eq!(result.err(), Some(Stop::Rejected(reason)));
+}
