@@ -45,6 +45,7 @@ mod semantics;
 mod source;
 mod stack;
 mod stop;
+mod sweep;
 mod syntax;
 mod term;
 mod theory;

@@ -62,6 +62,7 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         minimize: options.minimize,
         skips_proof: options.no_proof,
         as_term: options.format == NormalFormat::Term,
+        skips_members: !matches!(options.format, NormalFormat::Rcnt | NormalFormat::Json | NormalFormat::Dot),
     };
     let form = match session.normalize(request, terminal) {
         Ok(form) => form,

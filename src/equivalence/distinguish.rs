@@ -25,12 +25,12 @@ pub fn witness(
     sides: [Term; 2],
     rooted: bool,
 ) -> Result<Difference> {
-    let mut semantics = Semantics::default();
+    let (mut semantics, states) = (Semantics::default(), space.terms(&mut kernel.terms));
     let mut builder = Builder {
         evaluator: Evaluator::new(&mut kernel.terms, &mut semantics),
         classes,
-        states: &space.states,
-        numbers: (0..).zip(&space.states).map(|(state, &term)| (term, state)).collect(),
+        states: &states,
+        numbers: (0..).zip(&states).map(|(state, &term)| (term, state)).collect(),
         tests: Vec::new(),
         known: FxHashMap::default(),
     };

@@ -4,15 +4,15 @@ use super::quotient::{Classes, Mode, distinct};
 use crate::kernel::Kernel;
 use crate::linearize::StateSpace;
 use crate::stop::Result;
-use crate::term::{Action, Constraint, FxIndexSet, Label, Labels, Linear, State, Term};
+use crate::term::{Action, Constraint, FxIndexSet, Label, Labels, Linear, State};
 use crate::topology::{Assumption, Space};
 use rustc_hash::FxHashMap;
 
 pub struct Minimal {
     /// Its first state is the root.
     pub linear: Linear,
-    /// For each state, a term of its class.
-    pub members: Vec<Term>,
+    /// For each state, one of its class in the state space.
+    pub members: Vec<State>,
     pub classes: usize,
 }
 
@@ -31,10 +31,8 @@ pub fn minimize(kernel: &mut Kernel, space: &StateSpace) -> Result<Minimal> {
     let can_share = visible == merger.row(labels, quotient.row(home), |label| classes.poses(label))?;
     let start = if can_share { home } else { quotient.len() as State };
 
-    let mut members = vec![space.states[root as usize]; quotient.len() + 1];
-    for (state, &term) in space.linear.states().zip(&space.states).rev() {
-        members[classes.of(state) as usize] = term;
-    }
+    let mut members = vec![root; quotient.len() + 1];
+    space.linear.states().rev().for_each(|state| members[classes.of(state) as usize] = state);
     let (mut order, mut linear) = (FxIndexSet::from_iter([start]), Linear::default());
     while let Some(&class) = order.get_index(linear.len()) {
         let row = if class == start {

@@ -126,7 +126,7 @@ impl Composer {
                         }
                     }
                 }
-                wrap(terms, self.tree[node].0, &mut out[start..])?;
+                wrap(terms, op, &mut out[start..])?;
             }
             Shape::Parallel(left, right) => {
                 deep(|| self.active(terms, left, out))?;
@@ -136,10 +136,10 @@ impl Composer {
                 for index in start..end {
                     let (label, target) = out[index];
                     let other = if index < middle { right } else { left };
-                    let pair = |terms: &mut Terms, partner: Term| terms.remake(self.tree[node].0, if index < middle { [target, partner] } else { [partner, target] });
+                    let pair = |partner: Term| if index < middle { [target, partner] } else { [partner, target] };
                     match terms.labels.action(label) {
                         Action::Send(message, _) => self.heard_by(terms, other, message, label, pair, out)?,
-                        _ => out.push((label, pair(terms, self.tree[other].0))),
+                        _ => out.push((label, terms.make(Op::Parallel, &pair(self.tree[other].0)))),
                     }
                 }
                 out.drain(start..end);
@@ -167,15 +167,14 @@ impl Composer {
                 for source in sources {
                     deep(|| self.receives(terms, inner, source, out))?;
                 }
-                wrap(terms, self.tree[node].0, &mut out[start..])?;
+                wrap(terms, op, &mut out[start..])?;
             }
             Shape::Parallel(left, right) => {
                 deep(|| self.receives(terms, left, message, out))?;
                 let end = out.len();
                 for index in start..end {
                     let (label, target) = out[index];
-                    let pair = |terms: &mut Terms, partner: Term| terms.remake(self.tree[node].0, [target, partner]);
- deep(|| self.heard_by(terms, right, message, label, pair, out))?;
+                    deep(|| self.heard_by(terms, right, message, label, |partner| [target, partner], out))?;
                 }
                 out.drain(start..end);
             }
@@ -190,7 +189,7 @@ impl Composer {
         node: usize,
         message: Message,
         label: Label,
-        pair: impl Fn(&mut Terms, Term) -> Term,
+        pair: impl Fn(Term) -> [Term; 2],
         out: &mut Vec<Step>,
     ) -> Result<()> {
         let mut kept = out.len();
@@ -198,7 +197,7 @@ impl Composer {
         for index in kept..out.len() {
             let (receive, target) = out[index];
             if let Some(joint) = terms.labels.communicate(label, receive) {
-                out[kept] = (joint, pair(terms, target));
+                out[kept] = (joint, terms.make(Op::Parallel, &pair(target)));
                 kept += 1;
             }
         }
@@ -210,23 +209,25 @@ impl Composer {
     }
 }
 
-/// Takes steps through `hide` (Res2), `abstract` (Abs1, Abs2, Abs5) or `encap`, which lets these pass.
-fn wrap(terms: &mut Terms, source: Term, steps: &mut [Step]) -> Result<()> {
- let op = terms.op(source);
-    for (label, target) in steps {
-        let (links, action) = terms.labels.parts(*label);
-        match op {
-            Op::Hide(hidden) => {
-                let links = hidden_links(terms, links, action, hidden).ok_or(Rejection::IllSorted)?;
-                let action = hidden_action(terms, action, hidden);
-                *label = terms.labels.label(links, action);
-            }
-            Op::Abstract(set) if action.message().is_some_and(|message| terms.signature.has(set, message)) => {
-                *label = terms.labels.label(links, Action::Tau);
-            }
-            _ => {}
-        }
-        *target = terms.remake(source, [*target]);
+fn wrap(terms: &mut Terms, op: Op, steps: &mut [Step]) -> Result<()> {
+    for step in steps {
+        *step = (seen_through(terms, op, step.0)?, terms.make(op, &[step.1]));
     }
     Ok(())
+}
+
+/// A label outside `hide` (Res2), `abstract` (Abs1, Abs2, Abs5), or an `encap` that lets it pass.
+pub fn seen_through(terms: &mut Terms, op: Op, label: Label) -> Result<Label> {
+    let (links, action) = terms.labels.parts(label);
+    Ok(match op {
+        Op::Hide(hidden) => {
+            let links = hidden_links(terms, links, action, hidden).ok_or(Rejection::IllSorted)?;
+            let action = hidden_action(terms, action, hidden);
+            terms.labels.label(links, action)
+        }
+        Op::Abstract(set) if action.message().is_some_and(|message| terms.signature.has(set, message)) => {
+            terms.labels.label(links, Action::Tau)
+        }
+        _ => label,
+    })
 }

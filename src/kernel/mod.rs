@@ -27,7 +27,7 @@ pub mod refinement;
 #[cfg(test)]
 mod tests;
 
-pub use expansion::Composer;
+pub use expansion::{Composer, seen_through};
 pub use instance::{Outcome, evaluate};
 
 use crate::rules::{Argument, Grade, Rule, RuleSet};

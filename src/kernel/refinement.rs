@@ -6,10 +6,11 @@
 use super::{Kernel, Theorem, require};
 use crate::rules::{Grade, RuleSet};
 use crate::stop::{Rejection, Result};
+use crate::sweep::Sweep;
 use crate::term::{Action, Constraint, FxIndexMap, FxIndexSet, Kind, Step, Term, Terms};
 use crate::topology::{Assumption, Set, Space};
 use rustc_hash::FxHashMap;
-use std::collections::VecDeque;
+use std::cmp::Reverse;
 
 pub type Pair = (Term, Term);
 pub type Obligations = FxIndexMap<Pair, Set>;
@@ -64,22 +65,20 @@ impl Kernel {
         let nowhere = space.nothing();
         let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
         require(space.assumed().within(held((claim.left, claim.right)))?, Rejection::MissingObligation)?;
-        let mut paired: FxIndexMap<Term, Vec<Term>> = FxIndexMap::default();
+
         for (&pair, topologies) in obligations {
             // Links from `?` are chosen anew at each step, so no obligation may depend on them.
             require(space.for_some_sender(topologies)? == *topologies, Rejection::IllSorted)?;
             if has_specification {
                 require(terms.is(Kind::Specification, pair.1) && terms.openness(pair.1) == 0, Rejection::IllSorted)?;
                 add_specification_row(terms, &mut rows, pair.1)?;
-                paired.entry(pair.1).or_default().push(pair.0);
             }
             for demand in demands(terms, &mut space, &rows, pair, has_specification)? {
                 require(demand.unanswered(topologies, held)?.is_empty(), Rejection::MissingObligation)?;
             }
         }
-        for (&specification, states) in &paired {
-            let late = postponed(terms, &mut space, &rows, specification, states, held)?;
-            require(late.is_empty(), Rejection::OwedActionPostponed)?;
+        if has_specification {
+            require(postponed(terms, &mut space, &rows, obligations)?.is_empty(), Rejection::OwedActionPostponed)?;
         }
         Ok(Refinement {
             rules: expansions.iter().fold(RuleSet::default(), |rules, expansion| rules.union(expansion.rules)),
@@ -143,67 +142,80 @@ impl Demand {
     }
 }
 
-/// Clause 3: each of `states`, with the topologies on which it is held to refine `specification` and yet
-/// cannot reach an action that is owed. Reaching is a least fixed point, so a `tau` loop does not count.
-pub fn postponed<'a>(
-    terms: &Terms,
-    space: &mut Space,
-    rows: &Rows,
-    specification: Term,
-    states: &[Term],
-    held: impl Fn(Pair) -> &'a Set,
-) -> Result<Vec<(Term, Set)>> {
-    let labels = &terms.labels;
+/// Clause 3: each pair, with the topologies on which it is held and yet cannot reach an action that its
+/// spec owes. Reaching is a least fixed point, so a `tau` loop does not count.
+pub fn postponed(terms: &Terms, space: &mut Space, rows: &Rows, obligations: &Obligations) -> Result<Vec<(Pair, Set)>> {
+    let (labels, nowhere) = (&terms.labels, space.nothing());
+    let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
     let row = |term: Term| rows.get(&term).map_or(&[][..], Vec::as_slice);
-    let owed: Vec<Step> = row(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
+    let mut paired: FxIndexMap<Term, FxIndexSet<Term>> = FxIndexMap::default();
+    // A state is passed only where it has some obligation. In a closed set that loses no path.
+    let mut in_play: FxHashMap<Term, Set> = FxHashMap::default();
+    for (&(state, specification), topologies) in obligations {
+        paired.entry(specification).or_default().insert(state);
+        in_play.insert(state, in_play.get(&state).unwrap_or(&nowhere).or(topologies)?);
+    }
     let mut late = Vec::new();
-    if owed.is_empty() {
-        return Ok(late);
-    }
-    let mut closure: FxIndexSet<Term> = states.iter().copied().collect();
-    let mut sources: Vec<Vec<(usize, Set)>> = Vec::new();
-    let mut index = 0;
-    while let Some(&state) = closure.get_index(index) {
-        for &(label, target) in row(state).iter().filter(|step| labels.is_tau(step.0) && step.1 != state) {
-            let target = closure.insert_full(target).0;
-            sources.resize_with(closure.len(), Vec::new);
-            let exists = space.meeting(labels, labels.parts(label).0)?;
-            sources[target].push((index, space.for_some_sender(&exists)?));
-        }
-        index += 1;
-    }
-    sources.resize_with(closure.len(), Vec::new);
-    for (label, after) in owed {
-        let (condition, action) = labels.parts(label);
-        let is_owed = space.meeting(labels, condition)?;
-        let mut reaches = vec![space.nothing(); closure.len()];
-        for (reached, &state) in reaches.iter_mut().zip(&closure) {
-            for &(label, target) in row(state).iter().filter(|step| labels.action(step.0) == action) {
-                let exists = space.meeting(labels, labels.parts(label).0)?.and(&is_owed)?;
-                *reached = reached.or(&exists.and(held((state, specification)))?.and(held((target, after)))?)?;
+    for (specification, mut states) in paired {
+        let owed: Vec<Step> = row(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
+        let sources = if owed.is_empty() { Vec::new() } else { close_under_tau(terms, space, rows, &mut states)? };
+        for (label, after) in owed {
+            let (condition, action) = labels.parts(label);
+            let is_owed = space.meeting(labels, condition)?;
+            let mut debts = Vec::new();
+            for &state in &states {
+                let due = in_play.get(&state).unwrap_or(&nowhere).and(&is_owed)?;
+                let mut unpaid = due.clone();
+                for &(label, target) in row(state).iter().filter(|step| labels.action(step.0) == action) {
+                    let exists = space.meeting(labels, labels.parts(label).0)?;
+                    unpaid = unpaid.without(&exists.and(held((state, specification)))?.and(held((target, after)))?)?;
+                }
+                debts.push(Debt { due, unpaid });
             }
-        }
-        spread_backwards(&mut reaches, &sources)?;
-        for (reached, &state) in reaches.iter().zip(closure.iter().take(states.len())) {
-            let missed = held((state, specification)).and(&is_owed)?.without(reached)?;
-            late.extend((!missed.is_empty()).then_some((state, missed)));
+            pay_backwards(&mut debts, &sources)?;
+            for (debt, &state) in debts.iter().zip(&states) {
+                let missed = held((state, specification)).and(&debt.unpaid)?;
+                late.extend((!missed.is_empty()).then_some(((state, specification), missed)));
+            }
         }
     }
     Ok(late)
 }
 
-fn spread_backwards(reaches: &mut [Set], sources: &[Vec<(usize, Set)>]) -> Result<()> {
-    let mut is_queued: Vec<bool> = reaches.iter().map(|reached| !reached.is_empty()).collect();
-    let mut queue: VecDeque<usize> = (0..reaches.len()).rev().filter(|&state| is_queued[state]).collect();
-    while let Some(state) = queue.pop_front() {
-        is_queued[state] = false;
-        for (source, exists) in &sources[state] {
-            let grown = reaches[*source].or(&exists.and(&reaches[state])?)?;
-            if grown != reaches[*source] {
-                reaches[*source] = grown;
-                if !std::mem::replace(&mut is_queued[*source], true) {
-                    queue.push_back(*source);
-                }
+/// Where one state owes an action, and where no way to it is known yet.
+struct Debt {
+    due: Set,
+    unpaid: Set,
+}
+
+/// For each state, the states with `tau` steps to it, and the topologies on which there is one.
+type Sources = Vec<FxIndexMap<usize, Set>>;
+
+fn close_under_tau(terms: &Terms, space: &mut Space, rows: &Rows, states: &mut FxIndexSet<Term>) -> Result<Sources> {
+    let (labels, mut sources, mut index) = (&terms.labels, Sources::new(), 0);
+    while let Some(&state) = states.get_index(index) {
+        for &(label, target) in rows.get(&state).into_iter().flatten().filter(|step| labels.is_tau(step.0)) {
+            let target = states.insert_full(target).0;
+            sources.resize_with(states.len(), FxIndexMap::default);
+            let exists = space.meeting(labels, labels.parts(label).0)?;
+            let known = sources[target].entry(index).or_insert_with(|| space.nothing());
+            *known = known.or(&space.for_some_sender(&exists)?)?;
+        }
+        index += 1;
+    }
+    sources.resize_with(states.len(), FxIndexMap::default);
+    Ok(sources)
+}
+
+fn pay_backwards(debts: &mut [Debt], sources: &Sources) -> Result<()> {
+    let mut changed = Sweep::from_iter((0..debts.len()).map(Reverse));
+    while let Some(Reverse(state)) = changed.next() {
+        let paid = debts[state].due.without(&debts[state].unpaid)?;
+        for (&source, exists) in sources[state].iter().filter(|&(&source, _)| source != state) {
+            let newly = debts[source].unpaid.and(exists)?.and(&paid)?;
+            if !newly.is_empty() {
+                debts[source].unpaid = debts[source].unpaid.without(&newly)?;
+                changed.add(Reverse(source));
             }
         }
     }

@@ -1,20 +1,39 @@
 //! The reachable states of a term, as a linear specification.
 
 use super::Linearizer;
+use super::packed::{self, Packed};
 use crate::kernel::Theorem;
 use crate::stack::deep;
 use crate::stop::{Result, Stop};
-use crate::term::{Linear, Op, State, System, Term};
+use crate::term::{Linear, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 const UNSEEN: State = State::MAX;
 
+enum States {
+    Terms(Vec<Term>),
+    Packed(Packed),
+}
+
 pub struct StateSpace {
-    pub states: Vec<Term>,
+    states: States,
     pub linear: Rc<Linear>,
     /// For each term that was asked for: its state, and the theorem that equates the two.
     pub roots: Vec<(State, Theorem)>,
+}
+
+impl StateSpace {
+    pub fn term(&self, terms: &mut Terms, state: State) -> Term {
+        match &self.states {
+            States::Terms(states) => states[state as usize],
+            States::Packed(packed) => packed.term(terms, state),
+        }
+    }
+
+    pub fn terms(&self, terms: &mut Terms) -> Vec<Term> {
+        self.linear.states().map(|state| self.term(terms, state)).collect()
+    }
 }
 
 impl Linearizer<'_> {
@@ -23,6 +42,11 @@ impl Linearizer<'_> {
         self.watch(roots);
         let opened =
             roots.iter().map(|&root| self.open(root, &mut FxHashMap::default())).collect::<Result<Vec<Theorem>>>()?;
+        if let [only] = opened[..]
+            && let Some((packed, linear)) = packed::explore(self, only.right())?
+        {
+            return Ok(StateSpace { states: States::Packed(packed), linear: Rc::new(linear), roots: vec![(0, only)] });
+        }
         let budget = self.kernel.terms.budget;
         let mut states: Vec<Term> = Vec::new();
         // By term index: a state is a hash-consed tree, so finding it again costs no hashing.
@@ -45,7 +69,7 @@ impl Linearizer<'_> {
             self.check_size(states.len(), linear.steps().len(), budget.transitions())?;
             self.progress.report("exploring", linear.len(), linear.steps().len());
         }
-        Ok(StateSpace { states, linear: Rc::new(linear), roots })
+        Ok(StateSpace { states: States::Terms(states), linear: Rc::new(linear), roots })
     }
 
     /// Tells where to look for the cause if states keep growing.
@@ -66,8 +90,9 @@ impl Linearizer<'_> {
 
     /// Names the states, and proves each equal to its name.
     pub fn prove_linear(&mut self, space: &StateSpace) -> Result<(System, Vec<Theorem>)> {
-        let (mut heads, mut transitions) = (Vec::with_capacity(space.states.len()), 0);
-        for (state, &term) in space.linear.states().zip(&space.states) {
+        let (mut heads, mut transitions) = (Vec::with_capacity(space.linear.len()), 0);
+        for state in space.linear.states() {
+            let term = space.term(&mut self.kernel.terms, state);
             heads.push(self.head_normal_form(term)?);
             transitions += space.linear.row(state).len();
             self.progress.report("proving", heads.len(), transitions);

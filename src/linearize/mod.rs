@@ -5,6 +5,7 @@ mod explore;
 mod growth;
 mod node;
 mod operators;
+mod packed;
 pub mod tactics;
 
 pub use explore::StateSpace;

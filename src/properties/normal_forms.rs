@@ -3,6 +3,7 @@
 use super::generate::Random;
 use super::naive::Graph;
 use super::{DECLARATIONS, open};
+use crate::linearize::Linearizer;
 use crate::progress::Quiet;
 use crate::report::export::Export;
 use crate::script::Status;
@@ -24,7 +25,7 @@ fn normal_forms_behave_as_their_terms() {
     let mut judged = 0;
     for (round, subject) in subjects(6, 400).iter().enumerate() {
         let mut session = open(DECLARATIONS, Some(subject));
-        let request = Request { minimize: round % 2 == 0, as_term: round % 3 == 1, skips_proof: false };
+        let request = Request { minimize: round % 2 == 0, as_term: round % 3 == 1, ..Request::default() };
         let Ok(form) = session.normalize(request, &Quiet) else {
             assert!(request.as_term, "no normal form for {subject}");
             continue;
@@ -51,13 +52,34 @@ fn the_printed_script_checks_and_does_not_depend_on_the_proof() {
     for (round, subject) in subjects(7, 100).iter().enumerate() {
         let [checked, unchecked] = [false, true].map(|skips_proof| {
             let mut session = open(DECLARATIONS, Some(subject));
-            let form =
-                session.normalize(Request { minimize: round % 2 == 0, skips_proof, as_term: false }, &Quiet).unwrap();
+            let form = session
+                .normalize(Request { minimize: round % 2 == 0, skips_proof, ..Request::default() }, &Quiet)
+                .unwrap();
             let mut script = Vec::new();
             Export { session: &session, form: &form, width: 100 }.script(&mut script).unwrap();
             String::from_utf8(script).unwrap()
         });
         assert_eq!(checked, unchecked.replace("not checked", "checked"));
         assert_eq!(open(&checked, None).check(0, &Quiet).status, Status::Proved, "{checked}");
+    }
+}
+
+#[test]
+fn packed_vectors_give_the_states_and_steps_that_terms_give() {
+    let (mut session, mut random) = (open(DECLARATIONS, None), Random::new(14));
+    for round in 0..300 {
+        let root = random.composition(&mut session.kernel.terms, 1 + round % 4);
+        // Two roots are never packed.
+        let [packed, plain] = [1, 2].map(|roots| {
+            let space = Linearizer::new(&mut session.kernel, &Quiet).explore(&vec![root; roots]).unwrap();
+            let (states, linear) = (space.terms(&mut session.kernel.terms), &space.linear);
+            let steps = linear.states().flat_map(|state| linear.row(state).iter().map(move |&step| (state, step)));
+            let mut steps: Vec<_> = steps
+                .map(|(state, (label, target))| (states[state as usize], label, states[target as usize]))
+                .collect();
+            steps.sort();
+            (states.len(), steps)
+        });
+        assert_eq!(packed, plain);
     }
 }

@@ -6,9 +6,9 @@
 use crate::kernel::refinement::{Claim, Demand, Obligations, Pair, Rows, add_specification_row, demands, postponed};
 use crate::linearize::Linearizer;
 use crate::stop::Result;
-use crate::term::{FxIndexMap, Term};
+use crate::sweep::Sweep;
 use crate::topology::{Set, Space};
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
 
 pub struct Solver {
     pub space: Space,
@@ -28,22 +28,18 @@ impl Solver {
         let held = Obligations::from_iter([((claim.left, claim.right), space.assumed().clone())]);
         let mut solver =
             Solver { space, rows: Rows::default(), held, demands: vec![None], has_specification, transitions: 0 };
-        // Sweeps in the order of discovery, which lets a pair gather much before it is passed on.
-        let mut grown = BTreeSet::from([0]);
-        let mut cursor = 0;
-        while let Some(&index) = grown.range(cursor..).next().or(grown.first()) {
-            grown.remove(&index);
-            cursor = index + 1;
+        let mut grown = Sweep::from_iter([0]);
+        while let Some(index) = grown.next() {
             let own = match solver.demands[index].take() {
                 Some(known) => known,
                 None => solver.expand(linearizer, index)?,
             };
-            let reached = solver.held[index].clone();
-            for demand in &own {
+            let (pair, reached) = (solver.held.keys()[index], solver.held[index].clone());
+            for demand in own.iter().filter(|demand| demand.answers.iter().any(|&(_, next)| next != pair)) {
                 let taken = reached.and(&demand.exists)?;
                 for (allowed, next) in demand.answers.iter().filter(|_| !taken.is_empty()) {
                     let arriving = solver.space.for_some_sender(&taken.and(allowed)?)?;
-                    grown.extend(solver.reach(*next, arriving)?);
+                    solver.reach(*next, arriving)?.into_iter().for_each(|next| grown.add(next));
                 }
             }
             solver.demands[index] = Some(own);
@@ -88,52 +84,46 @@ impl Solver {
     pub fn solve(&mut self, linearizer: &Linearizer<'_>) -> Result<()> {
         let demands: Vec<Vec<Demand>> =
             std::mem::take(&mut self.demands).into_iter().map(Option::unwrap_or_default).collect();
-        let mut dependants: Vec<Vec<(u32, u32)>> = vec![Vec::new(); demands.len()];
-        // While all that is reached is held, only a step without a sure answer can fail.
-        let mut suspects: BTreeSet<(u32, u32)> = BTreeSet::new();
-        let mut paired: FxIndexMap<Term, Vec<Term>> = FxIndexMap::default();
-        for ((index, own), &(left, right)) in (0..).zip(&demands).zip(self.held.keys()) {
-            for (number, demand) in (0..).zip(own) {
-                if !demand.answers.iter().any(|(allowed, _)| allowed.is_everything()) {
-                    suspects.insert((index, number));
+        let mut dependants: Vec<Vec<(usize, usize)>> = vec![Vec::new(); demands.len()];
+        // Failure spreads against the steps, so later pairs go first.
+        let mut suspects: Sweep<Reverse<(usize, usize)>> = Sweep::from_iter([]);
+        for (index, own) in demands.iter().enumerate() {
+            for (number, demand) in own.iter().enumerate() {
+                let sure = demand.answers.iter().find(|(allowed, _)| allowed.is_everything());
+                if sure.is_some_and(|&(_, next)| next == self.held.keys()[index]) {
+                    continue;
+                }
+                // While all that is reached is held, only a step without a sure answer can fail.
+                if sure.is_none() {
+                    suspects.add(Reverse((index, number)));
                 }
                 for next in demand.answers.iter().filter_map(|(_, next)| self.held.get_index_of(next)) {
                     dependants[next].push((index, number));
                 }
             }
-            if self.has_specification {
-                paired.entry(right).or_default().push(left);
-            }
         }
         let nowhere = self.space.nothing();
         loop {
-            let mut cursor = (u32::MAX, 0);
-            while let Some(&suspect) = suspects.range(..cursor).next_back().or(suspects.last()) {
-                suspects.remove(&suspect);
-                cursor = suspect;
-                let index = suspect.0 as usize;
+            while let Some(Reverse((index, number))) = suspects.next() {
                 let held = |pair: Pair| self.held.get(&pair).unwrap_or(&nowhere);
-                let open = demands[index][suspect.1 as usize].unanswered(&self.held[index], held)?;
+                let open = demands[index][number].unanswered(&self.held[index], held)?;
                 if !open.is_empty() {
                     self.held[index] = self.held[index].without(&self.space.for_some_sender(&open)?)?;
-                    suspects.extend(&dependants[index]);
+                    dependants[index].iter().for_each(|&dependant| suspects.add(Reverse(dependant)));
                 }
                 linearizer.progress.report("solving", self.held.len(), self.transitions);
             }
-            let mut late = Vec::new();
-            for (&specification, states) in &paired {
-                let held = |pair: Pair| self.held.get(&pair).unwrap_or(&nowhere);
-                let missed =
-                    postponed(&linearizer.kernel.terms, &mut self.space, &self.rows, specification, states, held)?;
-                late.extend(missed.into_iter().map(|(state, topologies)| ((state, specification), topologies)));
-            }
+            let late = match self.has_specification {
+                true => postponed(&linearizer.kernel.terms, &mut self.space, &self.rows, &self.held)?,
+                false => Vec::new(),
+            };
             if late.is_empty() {
                 return Ok(());
             }
             for (pair, topologies) in late {
                 if let Some((index, _, held)) = self.held.get_full_mut(&pair) {
                     *held = held.without(&topologies)?;
-                    suspects.extend(&dependants[index]);
+                    dependants[index].iter().for_each(|&dependant| suspects.add(Reverse(dependant)));
                 }
             }
         }

@@ -23,6 +23,8 @@ pub struct Request {
     pub skips_proof: bool,
     /// Also give the normal form as one closed term.
     pub as_term: bool,
+    /// The format does not say what each state stands for.
+    pub skips_members: bool,
 }
 
 pub struct NormalForm {
@@ -88,13 +90,16 @@ fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request)
         let (_, names) = linearizer.prove_linear(&space)?;
         form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, names[0])?);
     }
+    let mut members: Vec<State> = space.linear.states().collect();
     if request.minimize {
         linearizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
         let minimal = minimize(linearizer.kernel, &space)?;
-        (form.linear, form.members, form.classes) = (Rc::new(minimal.linear), minimal.members, Some(minimal.classes));
-    } else {
-        form.members = space.states;
+        (form.linear, members, form.classes) = (Rc::new(minimal.linear), minimal.members, Some(minimal.classes));
     }
+    if !request.skips_members {
+        form.members = members.into_iter().map(|state| space.term(linearizer.terms(), state)).collect();
+    }
+    drop(space);
     if request.as_term {
         form.closed = Some(closed_term(linearizer.terms(), &form.linear)?);
     }
@@ -137,7 +142,7 @@ fn on_one_topology(
         linear.push(row);
     }
     form.linear = Rc::new(linear);
-    form.members = reached.into_iter().map(|state| form.members[state as usize]).collect();
+    form.members = reached.into_iter().filter_map(|state| form.members.get(state as usize).copied()).collect();
     if !request.minimize {
         return Ok(form);
     }

@@ -23,8 +23,6 @@ use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-const RECENT: usize = 1 << 14;
-
 pub type FxIndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 pub type FxIndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
 
@@ -113,8 +111,8 @@ pub struct Terms {
     summands: Vec<Term>,
     /// Each term with its hash, so that growing the table does not read the nodes.
     table: HashTable<(u32, Term)>,
-    recent: Vec<(Op, [Term; 2], Term)>,
- names: names::Names,
+
+    names: names::Names,
 }
 
 impl Terms {
@@ -126,7 +124,7 @@ impl Terms {
             nodes: Vec::new(),
             summands: Vec::new(),
             table: HashTable::new(),
- recent: vec![(Op::Zero, [Term::ZERO; 2], Term::ZERO); RECENT],
+
             names: names::Names::new(definitions),
         };
         terms.intern(Op::Zero, &[]);
@@ -171,22 +169,6 @@ impl Terms {
             Op::Sum => self.sum(children.iter().copied()),
             _ => self.intern(op, children),
         }
-    }
-
-    /// The operator of `term`, which is no sum, over other operands. Most steps of a network leave most of
-    /// it as it was, and find their way back to a few states, so a small cache spares the large table.
-    pub fn remake<const N: usize>(&mut self, term: Term, children: [Term; N]) -> Term {
-        let op = self.op(term);
-        let mut operands = [Term::ZERO; 2];
-        operands[..N].copy_from_slice(&children);
-        if self.nodes[term.index()].operands == operands {
-            return term;
-        }
-        let slot = FxBuildHasher.hash_one(operands) as usize % RECENT;
-        if (self.recent[slot].0, self.recent[slot].1) != (op, operands) {
-            self.recent[slot] = (op, operands, self.intern(op, &children));
-        }
-        self.recent[slot].2
     }
 
     pub fn sum(&mut self, parts: impl IntoIterator<Item = Term>) -> Term {

@@ -8,6 +8,12 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Message(u32);
 
+impl Message {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// An internal action with its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Internal(u32);

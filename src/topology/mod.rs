@@ -33,7 +33,7 @@ impl Manager {
     fn store(&self) -> &BDDManagerRef {
         self.store.get_or_init(|| {
             // Clearing a large cache would take longer than all the work on a small network.
-            let cache_entries = 1 << (4 * self.addresses).clamp(12, 21);
+            let cache_entries = 1 << (4 * self.addresses).clamp(12, 22);
             let store = oxidd::bdd::new_manager(BDD_NODES, cache_entries, 1);
             store.with_manager_exclusive(|manager| manager.add_vars((self.addresses * (self.addresses + 1)) as u32));
             store
