@@ -2,7 +2,7 @@
 
 pub const FILE_BYTES: usize = 128 << 20;
 pub const SYNTAX_NODES: usize = 16_000_000;
-pub const NESTING: u32 = 500_000;
+pub const NESTING: u32 = 250_000;
 pub const ADDRESSES: usize = 64;
 pub const MESSAGES: u128 = 1_000_000;
 /// Summands that the nested `sum`s of one term may stand for.
@@ -10,10 +10,13 @@ pub const SUM_INSTANCES: u128 = 1_000_000;
 pub const DEFAULT_STATES: usize = 2_000_000;
 pub const TRANSITIONS_PER_STATE: usize = 32;
 pub const TERMS_PER_STATE: usize = 16;
+pub const STACK_BYTES_PER_STATE: usize = 256;
 pub const STEPS_OF_ONE_STATE: usize = 1_000_000;
 /// Prefixes in the output of `normalize --format term`.
 pub const CLOSED_TERM_PREFIXES: usize = 200_000;
 pub const BDD_NODES: usize = 1 << 25;
+/// For the paths from one address; each end gets an equal share.
+pub const BDD_NODES_OF_PATHS: usize = 16_000_000;
 
 /// The memory that one job may use. It grows with `--max-states`, and never shrinks below the default.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +37,10 @@ impl Budget {
 
     pub fn terms(self) -> usize {
         self.scaled(TERMS_PER_STATE)
+    }
+
+    pub fn stack_bytes(self) -> usize {
+        self.states.max(DEFAULT_STATES).saturating_mul(STACK_BYTES_PER_STATE)
     }
 
     fn scaled(self, factor: usize) -> usize {

@@ -32,7 +32,10 @@ pub fn minimize(kernel: &mut Kernel, space: &StateSpace) -> Result<Minimal> {
     let start = if can_share { home } else { quotient.len() as State };
 
     let mut members = vec![root; quotient.len() + 1];
-    space.linear.states().rev().for_each(|state| members[classes.of(state) as usize] = state);
+    // A member that acts says more about its class than one that only waits.
+    let acts = |&state: &State| space.linear.row(state).iter().any(|&(label, _)| !labels.is_tau(label));
+    let states = space.linear.states().rev();
+    states.clone().chain(states.filter(acts)).for_each(|state| members[classes.of(state) as usize] = state);
     let (mut order, mut linear) = (FxIndexSet::from_iter([start]), Linear::default());
     while let Some(&class) = order.get_index(linear.len()) {
         let row = if class == start {

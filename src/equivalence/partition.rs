@@ -5,9 +5,10 @@
 //! largest part of a block keeps its number, so a long chain takes near-linear time.
 
 use crate::stop::Result;
-use crate::term::{Action, FxIndexMap, FxIndexSet, Labels, Linear, State};
+use crate::term::{Action, FxIndexMap, FxIndexSet, Label, Labels, Linear, State};
 use crate::topology::{Set, Space};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry::Vacant;
 use std::rc::Rc;
 
 pub type Block = u32;
@@ -81,25 +82,21 @@ impl Partition {
 /// Sets of points as small numbers, so that signatures compare and hash fast.
 struct Points {
     /// By label: the number of its action and of its set.
-    of_label: Vec<(u32, u32)>,
+    of_label: FxHashMap<Label, (u32, u32)>,
     sets: FxIndexSet<Set>,
     unions: FxHashMap<(u32, u32), u32>,
 }
 
 impl Points {
     fn new(graph: &Linear, labels: &Labels, space: &mut Space) -> Result<Points> {
-        const UNUSED: (u32, u32) = (u32::MAX, 0);
-        let mut points = Points {
-            of_label: vec![UNUSED; labels.count()],
-            sets: FxIndexSet::default(),
-            unions: FxHashMap::default(),
-        };
+        let mut points =
+            Points { of_label: FxHashMap::default(), sets: FxIndexSet::default(), unions: FxHashMap::default() };
         let mut actions = FxIndexSet::from_iter([Action::Tau]);
         for &(label, _) in graph.steps() {
-            if points.of_label[label.index()] == UNUSED {
+            if let Vacant(entry) = points.of_label.entry(label) {
                 let (links, action) = labels.parts(label);
                 let set = points.sets.insert_full(space.meeting(labels, links)?).0;
-                points.of_label[label.index()] = (actions.insert_full(action).0 as u32, set as u32);
+                entry.insert((actions.insert_full(action).0 as u32, set as u32));
             }
         }
         Ok(points)
@@ -224,7 +221,7 @@ impl Refiner<'_> {
         let mut inherited: smallvec::SmallVec<[&Signature; 8]> = smallvec::SmallVec::new();
         entries.clear();
         for &(label, target) in self.graph.row(state) {
-            let (action, set) = self.points.of_label[label.index()];
+            let (action, set) = self.points.of_label[&label];
             let reached = self.partition.block(target);
             if !(self.hides_tau && action == TAU && reached == block) {
                 entries.push((u64::from(action) << 32 | u64::from(reached), set));

@@ -7,15 +7,45 @@ use super::{Kernel, Theorem, require};
 use crate::rules::{Grade, RuleSet};
 use crate::stop::{Rejection, Result};
 use crate::sweep::Sweep;
-use crate::term::{Action, Constraint, FxIndexMap, FxIndexSet, Kind, Step, Term, Terms};
+use crate::term::{Action, Constraint, FxIndexMap, FxIndexSet, Kind, Labels, Step, Term, Terms};
 use crate::topology::{Assumption, Set, Space};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
 pub type Pair = (Term, Term);
 pub type Obligations = FxIndexMap<Pair, Set>;
-/// The first steps of each term that is named in an obligation.
-pub type Rows = FxHashMap<Term, Vec<Step>>;
+/// The first steps of each term that is named in an obligation, sorted by action.
+#[derive(Default)]
+pub struct Rows(FxHashMap<Term, Vec<Step>>);
+
+impl Rows {
+    pub fn insert(&mut self, labels: &Labels, term: Term, mut steps: Vec<Step>) {
+        steps.sort_by_key(|step| labels.action(step.0));
+        self.0.insert(term, steps);
+    }
+
+    pub fn has(&self, term: Term) -> bool {
+        self.0.contains_key(&term)
+    }
+
+    pub fn of(&self, term: Term) -> &[Step] {
+        self.0.get(&term).map_or(&[], Vec::as_slice)
+    }
+
+    fn doing(&self, labels: &Labels, term: Term, action: Action) -> &[Step] {
+        labels.with_action(self.of(term), action, |step| step.0)
+    }
+
+    /// A spec has no axioms of its own, so its summands are read off.
+    pub fn add_specification(&mut self, terms: &mut Terms, specification: Term) -> Result<()> {
+        if !self.has(specification) {
+            let summands = terms.unfolded_summands(specification)?;
+            let steps: Option<Vec<Step>> = summands.into_iter().map(|summand| terms.step(summand)).collect();
+            self.insert(&terms.labels, specification, steps.ok_or(Rejection::NotHeadNormal)?);
+        }
+        Ok(())
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Claim {
@@ -60,7 +90,7 @@ impl Kernel {
         for expansion in expansions {
             require(expansion.grade == Grade::Strong, Rejection::NotStrong)?;
             require(terms.is(Kind::Network, expansion.left), Rejection::IllSorted)?;
-            rows.insert(expansion.left, terms.steps(expansion.right).ok_or(Rejection::NotHeadNormal)?);
+            rows.insert(&terms.labels, expansion.left, terms.steps(expansion.right).ok_or(Rejection::NotHeadNormal)?);
         }
         let nowhere = space.nothing();
         let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
@@ -71,7 +101,7 @@ impl Kernel {
             require(space.for_some_sender(topologies)? == *topologies, Rejection::IllSorted)?;
             if has_specification {
                 require(terms.is(Kind::Specification, pair.1) && terms.openness(pair.1) == 0, Rejection::IllSorted)?;
-                add_specification_row(terms, &mut rows, pair.1)?;
+                rows.add_specification(terms, pair.1)?;
             }
             for demand in demands(terms, &mut space, &rows, pair, has_specification)? {
                 require(demand.unanswered(topologies, held)?.is_empty(), Rejection::MissingObligation)?;
@@ -86,15 +116,6 @@ impl Kernel {
     }
 }
 
-pub fn add_specification_row(terms: &mut Terms, rows: &mut Rows, specification: Term) -> Result<()> {
-    if !rows.contains_key(&specification) {
-        let summands = terms.unfolded_summands(specification)?;
-        let steps: Option<Vec<Step>> = summands.into_iter().map(|summand| terms.step(summand)).collect();
-        rows.insert(specification, steps.ok_or(Rejection::NotHeadNormal)?);
-    }
-    Ok(())
-}
-
 /// What the pair must answer: clauses 1 and 2 against a spec, and both directions against a network.
 pub fn demands(
     terms: &Terms,
@@ -104,21 +125,21 @@ pub fn demands(
     has_specification: bool,
 ) -> Result<Vec<Demand>> {
     let labels = &terms.labels;
-    let row = |term: Term| rows.get(&term).ok_or(Rejection::NotHeadNormal);
-    let (left, right) = (row(pair.0)?, row(pair.1)?);
+    require(rows.has(pair.0) && rows.has(pair.1), Rejection::NotHeadNormal)?;
+    let (left, right) = (rows.of(pair.0), rows.of(pair.1));
     let mut may_wait = space.everything();
     if has_specification && !right.is_empty() {
         may_wait = space.union(labels, right.iter().map(|&(label, _)| labels.parts(label).0))?;
     }
     let mut demands = Vec::new();
-    let right_demands = right.iter().filter(|_| !has_specification).map(|step| (step, left, false));
-    for (&step, others, is_left) in left.iter().map(|step| (step, right, true)).chain(right_demands) {
+    let right_demands = right.iter().filter(|_| !has_specification).map(|step| (step, pair.0, false));
+    for (&step, other, is_left) in left.iter().map(|step| (step, pair.1, true)).chain(right_demands) {
         let (links, action) = labels.parts(step.0);
         let mut answers = Vec::new();
         if is_left && action == Action::Tau {
             answers.push((may_wait.clone(), (step.1, pair.1)));
         }
-        for &(label, target) in others.iter().filter(|other| labels.action(other.0) == action) {
+        for &(label, target) in rows.doing(labels, other, action) {
             let is_always_allowed = has_specification && action != Action::Tau;
             let allowed =
                 space.meeting(labels, if is_always_allowed { Constraint::EMPTY } else { labels.parts(label).0 })?;
@@ -147,7 +168,7 @@ impl Demand {
 pub fn postponed(terms: &Terms, space: &mut Space, rows: &Rows, obligations: &Obligations) -> Result<Vec<(Pair, Set)>> {
     let (labels, nowhere) = (&terms.labels, space.nothing());
     let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
-    let row = |term: Term| rows.get(&term).map_or(&[][..], Vec::as_slice);
+
     let mut paired: FxIndexMap<Term, FxIndexSet<Term>> = FxIndexMap::default();
     // A state is passed only where it has some obligation. In a closed set that loses no path.
     let mut in_play: FxHashMap<Term, Set> = FxHashMap::default();
@@ -157,7 +178,7 @@ pub fn postponed(terms: &Terms, space: &mut Space, rows: &Rows, obligations: &Ob
     }
     let mut late = Vec::new();
     for (specification, mut states) in paired {
-        let owed: Vec<Step> = row(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
+        let owed: Vec<Step> = rows.of(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
         let sources = if owed.is_empty() { Vec::new() } else { close_under_tau(terms, space, rows, &mut states)? };
         for (label, after) in owed {
             let (condition, action) = labels.parts(label);
@@ -166,7 +187,7 @@ pub fn postponed(terms: &Terms, space: &mut Space, rows: &Rows, obligations: &Ob
             for &state in &states {
                 let due = in_play.get(&state).unwrap_or(&nowhere).and(&is_owed)?;
                 let mut unpaid = due.clone();
-                for &(label, target) in row(state).iter().filter(|step| labels.action(step.0) == action) {
+                for &(label, target) in rows.doing(labels, state, action) {
                     let exists = space.meeting(labels, labels.parts(label).0)?;
                     unpaid = unpaid.without(&exists.and(held((state, specification)))?.and(held((target, after)))?)?;
                 }
@@ -194,7 +215,7 @@ type Sources = Vec<FxIndexMap<usize, Set>>;
 fn close_under_tau(terms: &Terms, space: &mut Space, rows: &Rows, states: &mut FxIndexSet<Term>) -> Result<Sources> {
     let (labels, mut sources, mut index) = (&terms.labels, Sources::new(), 0);
     while let Some(&state) = states.get_index(index) {
-        for &(label, target) in rows.get(&state).into_iter().flatten().filter(|step| labels.is_tau(step.0)) {
+        for &(label, target) in rows.doing(labels, state, Action::Tau) {
             let target = states.insert_full(target).0;
             sources.resize_with(states.len(), FxIndexMap::default);
             let exists = space.meeting(labels, labels.parts(label).0)?;

@@ -5,14 +5,12 @@ use super::packed::{self, Packed};
 use crate::kernel::Theorem;
 use crate::stack::deep;
 use crate::stop::{Result, Stop};
-use crate::term::{Linear, Op, State, System, Term, Terms};
+use crate::term::{FxIndexSet, Linear, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-const UNSEEN: State = State::MAX;
-
 enum States {
-    Terms(Vec<Term>),
+    Terms(FxIndexSet<Term>),
     Packed(Packed),
 }
 
@@ -48,22 +46,11 @@ impl Linearizer<'_> {
             return Ok(StateSpace { states: States::Packed(packed), linear: Rc::new(linear), roots: vec![(0, only)] });
         }
         let budget = self.kernel.terms.budget;
-        let mut states: Vec<Term> = Vec::new();
-        // By term index: a state is a hash-consed tree, so finding it again costs no hashing.
-        let mut numbers: Vec<State> = Vec::new();
-        let mut number = |states: &mut Vec<Term>, term: Term| {
-            if numbers.len() <= term.index() {
-                numbers.resize(term.index() + 1, UNSEEN);
-            }
-            if numbers[term.index()] == UNSEEN {
-                numbers[term.index()] = states.len() as State;
-                states.push(term);
-            }
-            numbers[term.index()]
-        };
+        let mut states: FxIndexSet<Term> = FxIndexSet::default();
+        let number = |states: &mut FxIndexSet<Term>, term: Term| states.insert_full(term).0 as State;
         let roots = opened.into_iter().map(|theorem| (number(&mut states, theorem.right()), theorem)).collect();
         let (mut linear, mut steps) = (Linear::default(), Vec::new());
-        while let Some(&state) = states.get(linear.len()) {
+        while let Some(&state) = states.get_index(linear.len()) {
             self.steps(state, &mut steps)?;
             linear.push(steps.iter().map(|&(label, target)| (label, number(&mut states, target))));
             self.check_size(states.len(), linear.steps().len(), budget.transitions())?;

@@ -7,6 +7,7 @@ mod node;
 mod operators;
 mod packed;
 pub mod tactics;
+mod unfolding;
 
 pub use explore::StateSpace;
 
@@ -31,6 +32,7 @@ pub struct Linearizer<'a> {
     heads: FxHashMap<Term, Theorem>,
     stepwise_pairs: usize,
     growth: growth::Watch,
+    unfolding: unfolding::Unfolding,
 }
 
 impl<'a> Linearizer<'a> {
@@ -41,6 +43,7 @@ impl<'a> Linearizer<'a> {
             heads: FxHashMap::default(),
             stepwise_pairs: STEPWISE_PAIRS,
             growth: growth::Watch::default(),
+            unfolding: unfolding::Unfolding::default(),
         }
     }
 
@@ -91,16 +94,13 @@ impl<'a> Linearizer<'a> {
         match self.kernel.terms.op(term) {
             Op::Zero | Op::Prefix(_) => self.kernel.reflexivity(term),
             Op::Sum => self.each_summand(term, Linearizer::head_normal_form),
-            Op::Name(_) | Op::Generated(_) => {
-                let unfolded = self.kernel.definition(term)?;
-                self.go_on(unfolded)
-            }
+            Op::Name(_) | Op::Generated(_) | Op::Local(_) => self.through_names(term),
             Op::Rec => {
                 let unfolded = self.unfold(term)?;
                 self.go_on(unfolded)
             }
             Op::Deploy(address) => self.node(term, address),
-            Op::Local(address) => self.local(term, address),
+
             Op::Restrict(_) | Op::LeftMerge | Op::CommunicationMerge => {
                 self.by_axioms(term, Linearizer::head_normal_form)
             }

@@ -30,6 +30,7 @@ impl Linearizer<'_> {
         self.kernel.transitivity(expanded, merged)
     }
 
+    /// One axiom, applied to `local(..)` itself.
     pub(super) fn local(&mut self, local: Term, address: Address) -> Result<Theorem> {
         let terms = &self.kernel.terms;
         let (fallback, process) = (terms.child(local, 0), terms.child(local, 1));
@@ -43,8 +44,7 @@ impl Linearizer<'_> {
             Op::Sense(other) => (Rule::Dep7, vec![other.into(), operand(0), operand(1)]),
             _ => self.rule_for_sum(process)?,
         };
-        let start = self.kernel.axiom(rule, &[&[address.into(), fallback.into()], &rest[..]].concat())?;
-        self.go_on(start)
+        self.kernel.axiom(rule, &[&[address.into(), fallback.into()], &rest[..]].concat())
     }
 
     /// Dep3 where the sum can be split. Otherwise Dep5 or Dep8, which bring a `sense` to the top.

@@ -94,7 +94,7 @@ fn owes_nothing(
     let labels = &linearizer.kernel.terms.labels;
     let mut has_action = false;
     for (&(_, specification), topologies) in obligations {
-        for &(label, _) in rows[&specification].iter().filter(|step| !labels.is_tau(step.0)) {
+        for &(label, _) in rows.of(specification).iter().filter(|step| !labels.is_tau(step.0)) {
             has_action = true;
             let owed: Set = space.meeting(labels, labels.parts(label).0)?.and(topologies)?;
             if !owed.is_empty() {

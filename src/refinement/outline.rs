@@ -51,7 +51,7 @@ pub fn outline(terms: &mut Terms, claim: &Claim, proof: &mut Proof) -> Result<Ve
         for (number, demand) in all.iter().enumerate() {
             let labels = &mut outliner.terms.labels;
             if let Some(links) = labels.union(under, labels.parts(demand.step.0).0) {
-                let is_left = number < outliner.proof.rows[&pair.0].len();
+                let is_left = number < outliner.proof.rows.of(pair.0).len();
                 outliner.cases(pair, demand, is_left, links, Vec::new(), &mut cases)?;
             }
         }
@@ -78,7 +78,7 @@ impl Outliner<'_> {
     fn owed(&mut self, pair: Pair, under: Constraint) -> Result<Vec<Action>> {
         let topologies = self.assumed(under)?;
         let mut owed = Vec::new();
-        for &(label, _) in &self.proof.rows[&pair.1] {
+        for &(label, _) in self.proof.rows.of(pair.1) {
             let (condition, action) = self.terms.labels.parts(label);
             let is_due = !self.proof.space.meeting(&self.terms.labels, condition)?.and(&topologies)?.is_empty();
             owed.extend((action != Action::Tau && is_due && !owed.contains(&action)).then_some(action));

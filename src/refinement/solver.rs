@@ -3,7 +3,7 @@
 //! A pair starts with the topologies on which it can be reached, so that states which only moving nodes
 //! could reach are never built. Topologies are then taken away until the kernel's conditions hold.
 
-use crate::kernel::refinement::{Claim, Demand, Obligations, Pair, Rows, add_specification_row, demands, postponed};
+use crate::kernel::refinement::{Claim, Demand, Obligations, Pair, Rows, demands, postponed};
 use crate::linearize::Linearizer;
 use crate::stop::Result;
 use crate::sweep::Sweep;
@@ -64,13 +64,13 @@ impl Solver {
     fn expand(&mut self, linearizer: &mut Linearizer<'_>, index: usize) -> Result<Vec<Demand>> {
         let pair = self.held.keys()[index];
         if self.has_specification {
-            add_specification_row(linearizer.terms(), &mut self.rows, pair.1)?;
+            self.rows.add_specification(linearizer.terms(), pair.1)?;
         }
         for term in [pair.0, pair.1] {
-            if !self.rows.contains_key(&term) {
+            if !self.rows.has(term) {
                 let mut steps = Vec::new();
                 linearizer.steps(term, &mut steps)?;
-                self.rows.insert(term, steps);
+                self.rows.insert(&linearizer.terms().labels, term, steps);
             }
         }
         let own = demands(linearizer.terms(), &mut self.space, &self.rows, pair, self.has_specification)?;

@@ -28,7 +28,9 @@ const NODES_PER_GOAL_NODE: usize = 10;
 const MOST_FOLD_GUESSES: usize = 32;
 /// egg recurses over the depth of an explanation, to build it and to drop it.
 const STACK_PER_NODE: usize = 1024;
-const MOST_NODES: usize = 800_000;
+const MOST_NODES: usize = 1_000_000;
+/// Closing a larger graph under Ch1-4 is slow, and waits until the graph stops growing.
+const LARGE_GRAPH: usize = 20_000;
 
 /// An earlier lemma, as a rule.
 #[derive(Clone)]
@@ -133,7 +135,10 @@ fn explain(graph: &mut Graph<'_>, ends: [Id; 2]) -> Result<Derived> {
 
 /// An error ends the run; egg wants it as text.
 fn between_iterations(graph: &mut Graph<'_>) -> std::result::Result<(), String> {
-    if let Err(stop) = settle(graph) {
+    let size = graph.analysis.size();
+    if size > LARGE_GRAPH && size > graph.analysis.view.size() {
+        graph.analysis.view = Rc::new(View::new(graph));
+    } else if let Err(stop) = settle(graph) {
         graph.analysis.fault = Some(stop);
     }
     let is_over = is_proved(graph) || graph.analysis.fault.is_some() || graph.analysis.is_spent();

@@ -4,6 +4,7 @@ use super::{Semantics, Transition, uncovered};
 use crate::stop::{Result, Stop};
 use crate::term::{Action, Address, Constraint, FxIndexMap, FxIndexSet, Kind, Labels, Link, Literal, Term, Terms};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry::Vacant;
 use std::rc::Rc;
 
 /// The links that are up, ascending.
@@ -61,6 +62,7 @@ pub struct Challenge {
 pub struct Game {
     /// The first is the claim.
     pub positions: FxIndexSet<(Term, Term)>,
+    /// Those of the left side come first, sorted by action.
     pub challenges: Vec<Vec<Challenge>>,
     /// The summands that each spec owes on this topology.
     pub owed: FxHashMap<Term, Vec<Transition>>,
@@ -94,8 +96,10 @@ impl Game {
                 return Err(Stop::over_budget("states", terms.budget.states));
             }
             for term in [left, right] {
-                if !rows.contains_key(&term) {
-                    rows.insert(term, semantics.steps(terms, term)?.into());
+                if let Vacant(row) = rows.entry(term) {
+                    let mut steps = semantics.steps(terms, term)?;
+                    steps.sort_by_key(|step| terms.labels.action(step.label));
+                    row.insert(steps.into());
                 }
             }
             let challenges = game.challenges_of(&mut terms.labels, topology, right, &rows[&left], &rows[&right]);
@@ -140,11 +144,9 @@ impl Game {
                 false if self.has_specification && action != Action::Tau => right_steps,
                 false => &right_enabled,
             };
-            for other in others {
-                if labels.action(other.label) == action {
-                    let next = if by_right_side { (other.target, step.target) } else { (step.target, other.target) };
-                    answers.push((senders(labels, other), self.positions.insert_full(next).0));
-                }
+            for other in labels.with_action(others, action, |other| other.label) {
+                let next = if by_right_side { (other.target, step.target) } else { (step.target, other.target) };
+                answers.push((senders(labels, other), self.positions.insert_full(next).0));
             }
             challenges.push(Challenge { step, by_right_side, senders: senders(labels, &step), answers });
         }
@@ -194,13 +196,15 @@ impl Game {
         for (specification, positions) in by_specification {
             for summand in self.owed.get(&specification).into_iter().flatten() {
                 let pays = |challenge: &Challenge| {
-                    labels.action(challenge.step.label) == labels.action(summand.label)
-                        && self.positions.get_index_of(&(challenge.step.target, summand.target)).is_some_and(&good)
+                    self.positions.get_index_of(&(challenge.step.target, summand.target)).is_some_and(&good)
                 };
-                let ready = positions
-                    .iter()
-                    .copied()
-                    .filter(|&position| good(position) && self.challenges[position].iter().any(pays));
+                let doing = |position: usize| {
+                    labels.with_action(&self.challenges[position], labels.action(summand.label), |challenge| {
+                        challenge.step.label
+                    })
+                };
+                let ready =
+                    positions.iter().copied().filter(|&position| good(position) && doing(position).iter().any(pays));
                 // Something is owed, so every `tau` step may wait: `waiting` holds them all.
                 let mut reaching: FxIndexSet<usize> = ready.collect();
                 let mut index = 0;

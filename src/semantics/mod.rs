@@ -59,6 +59,7 @@ impl Semantics {
         if let Some(known) = self.transitions.get(&(term, query)) {
             return Ok(Rc::clone(known));
         }
+        terms.check_budget()?;
         let mut steps = Vec::new();
         for summand in terms.unfolded_summands(term)? {
             deep(|| self.of_summand(terms, summand, query, &mut steps))?;

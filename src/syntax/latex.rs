@@ -72,6 +72,7 @@ fn character(plain: char) -> String {
         'ß' => "\\ss{}".to_owned(),
         'ø' => "\\o{}".to_owned(),
         'æ' => "\\ae{}".to_owned(),
+        'œ' => "\\oe{}".to_owned(),
         'α'..='ω' => format!("${}$", GREEK[plain as usize - 'α' as usize]),
         ' '..='z' => plain.to_string(),
         _ => accented(plain).unwrap_or_else(|| format!("[U+{:04X}]", plain as u32)),

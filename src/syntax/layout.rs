@@ -20,7 +20,11 @@ pub fn fit_term(term: &str, indent: usize, width: usize) -> String {
         let (to_end, group) = reaches[index];
         let margin = margins[piece.depth];
         let starts_summand = piece.rank == SUMMAND && margin + group > width;
-        let start = if piece.rank == SUMMAND { margin.saturating_sub(2) } else { margin + 2 };
+        let start = match piece.rank {
+            SUMMAND => margin.saturating_sub(2),
+            0 if piece.depth > 0 => margin,
+            _ => margin + 2,
+        };
         let text = if index > 0 && (starts_summand || column + to_end > width) && column > start + 4 {
             out.push('\n');
             out.extend(std::iter::repeat_n(' ', start));

@@ -5,6 +5,7 @@ pub mod latex;
 pub mod layout;
 mod lexer;
 mod mend;
+mod nesting;
 pub mod print;
 
 lalrpop_util::lalrpop_mod!(
@@ -25,8 +26,6 @@ use std::rc::Rc;
 
 /// More errors than this are not worth looking for.
 pub const MOST_ERRORS: usize = 50;
-/// Sorts are dropped recursively, so their nesting is cut off before a tree is built.
-const SORT_NESTING: usize = 32;
 
 type Failure = ParseError<usize, Token, Infallible>;
 
@@ -85,41 +84,14 @@ fn parse<T>(
     context: &mend::Context<'_>,
     run: impl FnOnce(&mut Tree, &mut dyn Iterator<Item = Spanned>) -> Result<T, Failure>,
 ) -> Result<T, Diagnostic> {
-    let too_deep = |what: &str, limit: usize, span: Span| {
-        Diagnostic::error(format!("{what} is nested more than {} deep", grouped(limit))).at(span, "it starts here")
-    };
-    if let Some(index) = deeply_nested_sort(context.tokens) {
-        return Err(too_deep("this sort", SORT_NESTING, span_of(context.file, &context.tokens[index..=index])));
+    if let Some(error) = nesting::check_tokens(context.file, context.tokens) {
+        return Err(error);
     }
     let result = run(tree, &mut context.tokens.iter().cloned());
     if let Some(span) = tree.too_deep.take() {
-        let first = context.tokens.iter().find(|token| token.0 >= span.start as usize);
-        let span = first.map_or(span, |token| Span::new(context.file, token.0, token.2));
-        return Err(too_deep("this term", limits::NESTING as usize, span).help("give a part of it a name"));
+        return Err(nesting::term_too_deep(span));
     }
     result.map_err(|failure| context.explain(failure))
-}
-
-/// A sort starts after the colon of a parameter or anywhere in a declaration, and holds only names and ranges.
-fn deeply_nested_sort(tokens: &[Spanned]) -> Option<usize> {
-    let is_declaration = matches!(tokens.first(), Some((_, Token::Fixed("sort" | "messages" | "actions"), _)));
-    let mut in_binder = false;
-    let mut in_header = matches!(tokens.first(), Some((_, Token::Fixed("proc" | "net" | "spec"), _)));
-    let mut depth = 0;
-    for (index, (_, token, _)) in tokens.iter().enumerate() {
-        match token {
-            Token::Fixed("sum") => (in_binder, depth) = (true, 0),
-            Token::Fixed(".") => in_binder = false,
-            Token::Fixed("=") => in_header = false,
-            Token::Fixed("(") if is_declaration || in_binder || in_header => depth += 1,
-            Token::Fixed(")") => depth = usize::saturating_sub(depth, 1),
-            _ => {}
-        }
-        if depth > SORT_NESTING {
-            return Some(index);
-        }
-    }
-    None
 }
 
 /// Whether `next` starts a new item: it follows an item's end, or it is a keyword in no place for a name.

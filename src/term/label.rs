@@ -183,6 +183,12 @@ impl Labels {
         self.parts(label).1
     }
 
+    /// Those of `steps`, which are sorted by action, that have this one.
+    pub fn with_action<'s, T>(&self, steps: &'s [T], action: Action, label: impl Fn(&T) -> Label) -> &'s [T] {
+        let from = &steps[steps.partition_point(|step| self.action(label(step)) < action)..];
+        &from[..from.partition_point(|step| self.action(label(step)) == action)]
+    }
+
     pub fn is_tau(&self, label: Label) -> bool {
         self.action(label) == Action::Tau
     }

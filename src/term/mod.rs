@@ -225,6 +225,9 @@ impl Terms {
         if used > self.budget.terms() {
             return Err(Stop::over_budget("terms", self.budget.terms()));
         }
+        if crate::stack::bytes_in_use() > self.budget.stack_bytes() {
+            return Err(Stop::over_budget("bytes of stack", self.budget.stack_bytes()));
+        }
         Ok(())
     }
 

@@ -2,10 +2,10 @@
 
 pub mod describe;
 
-use crate::limits::BDD_NODES;
+use crate::limits::{BDD_NODES, BDD_NODES_OF_PATHS};
 use crate::stop::{Result, Stop};
 use crate::term::{Address, Constraint, Labels, Link, Literal};
-use crate::wording::grouped;
+
 use oxidd::bdd::{BDDFunction, BDDManagerRef};
 use oxidd::util::AllocResult;
 use oxidd::{BooleanFunction, BooleanFunctionQuant, Function, HasLevel, Manager as _, ManagerRef, Node};
@@ -34,7 +34,8 @@ impl Manager {
         self.store.get_or_init(|| {
             // Clearing a large cache would take longer than all the work on a small network.
             let cache_entries = 1 << (4 * self.addresses).clamp(12, 22);
-            let store = oxidd::bdd::new_manager(BDD_NODES, cache_entries, 1);
+            let store =
+                oxidd::bdd::new_manager(if self.addresses < 4 { BDD_NODES / 8 } else { BDD_NODES }, cache_entries, 1);
             store.with_manager_exclusive(|manager| manager.add_vars((self.addresses * (self.addresses + 1)) as u32));
             store
         })
@@ -46,12 +47,14 @@ impl Manager {
 pub struct Set(BDDFunction);
 
 fn checked(result: AllocResult<BDDFunction>) -> Result<Set> {
-    result.map(Set).map_err(|_| {
-        Stop::limit(
-            format!("the sets of topologies need more than {} decision nodes", grouped(BDD_NODES)),
-            "declare fewer addresses, or narrow the claim with `under symmetric` or `under {...}`",
-        )
-    })
+    result.map(Set).map_err(|_| too_complex())
+}
+
+fn too_complex() -> Stop {
+    Stop::limit(
+        "the sets of topologies need more decision nodes than the limit allows",
+        "declare fewer addresses, or narrow the claim with `under symmetric` or `under {...}`",
+    )
 }
 
 impl Set {
@@ -100,7 +103,7 @@ pub struct Space {
     assumed: Set,
     sender_links: Set,
     constraints: FxHashMap<Constraint, Set>,
-    /// For a start, the topologies with a path to each address.
+    /// For a start, the topologies on which a path to each address has been found so far.
     paths: FxHashMap<Address, Vec<Set>>,
 }
 
@@ -206,19 +209,21 @@ impl Space {
     }
 
     fn path(&mut self, ends: Link) -> Result<Set> {
-        if !self.paths.contains_key(&ends.from) {
-            let start = |address: Address| if address == ends.from { self.fixed.clone() } else { self.nothing() };
-            let mut reached: Vec<Set> = self.known().map(start).collect();
-            let mut before = Vec::new();
-            while before != reached {
-                before = reached.clone();
-                for (from, to) in self.known().flat_map(|from| self.known().map(move |to| (from, to))) {
-                    let through = reached[from.0 as usize].and(&self.link(Link { from, to })?)?;
-                    reached[to.0 as usize] = reached[to.0 as usize].or(&through)?;
+        let start = |address: Address| if address == ends.from { self.fixed.clone() } else { self.nothing() };
+        let mut reached: Vec<Set> =
+            self.paths.get(&ends.from).cloned().unwrap_or_else(|| self.known().map(start).collect());
+        let mut before = Vec::new();
+        // Paths one link longer each round, until there are no more or the end is reached on all topologies.
+        while before != reached && reached[ends.to.0 as usize] != self.fixed {
+            before = reached.clone();
+            for (from, to) in self.known().flat_map(|from| self.known().map(move |to| (from, to))) {
+                let known = &mut reached[to.0 as usize];
+                *known = known.or(&before[from.0 as usize].and(&self.link(Link { from, to })?)?)?;
+                if known.0.node_count() > BDD_NODES_OF_PATHS / self.addresses {
+                    return Err(too_complex());
                 }
             }
-            self.paths.insert(ends.from, reached);
         }
-        Ok(self.paths[&ends.from][ends.to.0 as usize].clone())
+        Ok(self.paths.entry(ends.from).insert_entry(reached).get()[ends.to.0 as usize].clone())
     }
 }
