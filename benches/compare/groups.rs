@@ -65,11 +65,11 @@ pub fn minimize(runner: &mut Runner) -> Result<()> {
 pub fn refinement(runner: &mut Runner) -> Result<()> {
     for (model, (all, symmetric)) in MODELS.iter().zip(FAILING) {
         refine(runner, model, "", model.links(), all)?;
-        refine(runner, model, " under symmetric", model.links() / 2, Some(symmetric))?;
+        refine(runner, model, " under symmetric", model.links() / 2, symmetric)?;
     }
     // The kernel has work only if a claim holds. This one fixes five links, for a route through R1 both ways.
     for model in &MODELS[2..4] {
-        refine(runner, model, " under {A -/> B, A -> R1, R1 -> A, B, B -> R1}", model.links() - 5, Some(0))?;
+        refine(runner, model, " under {A -/> B, A -> R1, R1 -> A, B, B -> R1}", model.links() - 5, 0)?;
     }
     Ok(())
 }
@@ -135,19 +135,17 @@ fn quotient(runner: &mut Runner, name: &str, mut stats: Command, classes: u64) -
 
 /// Times `Observed <= Delivery` with an `under` clause that leaves `free_links` choices open. A claim
 /// with no known count of failing topologies must still be refuted.
-fn refine(runner: &mut Runner, model: &Relay, under: &str, free_links: u32, failing: Option<u64>) -> Result<()> {
+fn refine(runner: &mut Runner, model: &Relay, under: &str, free_links: u32, failing: u64) -> Result<()> {
     let claim: String = format!("Observed <= Delivery{under}");
     let script: PathBuf = model.with_claim(runner, &claim)?;
     let topologies: u64 = 1 << free_links;
-    let (status, exit): (&str, i32) = if failing == Some(0) { ("proved", 0) } else { ("refuted", 1) };
+    let (status, exit): (&str, i32) = if failing == 0 { ("proved", 0) } else { ("refuted", 1) };
     runner.job(&format!("{}, `{claim}`", model.name()), rcnt("check", &script).args(["--format", "json"]), |run| {
         let report: Value = serde_json::from_str(&run.stdout)?;
         let lemma: &Value = &report["lemmas"][0];
         expect("topologies", number(lemma, "topologies")?, topologies)?;
         let found: u64 = number(lemma, "failing_topologies")?;
-        if let Some(right) = failing {
-            expect("failing topologies", found, right)?;
-        }
+        expect("failing topologies", found, failing)?;
         expect("status", &lemma["status"], &Value::from(status))?;
         expect_exit(run, exit)?;
         Ok(format!("{status}: {} of {} topologies fail", count(found), count(topologies)))

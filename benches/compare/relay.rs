@@ -22,10 +22,10 @@ pub const MODELS: [Relay; 6] = [
     Relay { relays: 6, states: 955_472 },
 ];
 
-/// For 1 to 4 relays, the topologies on which `Observed <= Delivery` fails: of all, if known, and of the symmetric
-/// ones. 224,694 and 2,680 are rcnt's own answers, and so only guard against change. The others come from an
-/// independent brute-force model.
-pub const FAILING: [(Option<u64>, u64); 4] = [(Some(3), 0), (Some(522), 2), (Some(224_694), 66), (None, 2_680)];
+/// For 1 to 4 relays, the topologies on which `Observed <= Delivery` fails: of all, and of the symmetric ones.
+/// Those for 4 relays and 224,694 are rcnt's own answers, and so only guard against change. The others come from
+/// an independent brute-force model.
+pub const FAILING: [(u64, u64); 4] = [(3, 0), (522, 2), (224_694, 66), (298_214_424, 2_680)];
 
 impl Relay {
     pub fn name(&self) -> String {

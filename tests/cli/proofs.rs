@@ -1,0 +1,118 @@
+//! What `by`, chains and `forall` allow, and what they do not.
+
+use crate::{HEADER, check, piped};
+
+fn statuses(items: &str) -> Vec<String> {
+    check(items, &["--format", "json"]).statuses()
+}
+
+#[test]
+fn a_step_works_on_a_sum_in_any_order() {
+    let summand = |index: usize| format!("({{}}, v({index})).0");
+    let left: Vec<String> = (0..20).map(summand).collect();
+    let right: Vec<String> = (0..20).map(|index| format!("({{A -> B}}, v({})).0", index * 7 % 20)).collect();
+    let lemma = format!(
+        "actions v(0..19); lemma l: {{A -> B}} |> ({}) = {} by TRes1, TRes2;",
+        left.join(" + "),
+        right.join(" + ")
+    );
+    check(&lemma, &[]).expect(0, "by TRes1, TRes2");
+}
+
+#[test]
+fn lemmas_rewrite_both_ways_and_under_binders() {
+    let script = "
+        lemma commutes: forall x, y . x || y = y || x by Br, S1;
+        lemma inside: (rec X . ({}, a).(X || 0)) = rec X . ({}, a).(0 || X) by commutes;
+        lemma nothing: forall x . 0 = x | 0 by S;
+        lemma both_ways: forall x, y . x | 0 = y | 0 by nothing;
+        lemma silent: forall x . ({}, tau).x ~ x by T2;
+        lemma behind: ({A -> B}, b).({}, tau).({}, a).0 = ({A -> B}, b).({}, a).0 by silent;
+        lemma not_at_root: ({}, tau).({}, a).0 = ({}, a).0 by silent;";
+    assert_eq!(statuses(script), ["proved", "proved", "proved", "proved", "proved", "proved", "refuted"]);
+}
+
+#[test]
+fn a_variable_is_not_captured_by_a_rec() {
+    let script = "
+        lemma empty: forall x . (rec X . ({}, a).x) = ({}, a).x by Unfold;
+        lemma captured: (rec X . ({}, a).X) = ({}, a).0 by empty;
+        lemma outer: (rec Y . ({}, b).(rec X . ({}, a).Y)) = rec Y . ({}, b).({}, a).Y by empty;";
+    assert_eq!(statuses(script), ["proved", "refuted", "proved"]);
+}
+
+#[test]
+fn a_failed_lemma_gives_nothing_even_if_it_is_true() {
+    let script = "lemma weak: {} |> 0 = 0 by LM3; lemma leaning: ({}, a).({} |> 0) = ({}, a).0 by weak;";
+    assert_eq!(statuses(script), ["unproved", "unproved"]);
+    check(script, &["--lemma", "leaning"]).expect(1, "`weak` was not proved");
+}
+
+#[test]
+fn a_forall_lemma_without_by_is_proved_refuted_or_left() {
+    let script = "
+        lemma provable: forall x, y . encap(m, x + y) | 0 = 0;
+        lemma wrong: forall x . x || 0 = x;
+        lemma inductive: forall x, y, z . (x || y) || z = x || (y || z);";
+    assert_eq!(statuses(script), ["proved", "refuted", "unproved"]);
+    check(script, &["--lemma", "wrong"]).expect(1, "Take x = ({}, nsnd(m, A)).0");
+}
+
+#[test]
+fn a_failed_step_says_how_the_search_ended() {
+    check("lemma l: {} |> 0 = 0 by LM3;", &[]).expect(1, "saturation ended").expect(1, "add TRes5");
+    let endless = "net Up(k: 0..9999) = ({}, a).Up((k + 1) % 9999); lemma l: Up(0) = rec X . ({}, a).X by Unfold;";
+    check(endless, &[]).expect(1, "the budget ran out").expect(1, "it also needs RSP");
+}
+
+#[test]
+fn a_chain_with_a_false_step_does_not_refute_a_true_claim() {
+    let script = "lemma l: ({}, a).0 = ({}, a).0 proof ({}, a).0 = ({}, b).0 = ({}, a).0 by Ch6 qed";
+    assert_eq!(statuses(script), ["unproved"]);
+    assert_eq!(check(script, &[]).err.matches("this step is false").count(), 2);
+}
+
+#[test]
+fn the_derivation_of_a_step_checks_as_a_chain() {
+    let definitions = "proc P = sense(B, snd(m).P, rcv(m).0) + a.0; net Loop = ({}, a).({}, tau).Loop;\n";
+    for (claim, rules) in [
+        ("encap(n, local(A, 0, P)) = ({A -> B}, nsnd(m, A)).encap(n, [[P]]@A) + ({A -> B}, nrcv(m)).0 + ({}, a).encap(n, [[0]]@A)
+            + ({A -/> B, ? -> A}, nrcv(m)).encap(n, [[0]]@A) + ({A -/> B, ? -/> A}, nrcv(m)).0", "Dep, TRes, Ecp"),
+        ("forall x, y . ({}, a).x || ({}, b).y = ({}, a).(x || ({}, b).y) + ({}, b).(({}, a).x || y)", "Br, LM, S"),
+        ("Loop = rec X . ({}, a).X", "Fold, T2"),
+        ("({A -> B}, a).0 + ({A -/> B, B -> A}, a).0 = ({B -> A}, a).0 + ({B -/> A, A -> B}, a).0", "Ch7"),
+        ("({}, tau).({}, a).0 ~ ({}, a).0", "T2"),
+        ("({}, a).0 + 0 = ({}, a).0", "Ch1"),
+    ] {
+        let shown = check(&format!("{definitions}lemma l: {claim} by {rules};"), &["--explain"]).expect(0, "qed").out;
+        let chain = &shown[shown.find("proof\n").unwrap()..shown.find("qed").unwrap()];
+        piped(&["check", "-"], format!("{HEADER}{definitions}lemma l: {claim}\n{chain}qed")).expect(0, "1 proved");
+    }
+}
+
+#[test]
+fn refinement_warns_of_empty_reasons_and_hints_at_abstraction() {
+    let spec = "spec S = ({A ->* B}, a).0;\n";
+    check(&format!("{spec}lemma l: 0 <= S under {{A -> B}}, {{A -/>* B}};"), &[])
+        .expect(0, "no topology meets `under`");
+    check(&format!("{spec}lemma l: 0 <= S under {{A -/> B, C}};"), &[]).expect(0, "owes no action");
+    check(&format!("{spec}lemma l: [[a.0]]@A <= S;"), &[]).expect(1, "with `encap`");
+    check(&format!("{spec}lemma l: encap(Msg, [[snd(m).a.0]]@A) <= S;"), &[]).expect(1, "with `abstract`");
+    assert_eq!(check(&format!("{spec}lemma l: ({{}}, a).0 <= S under connected;"), &[]).expect(0, "18 of 18").err, "");
+}
+
+#[test]
+fn a_link_from_an_address_to_itself_can_fail_a_topology() {
+    let script = "spec S = ({}, a).0; lemma l: ({A -> A}, a).0 <= S; lemma k: ({A -> A}, a).0 <= S under {A -> A};";
+    check(script, &[]).expect(1, "fails on 64 of 64").expect(1, "holds on 64 of 64");
+}
+
+#[test]
+fn growing_recursion_is_named() {
+    check("net X = ({}, a).(X || X); lemma l: X = 0;", &[]).expect(3, "`X` calls itself inside `||`");
+    check("lemma l: (rec Again . ({}, a).hide(A, Again)) <= 0;", &[])
+        .expect(3, "`rec Again` calls itself inside `hide`");
+    check("net X = ({}, a).(X || X); lemma l: X = ({}, a).(X || X);", &[]).expect(0, "proved");
+    check("net T(k: 0..9) = if(k > 0, ({}, a).(T(k - 1) || 0)); lemma l: T(9) != T(8);", &[]).expect(0, "proved");
+    check("net X = ({}, a).encap(m, ({}, nrcv(m)).X); lemma l: X = ({}, a).0;", &[]).expect(0, "proved");
+}

@@ -1,0 +1,81 @@
+//! Large scripts end, without overflowing the stack, and those past a limit are refused.
+
+use crate::{HEADER, check, piped};
+
+const MANY: usize = 100_000;
+
+fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect()
+}
+
+#[test]
+fn a_long_sum() {
+    let sum = numbered(MANY, |index| format!(" + ({{}}, v({index})).0"));
+    let script = format!(
+        "actions v(0..{MANY}); net N = 0{sum}; spec S = sum k: 1..{MANY} . ({{}}, v(k - 1)).0;
+        lemma l: N = sum k: 1..{MANY} . ({{}}, v(k - 1)).0; lemma r: N <= S;"
+    );
+    check(&script, &[]).expect(0, "2 proved");
+}
+
+#[test]
+fn a_long_chain() {
+    let script = format!("net N = {}0; lemma l: N != ({{}}, a).N;", "({}, a).".repeat(MANY));
+    check(&script, &["--explain"]).expect(0, "99,991 more rounds");
+}
+
+#[test]
+fn many_definitions_that_each_add_a_summand() {
+    let definitions = numbered(MANY, |index| format!("net N{index} = N{} + ({{}}, v({index})).0;\n", index + 1));
+    let script = format!(
+        "actions v(0..{MANY}); {definitions} net N{MANY} = 0; lemma l: N0 = sum k: 1..{MANY} . ({{}}, v(k - 1)).0;"
+    );
+    check(&script, &[]).expect(0, "1 proved");
+}
+
+#[test]
+fn definitions_that_each_use_the_last_one_twice() {
+    for (keyword, first, body, claim) in [
+        ("net", "0", "({}, a).# + ({}, b).#", "D200 != D199"),
+        ("net", "0", "# || #", "D200 = 0"),
+        ("net", "({}, a).0", "{A -> B} |> # + {A -/> B} |> #", "D200 = D0"),
+        ("proc", "rcv(m).a.0", "sense(B, #, 0) + #", "[[D200]]@A = [[D0]]@A"),
+    ] {
+        let definitions =
+            numbered(200, |index| format!("{keyword} D{} = {};\n", index + 1, body.replace('#', &format!("D{index}"))));
+        check(&format!("{keyword} D0 = {first};\n{definitions}lemma l: {claim};"), &[]).expect(0, "1 proved");
+    }
+}
+
+#[test]
+fn a_long_linear_specification_is_minimised() {
+    let definitions = numbered(25_000, |index| format!("net N{index} = ({{}}, a).N{};\n", index + 1));
+    let stats = piped(
+        &["normalize", "-", "N0", "--minimize", "--format", "stats"],
+        format!("{HEADER}{definitions}net N25000 = 0;"),
+    );
+    assert_eq!(stats.json()["classes"], 25_001);
+}
+
+#[test]
+fn the_most_addresses_are_counted_exactly() {
+    let locations =
+        |count: usize| format!("locations L{}; actions a;", numbered(count - 1, |index| format!(", L{index}")));
+    let claim = "spec S = ({}, a).0; lemma l: ({L -> L62}, a).0 !<= S;";
+    let report = piped(&["check", "-", "--format", "json"], locations(64) + claim).expect(0, "proved").json();
+    assert_eq!(
+        report["lemmas"][0]["failing_topologies"],
+        (num_bigint::BigUint::from(1u8) << (64 * 63 - 1u32)).to_string()
+    );
+    piped(&["check", "-"], locations(65)).expect(2, "at most 64 addresses");
+}
+
+#[test]
+fn input_past_a_limit_is_refused() {
+    check(&format!("proc P = {}0;", "a.".repeat(250_001)), &[]).expect(2, "nested more than 250,000 deep");
+    check(&format!("net N = {};", "(".repeat(300_000)), &[]).expect(2, "nested more than 250,000 deep");
+    check(&format!("net N = 0{};", " || 0".repeat(250_001)), &[]).expect(2, "nested more than 250,000 deep");
+    check(&format!("sort S = {}Loc{};", "set(".repeat(MANY), ")".repeat(MANY)), &[]).expect(2, "nested too deep");
+    piped(&["normalize", "benches/models/relay_2.rcnt", "Network", "--format", "term"], "")
+        .expect(3, "more than 200,000 prefixes");
+}
