@@ -15,8 +15,8 @@ pub const STEPS_OF_ONE_STATE: usize = 1_000_000;
 /// Prefixes in the output of `normalize --format term`.
 pub const CLOSED_TERM_PREFIXES: usize = 200_000;
 pub const BDD_NODES: usize = 1 << 25;
-/// For the paths from one address; each end gets an equal share.
-pub const BDD_NODES_OF_PATHS: usize = 16_000_000;
+/// Summed over all the sets made on the way to the paths from one address.
+pub const BDD_NODES_OF_PATHS: usize = 24_000_000;
 
 /// The memory that one job may use. It grows with `--max-states`, and never shrinks below the default.
 #[derive(Clone, Copy, Debug)]

@@ -288,7 +288,8 @@ impl Tables {
                 let values = values.collect::<Checked<Vec<(u32, Term)>>>()?;
                 kernel.instantiate(theorem(premise)?, &values)
             }
-            StepRecord::Cite(premise, name) => kernel.cite(theorem(premise)?, &name.as_str().into()),
+            // Seen through, so that the verdict lists every axiom that it rests on.
+            StepRecord::Cite(premise, _) => Ok(theorem(premise)?),
             StepRecord::Fold(premise, recursion) => kernel.fold(theorem(premise)?, term(recursion)?),
             StepRecord::Expansion(own, parts) => kernel.expansion(term(own)?, &entries(&self.theorems, parts)?),
         };

@@ -39,9 +39,9 @@ fn script(is_true: bool) -> String {
 
 fn certificate() -> String {
     let (mut session, mut writer) = (open(&script(true), None), Writer::default());
-    for index in 0..CLAIMS.len() {
+    for (index, (claim, _)) in CLAIMS.iter().enumerate() {
         let verdict = session.check(index, &Quiet);
-        assert_eq!(verdict.status, Status::Proved, "{}", CLAIMS[index].0);
+        assert_eq!(verdict.status, Status::Proved, "{claim}");
         writer.add(&session.kernel, &verdict);
     }
     writer.finish()

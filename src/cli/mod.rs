@@ -54,7 +54,7 @@ fn execute(arguments: &Arguments, terminal: &Terminal) -> Outcome {
         Command::Expand(options) => normalize::expand(options, terminal, &mut output)?,
         Command::Normalize(options) => normalize::normalize(options, terminal, &mut output)?,
         Command::Axioms { name } => {
-            let rules = name.as_deref().map_or(Ok(Rule::ALL.iter().copied().collect()), named_rules)?;
+            let rules = name.as_deref().map_or(Ok(RuleSet::all()), named_rules)?;
             output.print(&axioms::table(rules, terminal.look.width));
             Exit::Success
         }

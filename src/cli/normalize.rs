@@ -144,5 +144,5 @@ fn give_up(session: &Session, stop: Stop, terminal: &Terminal) -> Exit {
 
 fn explain(page: &mut Page, session: &mut Session, theorem: Theorem) {
     page.line(0, "Derivation:");
-    derive(&mut session.kernel, &[(theorem, Style::Grouped)]).write(page, 0, &session.kernel.terms);
+    derive(&mut session.kernel, &[(theorem, Style::Grouped)], true).write(page, 0, &session.kernel.terms);
 }

@@ -192,9 +192,10 @@ impl Composer {
         pair: impl Fn(Term) -> [Term; 2],
         out: &mut Vec<Step>,
     ) -> Result<()> {
-        let mut kept = out.len();
+        let start = out.len();
         self.receives(terms, node, message, out)?;
-        for index in kept..out.len() {
+        let mut kept = start;
+        for index in start..out.len() {
             let (receive, target) = out[index];
             if let Some(joint) = terms.labels.communicate(label, receive) {
                 out[kept] = (joint, terms.make(Op::Parallel, &pair(target)));

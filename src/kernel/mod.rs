@@ -55,7 +55,6 @@ impl Theorem {
         self.right
     }
 
-    #[cfg(test)]
     pub fn grade(self) -> Grade {
         self.grade
     }

@@ -1,13 +1,14 @@
 //! Noticing recursion that wraps itself in a new static operator on each round.
 //!
-//! Such a cycle may never be taken, so finding one in the text is not enough: the states must also have
-//! outgrown all earlier ones several times.
+//! Such a cycle may be taken only a few times, or never, so finding one in the text is not enough: many
+//! states must have been seen, and they must have outgrown all earlier ones several times.
 
 use crate::stop::{Result, Stop};
 use crate::term::linear::components;
 use crate::term::{FxIndexSet, Kind, Op, Term, Terms};
 
-const RECORDS_BEFORE_SEARCH: usize = 6;
+const RECORDS_BEFORE_SEARCH: usize = 5;
+const STATES_BEFORE_SEARCH: usize = 10_000;
 const MOST_TERMS_SEARCHED: usize = 500_000;
 
 #[derive(Default)]
@@ -15,19 +16,22 @@ pub struct Watch {
     pub roots: Vec<Term>,
     most_operators: usize,
     records: usize,
+    states: usize,
+    has_searched: bool,
 }
 
 impl Watch {
     /// Takes note of a state with this many static operators.
     pub fn observe(&mut self, terms: &mut Terms, operators: usize) -> Result<()> {
-        if operators <= self.most_operators {
-            return Ok(());
+        self.states += 1;
+        if operators > self.most_operators {
+            (self.most_operators, self.records) = (operators, self.records + 1);
         }
-        (self.most_operators, self.records) = (operators, self.records + 1);
-        match (self.records == RECORDS_BEFORE_SEARCH).then(|| self.explanation(terms)).flatten() {
-            Some(growth) => Err(growth),
-            None => Ok(()),
+        let is_far = self.states >= STATES_BEFORE_SEARCH || operators >= super::MOST_STATIC_OPERATORS;
+        if is_far && self.records >= RECORDS_BEFORE_SEARCH && !std::mem::replace(&mut self.has_searched, true) {
+            return self.explanation(terms).map_or(Ok(()), Err);
         }
+        Ok(())
     }
 
     /// A name or `rec` that calls itself through a static operator, if states have been seen to grow.

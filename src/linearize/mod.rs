@@ -71,7 +71,8 @@ impl<'a> Linearizer<'a> {
         if self.kernel.terms.op(term).is_static() {
             let (parts, operators) = self.parts(term)?;
             self.growth.observe(&mut self.kernel.terms, operators)?;
-            self.kernel.composer.compose(&mut self.kernel.terms, term, &parts, steps)?;
+            let composed = self.kernel.composer.compose(&mut self.kernel.terms, term, &parts, steps);
+            composed.map_err(|stop| self.growth.explanation(&mut self.kernel.terms).unwrap_or(stop))?;
             steps.sort_unstable();
             steps.dedup();
         } else {

@@ -89,14 +89,15 @@ struct Menu {
 struct Explorer<'a, 'k> {
     linearizer: &'a mut Linearizer<'k>,
     packed: Packed,
-    /// By part and by its state.
-    menus: Vec<Vec<Option<Box<Menu>>>>,
+    menus: Vec<Menu>,
+    /// By part and by its state, an index into `menus`.
+    known: Vec<Vec<Option<usize>>>,
     batches: FxIndexSet<(Action, Box<[Flip]>)>,
     joins: FxHashMap<(Batch, Batch), Batch>,
     wraps: FxHashMap<(usize, Batch), Batch>,
     flips: usize,
-    /// The state in hand.
-    vector: Vector,
+    /// By part, its menu in the state in hand.
+    current: Vec<usize>,
     is_overfull: bool,
 }
 
@@ -109,9 +110,18 @@ pub fn explore(linearizer: &mut Linearizer<'_>, root: Term) -> Result<Option<(Pa
     packed.width = (Vector::BITS as usize / parts).min(31);
     let batches =
         FxIndexSet::from_iter([(Action::Tau, Box::default()), (Action::Tau, Box::from([(Label::TAU, Vector::MAX)]))]);
-    let (menus, joins, wraps) = ((0..parts).map(|_| Vec::new()).collect(), FxHashMap::default(), FxHashMap::default());
-    let mut explorer =
-        Explorer { linearizer, packed, menus, batches, joins, wraps, flips: 0, vector: 0, is_overfull: false };
+    let mut explorer = Explorer {
+        linearizer,
+        packed,
+        menus: Vec::new(),
+        known: vec![Vec::new(); parts],
+        batches,
+        joins: FxHashMap::default(),
+        wraps: FxHashMap::default(),
+        flips: 0,
+        current: vec![0; parts],
+        is_overfull: false,
+    };
     let linear = explorer.run(top)?;
     Ok((!explorer.is_overfull).then_some((explorer.packed, linear)))
 }
@@ -164,21 +174,22 @@ impl Explorer<'_, '_> {
 
     /// Only then can two of them hold the same step.
     fn share_an_action(&self, batches: &[Batch]) -> bool {
-        let action = |batch: &Batch| self.batches[*batch as usize].0;
-        batches.len() > 16
-            || (0..batches.len())
-                .any(|index| batches[..index].iter().any(|earlier| action(earlier) == action(&batches[index])))
+        let actions: SmallVec<[Action; 16]> = batches.iter().map(|&batch| self.batches[batch as usize].0).collect();
+        actions.spilled() || (0..actions.len()).any(|index| actions[..index].contains(&actions[index]))
     }
 
     fn enter(&mut self, vector: Vector) -> Result<()> {
-        self.vector = vector;
-        for part in 0..self.menus.len() {
+        for part in 0..self.current.len() {
             let local = self.packed.local(vector, part);
-            if self.menus[part].get(local).is_none_or(Option::is_none) {
-                let menu = self.new_menu(part, local)?;
-                self.menus[part].resize_with(self.packed.locals[part].len(), || None);
-                self.menus[part][local] = Some(Box::new(menu));
-            }
+            self.current[part] = match self.known[part].get(local) {
+                Some(&Some(menu)) => menu,
+                _ => {
+                    let menu = self.new_menu(part, local)?;
+                    self.menus.push(menu);
+                    self.known[part].resize(self.packed.locals[part].len(), None);
+                    *self.known[part][local].insert(self.menus.len() - 1)
+                }
+            };
         }
         Ok(())
     }
@@ -213,7 +224,7 @@ impl Explorer<'_, '_> {
     }
 
     fn menu(&self, part: usize) -> &Menu {
-        self.menus[part][self.packed.local(self.vector, part)].as_ref().expect("the state has been entered")
+        &self.menus[self.current[part]]
     }
 
     fn batch(&mut self, action: Action, mut flips: Vec<Flip>) -> Batch {
@@ -222,9 +233,11 @@ impl Explorer<'_, '_> {
         }
         flips.sort_unstable();
         flips.dedup();
-        self.flips += 4 + flips.len();
+        let room = 4 + flips.len();
+        let (batch, is_new) = self.batches.insert_full((action, flips.into()));
+        self.flips += if is_new { room } else { 0 };
         self.is_overfull |= self.flips > MOST_FLIPS;
-        self.batches.insert_full((action, flips.into())).0 as Batch
+        batch as Batch
     }
 
     /// A batch of receives, with labels that can be read.

@@ -26,7 +26,7 @@ fn assert_found_and_explained(session: &mut Session, known: Theorem, is_reversed
     let sides = if is_reversed { [known.right(), known.left()] } else { [known.left(), known.right()] };
     let theorem = by(session, sides, known.rules());
     let mut current = sides[0];
-    for (reason, next) in derive(&mut session.kernel, &[(theorem, Style::Steps)]).chain.lines {
+    for (reason, next) in derive(&mut session.kernel, &[(theorem, Style::Steps)], true).chain.lines {
         by(session, [current, next], reason.rules);
         current = next;
     }

@@ -1,10 +1,13 @@
-//! The printer's output parses back to the same term, however it is broken into lines.
+//! The printer's output parses back to the same term, and no text makes the front end panic.
 
 use super::generate::Random;
 use super::{DECLARATIONS, open};
+use crate::report::diagnostics::Renderer;
+use crate::script::{Session, Settings};
 use crate::syntax::layout::fit_term;
 use crate::syntax::print::Printer;
 use crate::term::{Op, Term, Terms};
+use crate::theory::{Extras, Input};
 
 /// A text that does not depend on the order in which a store met the term's parts.
 fn structure(terms: &Terms, term: Term) -> String {
@@ -47,4 +50,50 @@ fn fitted_terms_stay_within_the_width() {
         let text = fit_term(&Printer::new(&session.kernel.terms).term(term), 0, 72);
         assert!(text.lines().all(|line| line.len() <= 72), "{text}");
     }
+}
+
+#[test]
+fn a_damaged_script_loads_or_gets_errors_that_point_into_it() {
+    let samples =
+        [include_str!("../../tests/cases/true/data.rcnt"), include_str!("../../tests/fixtures/version_1.rcnt")];
+    let scraps = [
+        "(",
+        ")",
+        "{",
+        "}",
+        "[[",
+        ";",
+        ".",
+        ",",
+        "?",
+        "->*",
+        "rec X .",
+        "sum",
+        "é",
+        "\u{338}",
+        "\u{200b}",
+        "–",
+        "\\",
+        "\"",
+        "/*",
+        "%",
+        "\n",
+        "99999999999999999999",
+    ];
+    let (mut random, mut refused) = (fastrand::Rng::with_seed(15), 0);
+    for round in 0..3000 {
+        let mut text: Vec<char> = samples[round % 2].chars().collect();
+        for _ in 0..random.u8(1..4) {
+            let start = random.usize(..text.len() - 8);
+            let scrap = if random.bool() { scraps[random.usize(..scraps.len())] } else { "" };
+            text.splice(start..start + random.usize(..8), scrap.chars());
+        }
+        let input = Input::Text(text.into_iter().collect());
+        let Err(unloadable) = Session::open(input, Extras::default(), Settings::default()) else { continue };
+        let mut renderer = Renderer::new(false);
+        assert!(!unloadable.errors.is_empty());
+        assert!(unloadable.errors.iter().all(|error| renderer.render(&unloadable.sources, error).contains("<text>:")));
+        refused += 1;
+    }
+    assert!(refused > 2000);
 }

@@ -41,7 +41,14 @@ pub enum CaseRule {
 
 pub fn outline(terms: &mut Terms, claim: &Claim, proof: &mut Proof) -> Result<Vec<Obligation>> {
     let has_specification = claim.has_specification(terms);
-    let root = Obligation { pair: (claim.left, claim.right), under: Constraint::EMPTY, cases: None, owed: Vec::new() };
+    let assumed = claim.assumption.constraints.iter().flat_map(|&links| terms.labels.literals(links));
+    let under = terms.labels.constraint(assumed.copied().filter(|literal| !literal.multi_hop).collect());
+    let root = Obligation {
+        pair: (claim.left, claim.right),
+        under: under.unwrap_or(Constraint::EMPTY),
+        cases: None,
+        owed: Vec::new(),
+    };
     let mut outliner = Outliner { terms, proof, obligations: vec![root] };
     let mut index = 0;
     while index < outliner.obligations.len().min(MOST_OBLIGATIONS) && !outliner.proof.obligations.is_empty() {
@@ -77,11 +84,11 @@ impl Outliner<'_> {
 
     fn owed(&mut self, pair: Pair, under: Constraint) -> Result<Vec<Action>> {
         let topologies = self.assumed(under)?;
-        let mut owed = Vec::new();
+        let mut owed: Vec<Action> = Vec::new();
         for &(label, _) in self.proof.rows.of(pair.1) {
             let (condition, action) = self.terms.labels.parts(label);
             let is_due = !self.proof.space.meeting(&self.terms.labels, condition)?.and(&topologies)?.is_empty();
-            owed.extend((action != Action::Tau && is_due && !owed.contains(&action)).then_some(action));
+            owed.extend((action != Action::Tau && is_due && owed.last() != Some(&action)).then_some(action));
         }
         Ok(owed)
     }

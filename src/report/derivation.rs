@@ -24,6 +24,8 @@ pub struct Reason {
 pub struct Chain {
     pub start: Term,
     pub lines: Vec<(Reason, Term)>,
+    /// Its sign is `=`, not `~`.
+    pub rooted: bool,
 }
 
 /// What a rule was applied to. Of a long list, only the start is kept.
@@ -175,7 +177,7 @@ impl Derivation {
 
 fn write_lines(page: &mut Page, indent: usize, printer: &Printer<'_>, chain: &Chain) {
     for (reason, term) in &chain.lines {
-        page.term(indent, "= ", &printer.term(*term));
+        page.term(indent, if chain.rooted { "= " } else { "~ " }, &printer.term(*term));
         let by =
             if reason.is_free() { "// by definition".to_owned() } else { format!("by {}", reason.names().join(", ")) };
         page.append(indent + 6, &by);

@@ -10,7 +10,7 @@ use crate::progress::Quiet;
 use crate::rules::{Rule, RuleSet};
 use crate::script::Style;
 use crate::stack::deep;
-use crate::term::{FxIndexMap, FxIndexSet, Op, State, System, Term};
+use crate::term::{FxIndexMap, FxIndexSet, Label, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -22,16 +22,23 @@ const MOST_PAIRS_UNFOLDED: usize = 5_000_000;
 
 type Lines = Vec<(Reason, Term)>;
 
-pub fn derive(kernel: &mut Kernel, steps: &[(Theorem, Style)]) -> Derivation {
+pub fn derive(kernel: &mut Kernel, steps: &[(Theorem, Style)], rooted: bool) -> Derivation {
     let mut deriver =
         Deriver { kernel, style: Style::Steps, done: FxHashMap::default(), pending: FxIndexMap::default() };
-    let mut chain = Chain { start: steps.first().map_or(Term::ZERO, |(theorem, _)| theorem.left()), lines: Vec::new() };
+    let mut chain = Chain {
+        start: steps.first().map_or(Term::ZERO, |(theorem, _)| theorem.left()),
+        lines: Vec::new(),
+        rooted: true,
+    };
     for &(theorem, style) in steps.iter().filter(|(theorem, _)| !theorem.is_trivial()) {
         deriver.style = style;
         match style {
             Style::Whole => chain.lines.push((Reason::of(theorem.rules()), theorem.right())),
             _ => chain.lines.extend(deriver.chain(theorem).lines.iter().cloned()),
         }
+    }
+    if let Some(bare) = without_prefix(&deriver.kernel.terms, &chain).filter(|_| !rooted) {
+        chain = bare;
     }
     let mut notes = Vec::new();
     while let Some((_, (inference, style))) = deriver.pending.get_index(notes.len()) {
@@ -62,7 +69,7 @@ impl Deriver<'_> {
     fn chain(&mut self, theorem: Theorem) -> Rc<Chain> {
         let key = (theorem.number(), self.style == Style::Grouped);
         if theorem.is_trivial() {
-            return Rc::new(Chain { start: theorem.left(), lines: Vec::new() });
+            return Rc::new(Chain { start: theorem.left(), lines: Vec::new(), rooted: true });
         }
         if let Some(known) = self.done.get(&key) {
             return Rc::clone(known);
@@ -72,7 +79,7 @@ impl Deriver<'_> {
         if lines.len() > MOST_LINES {
             lines = vec![(whole(&lines), theorem.right())];
         }
-        Rc::clone(self.done.entry(key).or_insert(Rc::new(Chain { start: theorem.left(), lines })))
+        Rc::clone(self.done.entry(key).or_insert(Rc::new(Chain { start: theorem.left(), lines, rooted: true })))
     }
 
     fn lines(&mut self, theorem: Theorem) -> Lines {
@@ -251,4 +258,12 @@ fn stages(rules: RuleSet) -> u32 {
 
 fn whole(lines: &[(Reason, Term)]) -> Reason {
     lines.iter().fold(Reason::default(), |all, (reason, _)| all.and(reason))
+}
+
+/// A chain of `=` between terms behind `({}, tau)`, as a chain of `~`.
+fn without_prefix(terms: &Terms, chain: &Chain) -> Option<Chain> {
+    let behind = |term: Term| terms.step(term).filter(|step| step.0 == Label::TAU).map(|step| step.1);
+    let lines =
+        chain.lines.iter().map(|(reason, term)| Some((reason.clone(), behind(*term)?))).collect::<Option<Lines>>()?;
+    Some(Chain { start: behind(chain.start)?, lines, rooted: false })
 }

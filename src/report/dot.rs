@@ -58,7 +58,7 @@ fn run(view: &FailureView, lemma: usize) -> String {
         let style = if index < view.run.len() { "" } else { ", style=dashed" };
         out += &format!(
             "      run{lemma}_{index} -> run{lemma}_{target} [label={}{style}];\n",
-            wrapped(&format!(" {}. {}", index + 1, step.text))
+            wrapped(&format!(" {}. {}", step.number, step.text))
         );
     }
     let deadlock =

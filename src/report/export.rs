@@ -168,7 +168,7 @@ impl Export<'_> {
     pub fn latex(&self, out: &mut dyn Write) -> Result<()> {
         let printer = Printer::with_notation(&self.session.kernel.terms, Notation::Latex);
         let name = |state: State| format!("\\mathfrak{{S}}_{{{state}}}");
-        write!(out, "{}The normal form has {}.\\par\\medskip\n", latex::OPENING, self.heading())?;
+        writeln!(out, "{}The normal form has {}.\\par\\medskip", latex::OPENING, self.heading())?;
         out.write_all(latex::step("", &format!("{} = {}", printer.term(self.form.subject), name(0)), "").as_bytes())?;
         for state in self.form.linear.states() {
             let summands: Vec<String> = self

@@ -12,8 +12,8 @@ use crate::term::{Action, Address, Constraint, Term};
 use crate::wording::{counted, listed};
 use serde::Serialize;
 
-/// Of a longer run, text shows half as many at each end.
-const MOST_MOVES: usize = 60;
+/// Of a longer run, half as many are shown at each end.
+const MOST_MOVES: usize = 100;
 const LONGEST_STATE_IN_PROSE: usize = 24;
 
 #[derive(Serialize)]
@@ -34,6 +34,8 @@ pub struct FailureView {
 
 #[derive(Serialize)]
 pub struct MoveView {
+    /// From 1, through the run and its ending.
+    pub number: usize,
     pub label: String,
     /// The action before `abstract` and `hide`.
     pub action: String,
@@ -82,7 +84,7 @@ impl FailureView {
                 .map(|link| (printer.address(link.from), printer.address(link.to)))
                 .collect(),
             start: StateView::new(printer, claim.left),
-            run: teller.moves(&failure.run, claim.right),
+            run: teller.moves(&failure.run, 0, claim.right),
             fault: teller.fault(failure.fault, failure.place),
             ending: failure.ending.as_ref().map(|ending| EndingView {
                 kind: if ending.is_deadlock {
@@ -92,8 +94,8 @@ impl FailureView {
                 } else {
                     "loop"
                 },
-                approach: teller.moves(&ending.approach, failure.place.1),
-                cycle: teller.moves(&ending.cycle, failure.place.1),
+                approach: teller.moves(&ending.approach, failure.run.len(), failure.place.1),
+                cycle: teller.moves(&ending.cycle, failure.run.len() + ending.approach.len(), failure.place.1),
             }),
         }
     }
@@ -116,16 +118,16 @@ impl FailureView {
         let start = if self.run.is_empty() { "It fails at once, in" } else { "A shortest run on it starts from" };
         page.prose(indent, "", &format!("{topology} has {up}. {start}"));
         page.term(indent + 7, "", &self.start.summary());
-        let mut number = 0;
-        write_moves(page, indent, &self.run, &mut number);
+
+        write_moves(page, indent, &self.run);
         page.prose(indent, "", &self.fault.text);
         let Some(ending) = &self.ending else { return };
         if !ending.approach.is_empty() {
             page.line(indent, "It can go on:");
-            write_moves(page, indent, &ending.approach, &mut number);
+            write_moves(page, indent, &ending.approach);
         }
         page.line(indent, ending.conclusion());
-        write_moves(page, indent, &ending.cycle, &mut number);
+        write_moves(page, indent, &ending.cycle);
     }
 }
 
@@ -139,30 +141,29 @@ impl EndingView {
     }
 }
 
-fn write_moves(page: &mut Page, indent: usize, moves: &[MoveView], number: &mut usize) {
-    let hidden = MOST_MOVES / 2..moves.len().saturating_sub(MOST_MOVES / 2);
+fn write_moves(page: &mut Page, indent: usize, moves: &[MoveView]) {
     for (index, step) in moves.iter().enumerate() {
-        *number += 1;
-        if index == hidden.start && !hidden.is_empty() {
-            page.line(indent + 2, &format!("... {} ...", counted(hidden.len(), "more step")));
+        let skipped = index.checked_sub(1).map_or(0, |before| step.number - moves[before].number - 1);
+        if skipped > 0 {
+            page.line(indent + 2, &format!("... {} ...", counted(skipped, "more step")));
         }
-        if !hidden.contains(&index) {
-            let moved =
-                step.specification.as_ref().map_or(String::new(), |state| format!(" The right side becomes {state}."));
-            page.prose(indent, &format!("{number:>3}. "), &format!("{}.{moved}", step.text));
-            page.term(indent + 7, "", &step.state.summary());
-        }
+        let moved =
+            step.specification.as_ref().map_or(String::new(), |state| format!(" The right side becomes {state}."));
+        page.prose(indent, &format!("{:>3}. ", step.number), &format!("{}.{moved}", step.text));
+        page.term(indent + 7, "", &step.state.summary());
     }
 }
 
 impl Teller<'_> {
-    fn moves(&self, moves: &[Move], mut specification: Term) -> Vec<MoveView> {
-        let view = |step: &Move| MoveView {
+    fn moves(&self, moves: &[Move], before: usize, mut specification: Term) -> Vec<MoveView> {
+        let hidden = MOST_MOVES / 2..moves.len().saturating_sub(MOST_MOVES / 2);
+        let view = |(index, step): (usize, &Move)| MoveView {
+            number: before + index + 1,
             specification: (std::mem::replace(&mut specification, step.specification) != step.specification)
                 .then(|| self.printer.term(step.specification)),
             ..self.step(step.source, step.step)
         };
-        moves.iter().map(view).collect()
+        moves.iter().enumerate().filter(|(index, _)| !hidden.contains(index)).map(view).collect()
     }
 
     fn step(&self, source: Term, step: Transition) -> MoveView {
@@ -195,6 +196,7 @@ impl Teller<'_> {
             text += &format!("; {address}{state} is in range but not listening");
         }
         MoveView {
+            number: 0,
             label: printer.label(step.label),
             action: printer.action(step.origin),
             sender: sender.map(|sender| printer.address(sender)),

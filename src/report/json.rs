@@ -57,7 +57,9 @@ impl LemmaRecord {
         let kernel = &mut session.kernel;
         let mut page = Page::new(super::Look::default().width);
         match &mut verdict.evidence {
-            Evidence::Equation { steps, .. } if explain => derive(kernel, steps).write(&mut page, 0, &kernel.terms),
+            Evidence::Equation { steps, rooted, .. } if explain => {
+                derive(kernel, steps, *rooted).write(&mut page, 0, &kernel.terms)
+            }
             Evidence::Refinement(claim, proof) if explain => {
                 Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, 0)
             }

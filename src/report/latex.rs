@@ -38,8 +38,8 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
         text(&super::text::remark(verdict, explain))
     );
     match &mut verdict.evidence {
-        Evidence::Equation { steps, .. } if explain => {
-            let derivation = derive(kernel, steps);
+        Evidence::Equation { steps, rooted, .. } if explain => {
+            let derivation = derive(kernel, steps, *rooted);
             let printer = derivation.printer(&kernel.terms, Notation::Latex);
             out += &chain(&printer, "", &derivation.chain);
             out.extend(derivation.appendix(&kernel.terms).into_iter().map(|part| match part {
@@ -85,7 +85,11 @@ fn chain(printer: &Printer<'_>, marker: &str, chain: &Chain) -> String {
     let mut out = step(marker, &printer.term(chain.start), "");
     for (reason, term) in &chain.lines {
         let names = if reason.is_free() { "definition".to_owned() } else { text(&reason.names().join(", ")) };
-        out += &step("=", &printer.term(*term), format!("by {names} {}", reason.references()).trim_end());
+        out += &step(
+            if chain.rooted { "=" } else { "\\simeq" },
+            &printer.term(*term),
+            format!("by {names} {}", reason.references()).trim_end(),
+        );
     }
     out
 }

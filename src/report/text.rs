@@ -36,8 +36,8 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
     }
     let before = page.text.len();
     match &mut verdict.evidence {
-        Evidence::Equation { steps, .. } if explain => {
-            derive(kernel, steps).write(&mut page, DETAIL_INDENT, &kernel.terms)
+        Evidence::Equation { steps, rooted, .. } if explain => {
+            derive(kernel, steps, *rooted).write(&mut page, DETAIL_INDENT, &kernel.terms)
         }
         Evidence::Refinement(claim, proof) if explain => {
             Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, DETAIL_INDENT)

@@ -13,7 +13,7 @@ mod sums;
 mod view;
 
 use crate::kernel::{Kernel, Theorem};
-use crate::rules::{Rule, RuleSet};
+use crate::rules::{Grade, Rule, RuleSet};
 use crate::stop::{Rejection, Result, Stop};
 use crate::term::{FxIndexSet, Op, Term};
 use egg::{Id, Runner, SimpleScheduler, StopReason};
@@ -70,7 +70,27 @@ pub struct Stuck {
     pub refusal: Option<Rejection>,
 }
 
+/// egg keeps one explanation, which the kernel may refuse for its grade although another would do. So
+/// after a refusal, the search is repeated without the weakest rules.
 pub fn prove(
+    kernel: &mut Kernel,
+    sides: [Term; 2],
+    permitted: &Permitted,
+) -> Result<std::result::Result<Derived, Stuck>> {
+    let outcome = saturate(kernel, sides, permitted)?;
+    if outcome.as_ref().is_err_and(|stuck| stuck.refusal.is_some()) {
+        for weakest in [Grade::Branching, Grade::Strong] {
+            let rules = permitted.rules.iter().filter(|rule| rule.entry().grade <= weakest).collect();
+            let lemmas = permitted.lemmas.iter().filter(|lemma| lemma.theorem.grade() <= weakest).cloned().collect();
+            if let Ok(derived) = saturate(kernel, sides, &Permitted { rules, lemmas })? {
+                return Ok(Ok(derived));
+            }
+        }
+    }
+    Ok(outcome)
+}
+
+fn saturate(
     kernel: &mut Kernel,
     sides: [Term; 2],
     permitted: &Permitted,
@@ -151,8 +171,7 @@ fn settle(graph: &mut Graph<'_>) -> Result<()> {
         graph.rebuild();
         let view = Rc::new(View::new(graph));
         graph.analysis.view = Rc::clone(&view);
-        if is_proved(graph)
-            || !sums::unite_equal_sums(graph, &view) && !(graph.analysis.may_fold && fold(graph, &view)?)
+        if is_proved(graph) || !(sums::unite_equal_sums(graph, &view) || graph.analysis.may_fold && fold(graph, &view)?)
         {
             return Ok(());
         }
@@ -162,14 +181,25 @@ fn settle(graph: &mut Graph<'_>) -> Result<()> {
 /// Where one side has `rec X . u` and the other `t`, adds `u[t/X]`, and applies Fold once that equals `t`.
 fn fold(graph: &mut Graph<'_>, view: &View) -> Result<bool> {
     let mut guesses: FxIndexSet<(Term, Term)> = std::mem::take(&mut graph.analysis.fold_guesses);
-    for [first, second] in view.differences(graph.analysis.goal, MOST_FOLD_GUESSES) {
+    let known = guesses.len();
+    // The premise of one Fold may need another.
+    let mut wanted = vec![graph.analysis.goal];
+    for &(solution, recursion) in &guesses {
+        let terms = &mut graph.analysis.kernel.terms;
+        let premise =
+            [solution, terms.substitute(terms.child(recursion, 0), solution)].map(|term| graph.analysis.id(term));
+        wanted.extend(premise[0].zip(premise[1]).map(<[Id; 2]>::from));
+    }
+    for [first, second] in
+        wanted.into_iter().flat_map(|pair| view.differences(pair, MOST_FOLD_GUESSES)).filter(|pair| pair[0] != pair[1])
+    {
         for (solution, other) in [(first, second), (second, first)] {
             let recursions = view.nodes(other).iter().filter(|node| node.op == Op::Rec);
             guesses.extend(recursions.map(|node| (view.best(solution), graph.analysis.term(node.id))));
         }
     }
     guesses.truncate(MOST_FOLD_GUESSES);
-    let (size, mut has_folded) = (graph.analysis.size(), false);
+    let (size, mut has_changed) = (graph.analysis.size(), guesses.len() > known);
     for &(solution, recursion) in &guesses {
         let terms = &mut graph.analysis.kernel.terms;
         let unfolded = terms.substitute(terms.child(recursion, 0), solution);
@@ -182,11 +212,11 @@ fn fold(graph: &mut Graph<'_>, view: &View) -> Result<bool> {
             Ok(Derived { theorem: graph.analysis.kernel.fold(premise.theorem, recursion)?, ..premise })
         });
         match folded {
-            Ok(derived) => has_folded |= graph::unite(graph, [start, end], Reason::Equation(Rc::new(derived))),
+            Ok(derived) => has_changed |= graph::unite(graph, [start, end], Reason::Equation(Rc::new(derived))),
             Err(Stop::Rejected(rejection)) => graph.analysis.refusal = Some(rejection),
             Err(stop) => return Err(stop),
         }
     }
     graph.analysis.fold_guesses = guesses;
-    Ok(has_folded || graph.analysis.size() > size)
+    Ok(has_changed || graph.analysis.size() > size)
 }

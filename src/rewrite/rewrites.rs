@@ -8,7 +8,7 @@ use crate::linearize::tactics::Tactics;
 use crate::rules::{Argument, Function, Pattern, Rule, VariableSort};
 use crate::stack::deep;
 use crate::stop::{Rejection, Result, Stop};
-use crate::term::{FxIndexSet, Op, Term, Terms};
+use crate::term::{Address, FxIndexSet, Op, Term, Terms};
 use egg::{Applier, Id, PatternAst, Rewrite, SearchMatches, Searcher, Subst, Symbol, Var};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -47,6 +47,14 @@ pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<R
         for (pattern, needs) in [(&axiom.left, Effort::Directed), (&axiom.right, Effort::Wide)] {
             let sorts = axiom.variables.iter().map(|(_, sort)| *sort).collect();
             rules.push(Compiled { source: Source::Axiom(rule), pattern: pattern.clone(), sorts, needs });
+        }
+    }
+    if permitted.rules.has(Rule::Ch5) {
+        let World { kernel, constraints, .. } = &mut graph.analysis;
+        // Ch5 may need a constraint of the goal with a known sender for `?`.
+        for links in constraints.clone() {
+            let senders = kernel.terms.signature.known_addresses().into_iter();
+            constraints.extend(senders.filter_map(|sender| kernel.terms.labels.moved(links, Address::UNKNOWN, sender)));
         }
     }
     for lemma in &permitted.lemmas {
@@ -113,7 +121,8 @@ impl<'k> Searcher<Node, World<'k>> for Handle {
     fn search_eclass_with_limit(&self, graph: &Graph<'k>, class: Id, _: usize) -> Option<SearchMatches<'_, Node>> {
         let world = &graph.analysis;
         let rule = &world.rules[self.0];
-        let is_due = rule.needs == Effort::Directed || world.effort == Effort::Wide;
+        let is_misplaced = matches!(rule.source, Source::Axiom(Rule::Ch5)) && !world.view.is_outermost(class);
+        let is_due = (rule.needs == Effort::Directed || world.effort == Effort::Wide) && !is_misplaced;
         let fits = |op: Op| could_start(world, &rule.pattern, &rule.sorts, op);
         (is_due && world.view.nodes(class).iter().any(|node| fits(node.op))).then(|| SearchMatches {
             eclass: class,

@@ -19,14 +19,20 @@ pub struct View {
     members: Vec<Vec<Member>>,
     /// The smallest term of each class, with its size.
     best: Vec<(u32, Term)>,
+    /// The classes that the goal reaches through prefix, `+` and `rec` alone.
+    outermost: FxIndexSet<Id>,
 }
 
 impl View {
     pub fn new(graph: &Graph<'_>) -> View {
         let size = graph.analysis.size();
         let roots: Vec<Id> = (0..size).map(|id| graph.find(Id::from(id))).collect();
-        let mut view =
-            View { members: (0..size).map(|_| Vec::new()).collect(), best: vec![(0, Term::ZERO); size], roots };
+        let mut view = View {
+            members: (0..size).map(|_| Vec::new()).collect(),
+            best: vec![(0, Term::ZERO); size],
+            roots,
+            outermost: FxIndexSet::default(),
+        };
         let mut seen: FxHashSet<(Id, Op, SmallVec<[Id; 2]>)> = FxHashSet::default();
         for id in (0..size).map(Id::from) {
             let (node, class) = (graph.id_to_node(id), view.class(id));
@@ -47,7 +53,17 @@ impl View {
                 members.push(Member { id, op: node.op, children });
             }
         }
-        view
+        let (mut outermost, mut index) = (FxIndexSet::from_iter(graph.analysis.goal.map(|side| view.class(side))), 0);
+        while let Some(&class) = outermost.get_index(index) {
+            let passable = view.nodes(class).iter().filter(|node| matches!(node.op, Op::Sum | Op::Prefix(_) | Op::Rec));
+            outermost.extend(passable.flat_map(|node| &node.children));
+            index += 1;
+        }
+        View { outermost, ..view }
+    }
+
+    pub fn is_outermost(&self, class: Id) -> bool {
+        self.outermost.contains(&class)
     }
 
     pub fn size(&self) -> usize {

@@ -103,6 +103,10 @@ impl Rule {
 pub struct RuleSet(u64);
 
 impl RuleSet {
+    pub fn all() -> RuleSet {
+        Rule::ALL.iter().copied().collect()
+    }
+
     /// The rule or the family of this name.
     pub fn named(name: &str) -> Option<RuleSet> {
         let members: RuleSet =

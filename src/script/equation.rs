@@ -8,18 +8,18 @@ use crate::linearize::Linearizer;
 use crate::linearize::tactics::Tactics;
 use crate::progress::Progress;
 use crate::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
-use crate::rules::{Grade, Rule, RuleSet};
+use crate::rules::RuleSet;
 use crate::stop::{Rejection, Result, Stop};
 use crate::syntax::ast::Relation;
 use crate::syntax::print::Printer;
 use crate::term::{Label, Op, Term};
-use crate::theory::{Hints, Lemma, Method, TermCode};
+use crate::theory::{ChainStep, Hints, Lemma, Method, TermCode};
 use crate::wording::{grouped, listed};
 use std::rc::Rc;
 
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.
 const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
-const OTHER_RULES: &str = "this step is true, but does not follow from the rules named";
+const OTHER_RULES: &str = "this step is true, but the rules named did not suffice";
 const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law such as \
     associativity of `||` can be proved only for particular terms";
 
@@ -62,7 +62,7 @@ impl Session {
             Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress)? {
                 Attempt::Done(Derived { theorem, lemmas }, style) => {
                     verdict.lemmas.extend(lemmas);
-                    Evidence::Equation { theorem, steps: vec![(theorem, style)] }
+                    Evidence::Equation { theorem, steps: vec![(theorem, style)], rooted: goal.rooted }
                 }
                 Attempt::Failed(diagnostic, disproof) => {
                     verdict.diagnostics.extend(diagnostic);
@@ -93,7 +93,7 @@ impl Session {
         lemma: &Lemma,
         goal: Goal,
         start: TermCode,
-        steps: &[(TermCode, Option<Hints>)],
+        steps: &[ChainStep],
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
@@ -101,13 +101,13 @@ impl Session {
         let (mut links, mut false_step): (Vec<(Theorem, Style)>, Option<Disproof>) = (Vec::new(), None);
         let (mut current, mut place) = (program.term(&mut self.kernel.terms, start)?, program.span(start));
         self.attach([goal.sides[0], current], ("start", "left"), place, lemma, &mut links, verdict)?;
-        for (code, hints) in steps {
+        for ChainStep { rooted, term: code, hints } in steps {
             let next = program.term(&mut self.kernel.terms, *code)?;
             place = program.span(*code);
-            match self.attempt(Goal { sides: [current, next], rooted: true }, hints.as_ref(), place, progress)? {
+            match self.attempt(Goal { sides: [current, next], rooted: *rooted }, hints.as_ref(), place, progress)? {
                 Attempt::Done(derived, style) => {
                     verdict.lemmas.extend(derived.lemmas);
-                    links.push((derived.theorem, style));
+                    links.push((self.for_claim(lemma, derived.theorem, *rooted)?, style));
                 }
                 Attempt::Failed(diagnostic, disproof) => {
                     let is_false =
@@ -120,17 +120,24 @@ impl Session {
         }
         self.attach([current, goal.sides[1]], ("end", "right"), place, lemma, &mut links, verdict)?;
         if verdict.diagnostics.is_empty() {
-            let mut theorem = self.kernel.chain(&links.iter().map(|&(link, _)| link).collect::<Vec<Theorem>>())?;
-            if !goal.rooted {
-                theorem = self.kernel.congruence(Op::Prefix(Label::TAU), &[theorem])?;
-            }
-            return Ok(Evidence::Equation { theorem, steps: links });
+            let theorem = self.kernel.chain(&links.iter().map(|&(link, _)| link).collect::<Vec<Theorem>>())?;
+
+            return Ok(Evidence::Equation { theorem, steps: links, rooted: goal.rooted });
         }
         verdict.lemmas.clear();
         Ok(match self.truth(goal, progress)? {
             Truth::False(disproof) => disproof.evidence(false),
             _ => false_step.map_or(Evidence::None, |disproof| disproof.evidence(true)),
         })
+    }
+
+    /// In the chain of a `~` claim, every link stands behind `({}, tau)`.
+    fn for_claim(&mut self, lemma: &Lemma, link: Theorem, is_rooted: bool) -> Result<Theorem> {
+        if is_rooted && lemma.relation == Relation::Branching {
+            self.kernel.congruence(Op::Prefix(Label::TAU), &[link])
+        } else {
+            Ok(link)
+        }
     }
 
     /// Joins an end of a chain to its side of the claim, with the free rules alone.
@@ -144,7 +151,7 @@ impl Session {
         verdict: &mut Verdict,
     ) -> Result<()> {
         match rewrite::prove(&mut self.kernel, sides, &Permitted::default())? {
-            Ok(derived) => links.push((derived.theorem, Style::Steps)),
+            Ok(derived) => links.push((self.for_claim(lemma, derived.theorem, true)?, Style::Steps)),
             Err(_) => verdict.diagnostics.push(
                 Diagnostic::error(format!("the chain does not {end} with the {side} side of the claim"))
                     .at(place, format!("its {end} is this"))
@@ -178,7 +185,7 @@ impl Session {
                     },
                 );
             }
-            None => Permitted { rules: general_rules(), lemmas: Vec::new() },
+            None => Permitted { rules: RuleSet::all(), lemmas: Vec::new() },
         };
         let equation = self.equation(goal.sides, goal.rooted);
         let stuck = match rewrite::prove(&mut self.kernel, equation, &permitted)? {
@@ -197,6 +204,7 @@ impl Session {
                 let help = self.rules_to_add(equation, permitted, theorem.rules())?.unwrap_or(automatic);
                 Attempt::Failed(Some(error.help(help)), None)
             }
+            Truth::False(disproof) if hints.is_none() => Attempt::Failed(None, Some(disproof)),
             Truth::False(disproof) => {
                 error.message = "this step is false, so no rules prove it".to_owned();
                 Attempt::Failed(Some(error), Some(disproof))
@@ -205,7 +213,7 @@ impl Session {
                 Attempt::Failed(Some(error.note(format!("whether it is true is not known: {why}"))), None)
             }
             Truth::Unknown(None) if hints.is_none() => Attempt::Failed(Some(error.help(WITHOUT_INDUCTION)), None),
-            Truth::Unknown(None) => match self.rules_to_add(equation, permitted, general_rules())? {
+            Truth::Unknown(None) => match self.rules_to_add(equation, permitted, RuleSet::all())? {
                 Some(help) => {
                     Attempt::Failed(Some(Diagnostic { message: OTHER_RULES.to_owned(), ..error.help(help) }), None)
                 }
@@ -273,11 +281,6 @@ impl Session {
         );
         error
     }
-}
-
-/// The rules that apply in every context.
-fn general_rules() -> RuleSet {
-    Rule::ALL.iter().copied().filter(|rule| rule.entry().grade != Grade::Anonymous).collect()
 }
 
 enum Truth {

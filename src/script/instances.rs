@@ -5,14 +5,20 @@ use crate::equivalence::{Decision, decide};
 use crate::kernel::Kernel;
 use crate::linearize::Linearizer;
 use crate::progress::Quiet;
-use crate::term::{Action, Address, Constraint, FxIndexSet, Instance, Label, Op, Term, Terms};
+use crate::term::{Action, Address, Constraint, FxIndexSet, Instance, Label, Message, Op, Term, Terms};
 
 const MOST_INSTANCES: usize = 400;
 const MOST_STATES: usize = 2000;
 
 pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
-    let variables = variables(&kernel.terms, goal.sides);
-    let pool = small_terms(&mut kernel.terms);
+    let mut subterms = FxIndexSet::from_iter(goal.sides);
+    kernel.terms.add_subterms(&mut subterms);
+    let operators: Vec<Op> = subterms.into_iter().map(|term| kernel.terms.op(term)).collect();
+    let variables: Vec<u32> = operators
+        .iter()
+        .filter_map(|op| if let Op::Variable(variable) = op { Some(*variable) } else { None })
+        .collect();
+    let pool = small_terms(&mut kernel.terms, &operators);
     let combinations = pool.len().saturating_pow(variables.len() as u32);
     let budget = kernel.terms.budget;
     kernel.terms.budget.states = budget.states.min(MOST_STATES);
@@ -35,33 +41,26 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
     found.flatten()
 }
 
-fn variables(terms: &Terms, sides: [Term; 2]) -> Vec<u32> {
-    let mut reached = FxIndexSet::from_iter(sides);
-    terms.add_subterms(&mut reached);
-    let mut variables: Vec<u32> = reached
-        .into_iter()
-        .filter_map(|term| if let Op::Variable(variable) = terms.op(term) { Some(variable) } else { None })
-        .collect();
-    variables.sort_unstable();
-    variables
-}
-
-/// `0`, one step of each kind that the script has, and a silent step before the first of them.
-fn small_terms(terms: &mut Terms) -> Vec<Term> {
+/// `0`, one step of each kind that the script has, and a silent step before the first of them. The steps
+/// include the messages and addresses that the operators of the claim name.
+fn small_terms(terms: &mut Terms, operators: &[Op]) -> Vec<Term> {
     let signature = &mut terms.signature;
-    let plain: Vec<usize> = (0..signature.actions.len())
-        .filter(|&family| signature.actions[family].parameters.is_empty())
-        .take(2)
-        .collect();
-    let mut actions: Vec<Action> = plain
-        .into_iter()
-        .map(|family| Action::Internal(signature.internal(Instance { family, arguments: Vec::new() })))
-        .collect();
+    let plain = (0..signature.actions.len()).filter(|&family| signature.actions[family].parameters.is_empty());
+    let plain: Vec<Instance> = plain.take(2).map(|family| Instance { family, arguments: Vec::new() }).collect();
+    let mut actions: FxIndexSet<Action> =
+        plain.into_iter().map(|instance| Action::Internal(signature.internal(instance))).collect();
     let sender = signature.known_addresses().first().copied().unwrap_or(Address::UNKNOWN);
-    actions.extend(
-        signature.messages().take(1).flat_map(|message| [Action::Send(message, sender), Action::Receive(message)]),
-    );
-    actions.push(Action::Tau);
+    let both = |message: Message| [Action::Send(message, sender), Action::Receive(message)];
+    actions.extend(signature.messages().take(1).flat_map(both).chain([Action::Tau]));
+    for &op in operators {
+        match op {
+            Op::Encap(set) | Op::Abstract(set) => actions.extend(signature.members(set).take(1).flat_map(both)),
+            Op::Hide(hidden) => {
+                actions.extend(signature.messages().take(1).map(|message| Action::Send(message, hidden)))
+            }
+            _ => {}
+        }
+    }
     let mut pool = vec![Term::ZERO];
     for action in actions {
         let label = terms.labels.label(Constraint::EMPTY, action);

@@ -141,7 +141,7 @@ impl Session {
                 let name =
                     written.map_or_else(|| Printer::brief(terms).term(recursion), |binder| binder.trim().to_owned());
                 let mut error =
-                    Diagnostic::error(format!("the states never end: `{name}` calls itself inside `{operator}`"));
+                    Diagnostic::error(format!("the states keep growing: `{name}` calls itself inside `{operator}`"));
                 error.places.extend(place.map(|span| (span, format!("each round adds one more `{operator}`"))));
                 error.at(job, "while working on this").help(format!("move the `{operator}` outside the recursion"))
             }

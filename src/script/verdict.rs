@@ -51,8 +51,10 @@ pub enum Evidence {
     None,
     Equation {
         theorem: Theorem,
-        /// Its steps, in order. For a chain they do not have the prefix of a `~` claim.
+        /// Its steps, in order.
         steps: Vec<(Theorem, Style)>,
+        /// Otherwise the claim is `~`, and all these have their sides behind `({}, tau)`.
+        rooted: bool,
     },
     Difference {
         /// Those of the claim, with `instance` filled in, or those of a false step.

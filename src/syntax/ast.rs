@@ -105,7 +105,15 @@ pub struct Claim {
 pub enum Proof {
     Automatic,
     By(Vec<Ident>),
-    Chain(ExprId, Vec<(ExprId, Option<Vec<Ident>>)>),
+    Chain(ExprId, Vec<ChainStep>),
+}
+
+#[derive(Clone, Debug)]
+pub struct ChainStep {
+    /// Written with `=`, not `~`.
+    pub rooted: bool,
+    pub term: ExprId,
+    pub by: Option<Vec<Ident>>,
 }
 
 #[derive(Clone, Debug)]

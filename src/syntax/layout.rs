@@ -75,7 +75,7 @@ fn pieces(term: &str) -> Vec<Piece<'_>> {
         }
         match character {
             '(' | '{' | '[' => open.push(false),
-            '.' if before.ends_with(' ') => open.push(true),
+            '.' if before.ends_with(' ') && before.rsplit([' ', '(']).nth(2) == Some("rec") => open.push(true),
             ')' | '}' | ']' => _ = open.pop(),
             _ => {}
         }

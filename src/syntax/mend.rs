@@ -6,6 +6,8 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::wording::{closest, listed};
 use lalrpop_util::ParseError;
 
+pub const NOT_A_COMMENT: &str = "does not start a comment";
+
 const LATEX: [(&str, &str); 22] = [
     ("parallel", "||"),
     ("mid", "|"),
@@ -116,7 +118,7 @@ impl Context<'_> {
             let marker = ["%", "--", "#"].into_iter().find(|marker| rest.starts_with(marker));
             if let Some(marker) = marker.filter(|&marker| (depth <= 0 || marker == "#") && !rest.starts_with("-->")) {
                 return Some(
-                    Diagnostic::error(format!("`{marker}` does not start a comment"))
+                    Diagnostic::error(format!("`{marker}` {NOT_A_COMMENT}"))
                         .at(Span::new(self.file, *start, start + marker.len()), "not a comment")
                         .help("write `//` for a comment, or `/* ... */`"),
                 );
@@ -206,6 +208,9 @@ impl Context<'_> {
             (_, Token::Fixed("=" | "~" | ">" | "<")) | (Some(Token::Fixed("-")), _) if self.in_braces(index) => {
                 "a link is written `A -> B`, or `A -/> B` if it is down".to_owned()
             }
+            (Some(Token::Fixed("<")), Token::Arrow(_)) => {
+                "a link has one direction: write both, or `under symmetric`".to_owned()
+            }
             (_, Token::Fixed("=")) if wants("==") => "a condition compares with `==`".to_owned(),
             (_, Token::Fixed("==" | ":")) if wants("=") => "write `=`".to_owned(),
             (_, Token::Arrow(_)) if !self.in_braces(index) => "links stand between braces: `{A -> B}`".to_owned(),
@@ -233,7 +238,7 @@ fn describe(expected: &[&str]) -> String {
     const STARTS: [&str; 11] = ["name", "number", "(", "{", "[[", "?", "-", "rec", "sum", "not", "forall"];
     const OPERATORS: [&str; 16] =
         ["+", "-", "*", "%", "||", "||_", "|", "|>", ".", "(", "and", "or", "==", "<", ">", ">="];
-    let (starts, continues) = (expected.contains(&"[["), expected.contains(&"+"));
+    let (starts, continues) = (expected.contains(&"[["), expected.contains(&"+") || expected.contains(&"=="));
     let is_comparison = |name: &str| expected.contains(&"==") && ["!=", "<="].contains(&name);
     let mut parts: Vec<String> = expected
         .iter()

@@ -58,7 +58,15 @@ impl Parser {
             let context = mend::Context { file, text, tokens: &tokens, following: lexer.peek() };
             let kind = parse(&mut self.tree, &context, |tree, tokens| parser.parse(tree, file, tokens));
             let kind = kind.unwrap_or_else(|error| {
-                errors.push(error);
+                // The words of a foreign comment are no errors of their own.
+                let comment =
+                    errors.last().filter(|last| last.message.ends_with(mend::NOT_A_COMMENT)).and_then(Diagnostic::span);
+                let before = comment
+                    .filter(|comment| comment.file == file)
+                    .and_then(|comment| text.get(comment.end as usize..tokens[0].0));
+                if before.is_none_or(|between| between.contains('\n')) {
+                    errors.push(error);
+                }
                 ItemKind::Broken(declared_names(file, &tokens))
             });
             items.push(Item { kind, span: span_of(file, &tokens) });
@@ -99,7 +107,9 @@ fn starts_item(item: &[Spanned], next: &Token) -> bool {
     let last = &item[item.len() - 1].1;
     let is_keyword = |token: &Token| matches!(token, Token::Fixed(word) if ITEM_KEYWORDS.contains(word));
     match (last, next) {
-        (Token::Fixed(";"), Token::Fixed("proof" | "=" | "qed")) | (Token::Fixed("qed"), Token::Fixed(";")) => false,
+        (Token::Fixed(";"), Token::Fixed("proof" | "=" | "~" | "qed")) | (Token::Fixed("qed"), Token::Fixed(";")) => {
+            false
+        }
         (Token::Fixed(";" | "qed"), _) => true,
         (Token::Fixed("," | "(" | "."), _) => false,
         _ => is_keyword(next) && !is_keyword(last),

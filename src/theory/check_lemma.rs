@@ -2,7 +2,7 @@
 
 use super::check_label::Links;
 use super::check_term::{Checker, Local};
-use super::code::{DataCode, Datum, Hints, Lemma, LinkCode, Method};
+use super::code::{ChainStep, DataCode, Datum, Hints, Lemma, LinkCode, Method};
 use super::scope::{Meaning, defined_twice};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::rules::{FAMILIES, Rule, RuleSet};
@@ -51,8 +51,13 @@ impl<'a> Checker<'a> {
             Proof::By(names) => Method::Step(Some(hints(self, names))),
             Proof::Chain(start, steps) => {
                 let start = self.closed_term(*start, Kind::Network);
-                let step = |(term, names): &(ExprId, Option<Vec<Ident>>)| {
-                    (self.closed_term(*term, Kind::Network), names.as_ref().map(|names| hints(self, names)))
+                let step = |step: &ast::ChainStep| {
+                    if !step.rooted && claim.relation == Relation::Rooted {
+                        let error = Diagnostic::error("a step with `~` cannot prove a claim with `=`");
+                        self.error::<()>(error.at(self.tree.span(step.term), "this step is too weak"));
+                    }
+                    let term = self.closed_term(step.term, Kind::Network);
+                    ChainStep { rooted: step.rooted, term, hints: step.by.as_ref().map(|names| hints(self, names)) }
                 };
                 Method::Chain(start, steps.iter().map(step).collect())
             }
@@ -128,7 +133,7 @@ impl<'a> Checker<'a> {
         (0..ends.len()).filter(|_| ends.len() > 1).map(path).collect()
     }
 
-    /// An earlier lemma hides a rule of the same name.
+    /// A name that a lemma shares with a rule allows both.
     fn hints(&mut self, names: &[Ident], catalogue: &Catalogue<'_>, index: usize) -> Hints {
         let mut hints = Hints { span: names[0].span.to(names[names.len() - 1].span), ..Hints::default() };
         for name in names {
@@ -136,7 +141,10 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(message).at(name.span, "cited here").at(declared, "stated here")
             };
             match (catalogue.get(&*name.text), RuleSet::named(&name.text)) {
-                (Some(&(earlier, _, true)), _) if earlier < index => hints.lemmas.push(earlier),
+                (Some(&(earlier, _, true)), rules) if earlier < index => {
+                    hints.lemmas.push(earlier);
+                    hints.rules = hints.rules.union(rules.unwrap_or_default());
+                }
                 (_, Some(rules)) => hints.rules = hints.rules.union(rules),
                 (Some(&(later, declared, _)), _) if later >= index => {
                     self.error::<()>(error(
@@ -155,6 +163,12 @@ impl<'a> Checker<'a> {
                     _ = self.fail::<()>(|_| Some(unknown_rule(name, catalogue.keys().copied().take(index))))
                 }
             }
+        }
+        if hints.rules.has(Rule::Exp) {
+            hints.rules = ["Br", "LM", "S", "Sync", "Res", "Abs", "Ecp"]
+                .into_iter()
+                .filter_map(RuleSet::named)
+                .fold(hints.rules, RuleSet::union);
         }
         hints
     }

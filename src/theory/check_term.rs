@@ -194,9 +194,11 @@ impl<'a> Checker<'a> {
             Expr::Pair(..) => {
                 self.error(Diagnostic::error("a label is not a term").at(span, "nothing follows it").help("add `.0`"))
             }
-            Expr::Binary(Binary::Minus, at, ..) => {
-                self.error(Diagnostic::error("terms cannot be subtracted").at(*at, "not an operator on terms"))
-            }
+            Expr::Binary(Binary::Minus, at, ..) => self.error(
+                Diagnostic::error("terms cannot be subtracted")
+                    .at(*at, "not an operator on terms")
+                    .help("a comment starts with `//`"),
+            ),
             _ => self.error(Diagnostic::error("expected a term").at(span, "this is not a term")),
         }
     }

@@ -118,7 +118,13 @@ pub struct Hints {
 pub enum Method {
     /// One step, with its hints if it has any.
     Step(Option<Hints>),
-    Chain(TermCode, Vec<(TermCode, Option<Hints>)>),
+    Chain(TermCode, Vec<ChainStep>),
+}
+
+pub struct ChainStep {
+    pub rooted: bool,
+    pub term: TermCode,
+    pub hints: Option<Hints>,
 }
 
 pub struct Lemma {
@@ -138,7 +144,7 @@ impl Lemma {
     pub fn cited(&self) -> Vec<usize> {
         let hints: Vec<&Option<Hints>> = match &self.method {
             Method::Step(hints) => vec![hints],
-            Method::Chain(_, steps) => steps.iter().map(|(_, hints)| hints).collect(),
+            Method::Chain(_, steps) => steps.iter().map(|step| &step.hints).collect(),
         };
         hints.into_iter().flatten().flat_map(|hints| hints.lemmas.iter().copied()).collect()
     }

@@ -12,7 +12,7 @@ mod operators;
 mod scope;
 pub mod warnings;
 
-pub use code::{Hints, Lemma, LinkCode, Method, TermCode};
+pub use code::{ChainStep, Hints, Lemma, LinkCode, Method, TermCode};
 pub use evaluate::Program;
 pub use load::Input;
 

@@ -112,7 +112,7 @@ impl Finder<'_> {
             self.program
                 .place(self.terms, first)
                 .filter(|_| first != second)
-                .map(|span| (span, "and so is this".to_owned())),
+                .map(|span| (span, format!("this node is at {name}"))),
         );
         self.warn(second, address, warning, &format!("this node is at {name}"));
     }

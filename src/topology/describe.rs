@@ -19,8 +19,8 @@ impl Space {
         let loops: Vec<Literal> = self.known().map(|address| Literal::new(address, address, true)).collect();
         let ignored = self.cube(&loops)?.and(&self.sender_links)?;
         let set = checked(set.0.exists(&ignored.0))?;
-        let links = self.addresses * self.addresses.saturating_sub(1) / if self.symmetric { 2 } else { 1 };
-        let ends = [BigUint::ZERO, BigUint::from(1u8) << links];
+
+        let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
         Ok(self.fold(&set, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
     }
 

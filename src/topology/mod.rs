@@ -4,6 +4,7 @@ pub mod describe;
 
 use crate::limits::{BDD_NODES, BDD_NODES_OF_PATHS};
 use crate::stop::{Result, Stop};
+use crate::sweep::Sweep;
 use crate::term::{Address, Constraint, Labels, Link, Literal};
 
 use oxidd::bdd::{BDDFunction, BDDManagerRef};
@@ -181,6 +182,11 @@ impl Space {
         set.split().map(|(variable, low, high)| (self.link_of(variable), low, high))
     }
 
+    /// The variables for links between different addresses.
+    fn links(&self) -> usize {
+        self.addresses * self.addresses.saturating_sub(1) / if self.symmetric { 2 } else { 1 }
+    }
+
     fn known(&self) -> impl Iterator<Item = Address> + use<> {
         (0..self.addresses as u8).map(Address)
     }
@@ -212,15 +218,19 @@ impl Space {
         let start = |address: Address| if address == ends.from { self.fixed.clone() } else { self.nothing() };
         let mut reached: Vec<Set> =
             self.paths.get(&ends.from).cloned().unwrap_or_else(|| self.known().map(start).collect());
-        let mut before = Vec::new();
-        // Paths one link longer each round, until there are no more or the end is reached on all topologies.
-        while before != reached && reached[ends.to.0 as usize] != self.fixed {
-            before = reached.clone();
-            for (from, to) in self.known().flat_map(|from| self.known().map(move |to| (from, to))) {
-                let known = &mut reached[to.0 as usize];
-                *known = known.or(&before[from.0 as usize].and(&self.link(Link { from, to })?)?)?;
-                if known.0.node_count() > BDD_NODES_OF_PATHS / self.addresses {
-                    return Err(too_complex());
+        let mut pending: Sweep<Address> =
+            self.known().filter(|address| !reached[address.0 as usize].is_empty()).collect();
+        // With this many links open, the diagrams stay small or are hopeless, and one operation can take minutes.
+        let open = self.links().saturating_sub(self.fixed.0.node_count());
+        let is_wide_open = open > if self.symmetric { 40 } else { 60 };
+        let mut room = if is_wide_open { BDD_NODES_OF_PATHS / 32 } else { BDD_NODES_OF_PATHS };
+        // Until there are no more paths, or the end is reached on all topologies.
+        while let Some(from) = pending.next().filter(|_| reached[ends.to.0 as usize] != self.fixed) {
+            for to in self.known() {
+                let wider = reached[to.0 as usize].or(&reached[from.0 as usize].and(&self.link(Link { from, to })?)?)?;
+                room = room.checked_sub(wider.0.node_count()).ok_or_else(too_complex)?;
+                if std::mem::replace(&mut reached[to.0 as usize], wider.clone()) != wider {
+                    pending.add(to);
                 }
             }
         }

@@ -53,8 +53,11 @@ fn a_forall_lemma_without_by_is_proved_refuted_or_left() {
     let script = "
         lemma provable: forall x, y . encap(m, x + y) | 0 = 0;
         lemma wrong: forall x . x || 0 = x;
+        lemma named: forall x . encap(n(B), x) = x;
+        lemma hidden: forall x . hide(B, x) = x;
+        lemma anonymous: forall x . ({}, nsnd(m, A)).x + ({}, nsnd(m, ?)).x = ({}, nsnd(m, A)).x;
         lemma inductive: forall x, y, z . (x || y) || z = x || (y || z);";
-    assert_eq!(statuses(script), ["proved", "refuted", "unproved"]);
+    assert_eq!(statuses(script), ["proved", "refuted", "refuted", "refuted", "proved", "unproved"]);
     check(script, &["--lemma", "wrong"]).expect(1, "Take x = ({}, nsnd(m, A)).0");
 }
 
@@ -110,9 +113,33 @@ fn a_link_from_an_address_to_itself_can_fail_a_topology() {
 #[test]
 fn growing_recursion_is_named() {
     check("net X = ({}, a).(X || X); lemma l: X = 0;", &[]).expect(3, "`X` calls itself inside `||`");
-    check("lemma l: (rec Again . ({}, a).hide(A, Again)) <= 0;", &[])
+    check("lemma l: (rec Again . ({}, a).hide(A, Again)) <= rec X . ({}, a).X;", &[])
         .expect(3, "`rec Again` calls itself inside `hide`");
     check("net X = ({}, a).(X || X); lemma l: X = ({}, a).(X || X);", &[]).expect(0, "proved");
     check("net T(k: 0..9) = if(k > 0, ({}, a).(T(k - 1) || 0)); lemma l: T(9) != T(8);", &[]).expect(0, "proved");
     check("net X = ({}, a).encap(m, ({}, nrcv(m)).X); lemma l: X = ({}, a).0;", &[]).expect(0, "proved");
+    let bounded = "net N = ({}, nrcv(m)).hide(A, N); net K(i: 0..40) = if(i < 40, ({}, nrcv(m)).K(i + 1));";
+    check(&format!("{bounded} lemma l: N || K(0) = K(0);"), &[]).expect(0, "proved");
+}
+
+#[test]
+fn naming_more_rules_breaks_no_step() {
+    let script = "
+        net Idle = ({}, tau).Idle; net Outer = ({}, a).Inner + ({}, b).Outer; net Inner = ({}, b).Inner;
+        lemma S: hide(A, ({}, nsnd(m, B)).0 + ({}, nsnd(m, ?)).0) = ({}, nsnd(m, B)).0 + ({}, nsnd(m, ?)).0 by Res, Ch;
+        lemma strong_fold: Idle = rec X . ({}, tau).({}, tau).X by Fold, T2;
+        lemma at_root: forall x . encap(n, ({}, nsnd(m, A)).x + ({}, nsnd(m, ?)).x) = ({}, nsnd(m, A)).encap(n, x) by Ecp, Ch5;
+        lemma nested: Outer = rec X . ({}, b).X + ({}, a).rec Y . ({}, b).Y by Fold;
+        lemma narrowed: forall x . ({? -> B}, nsnd(m, ?)).x + ({}, nsnd(m, A)).x = ({}, nsnd(m, A)).x by Ch;
+        lemma expanded: ({}, a).0 || ({}, b).0 = ({}, a).(0 || ({}, b).0) + ({}, b).(({}, a).0 || 0) by Exp;
+        lemma family: 0 | 0 = 0 by S;";
+    check(script, &[]).expect(0, "7 proved");
+}
+
+#[test]
+fn only_the_chain_of_an_unrooted_claim_may_have_unrooted_steps() {
+    let chain = "proof ({}, tau).({} |> 0) = ({}, tau).0 by TRes5 ~ 0 qed";
+    check(&format!("lemma l: ({{}}, tau).({{}} |> 0) ~ 0 {chain}"), &[]).expect(0, "1 proved");
+    check(&format!("lemma l: ({{}}, tau).({{}} |> 0) = 0 {chain}"), &[]).expect(2, "cannot prove a claim with `=`");
+    check("lemma l: ({}, tau).0 ~ 0 proof ({}, tau).0 = 0 qed", &[]).expect(1, "Only the root condition fails");
 }

@@ -67,6 +67,9 @@ fn the_most_addresses_are_counted_exactly() {
         report["lemmas"][0]["failing_topologies"],
         (num_bigint::BigUint::from(1u8) << (64 * 63 - 1u32)).to_string()
     );
+    let paths = "spec S = ({L ->* L0}, a).0; lemma l: ({L -> L0}, a).0 <= S";
+    piped(&["check", "-"], format!("{}{paths} under {{L -> L0}};", locations(32))).expect(0, "proved");
+    piped(&["check", "-"], format!("{}{paths};", locations(32))).expect(3, "narrow the claim");
     piped(&["check", "-"], locations(65)).expect(2, "at most 64 addresses");
 }
 
