@@ -6,7 +6,7 @@ use crate::report::diagnostics::Renderer;
 use crate::report::export::Export;
 use crate::report::{Look, text};
 use crate::script::normalize::Request;
-use crate::script::{Session, Settings, Status};
+use crate::script::{Prover, Settings, Status};
 use crate::source::Sources;
 use crate::theory::{Extras, Input};
 use std::fmt;
@@ -84,15 +84,15 @@ impl Script {
 
     /// Checks every lemma, going on after a failure. It is an error if a value leaves its sort.
     pub fn check(&self) -> Result<Vec<Lemma>, Error> {
-        let mut session = self.open(Extras::default())?;
-        let count = session.theory.lemmas.len();
+        let mut prover = self.open(Extras::default())?;
+        let count = prover.theory.lemmas.len();
         let check = |index: usize| {
-            let mut verdict = session.check(index, &Quiet);
-            let diagnostics = rendered(&session.sources, &verdict.diagnostics);
+            let mut verdict = prover.check(index, &Quiet);
+            let diagnostics = rendered(&prover.sources, &verdict.diagnostics);
             if verdict.is_invalid {
                 return Err(Error(diagnostics));
             }
-            let report = text::verdict(&mut session.kernel, &mut verdict, false, Look::default()) + &diagnostics;
+            let report = text::verdict(&mut prover.kernel, &mut verdict, false, Look::default()) + &diagnostics;
             Ok(Lemma {
                 name: verdict.name.to_string(),
                 status: verdict.status,
@@ -119,18 +119,18 @@ impl Script {
         Ok(script)
     }
 
-    fn open(&self, extras: Extras<'_>) -> Result<Session, Error> {
-        Session::open(self.input.clone(), extras, self.settings)
+    fn open(&self, extras: Extras<'_>) -> Result<Prover, Error> {
+        Prover::open(self.input.clone(), extras, self.settings)
             .map_err(|unloadable| Error(rendered(&unloadable.sources, &unloadable.errors)))
     }
 
     fn linearize(&self, term: &str, request: Request) -> Result<NormalForm, Error> {
-        let mut session = self.open(Extras { subject: Some(term), topology: None })?;
-        let form = session.normalize(request, &Quiet);
+        let mut prover = self.open(Extras { subject: Some(term), topology: None })?;
+        let form = prover.normalize(request, &Quiet);
         let form =
-            form.map_err(|stop| Error(rendered(&session.sources, &[session.diagnose(stop, session.subject_span())])))?;
+            form.map_err(|stop| Error(rendered(&prover.sources, &[prover.diagnose(stop, prover.subject_span())])))?;
         let mut script = Vec::new();
-        Export { session: &session, form: &form, width: Look::default().width }
+        Export { prover: &prover, form: &form, width: Look::default().width }
             .script(&mut script)
             .map_err(|error| Error(error.to_string()))?;
         Ok(NormalForm {

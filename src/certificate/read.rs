@@ -7,7 +7,7 @@ use crate::diagnostic::Diagnostic;
 use crate::kernel::Kernel;
 use crate::kernel::refinement::{Claim, Obligations};
 use crate::rules::RuleSet;
-use crate::script::{Session, Status, Verdict};
+use crate::script::{Prover, Status, Verdict};
 use crate::semantics::formula::{Formula, Signed, Test};
 use crate::semantics::game::Topology;
 use crate::semantics::{Semantics, difference, run};
@@ -20,22 +20,22 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// A verdict for each of `lemmas`, or why the file as a whole is rejected.
-pub fn verify(session: &mut Session, lemmas: &[usize], bytes: &[u8]) -> Result<Vec<Verdict>, Diagnostic> {
+pub fn verify(prover: &mut Prover, lemmas: &[usize], bytes: &[u8]) -> Result<Vec<Verdict>, Diagnostic> {
     let mut reader = Reader {
-        tables: Tables::new(&session.kernel.terms.signature),
+        tables: Tables::new(&prover.kernel.terms.signature),
         branches: Vec::new(),
         evidence: FxHashMap::default(),
     };
     for (number, line) in (2..).zip(envelope::open(bytes).map_err(Diagnostic::error)?) {
         let record = serde_json::from_str(line)
             .map_err(|_| Diagnostic::error(format!("line {number} of the certificate is not a valid record")))?;
-        reader.read(&mut session.kernel, record);
+        reader.read(&mut prover.kernel, record);
     }
-    let theory = Rc::clone(&session.theory);
+    let theory = Rc::clone(&prover.theory);
     let judge = |&index: &usize| {
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
-        match reader.check(session, lemma) {
+        match reader.check(prover, lemma) {
             Ok(rules) => (verdict.status, verdict.rules) = (Status::Proved, rules),
             Err(Flaw(reason)) => verdict.diagnostics.push(
                 Diagnostic::error(format!("the certificate is rejected for lemma `{}`: {reason}", lemma.name))
@@ -92,15 +92,15 @@ impl Reader {
     }
 
     /// The claim comes from the script; the certificate only offers evidence for it.
-    fn check(&self, session: &mut Session, lemma: &Lemma) -> Checked<RuleSet> {
+    fn check(&self, prover: &mut Prover, lemma: &Lemma) -> Checked<RuleSet> {
         let evidence = self.evidence.get(&*lemma.name).ok_or_else(|| "it holds no proof of this lemma".to_owned())?;
         let other_claim = || Flaw::from("what it proves is not this claim".to_owned());
-        let sides = session.sides(lemma)?;
+        let sides = prover.sides(lemma)?;
         let (is_refinement, is_rooted) = (lemma.relation == Relation::Refines, lemma.relation == Relation::Rooted);
         match evidence {
             EvidenceRecord::Theorem(index) if !is_refinement && !lemma.negated => {
                 let theorem = entry(&self.tables.theorems, *index)?;
-                ([theorem.left(), theorem.right()] == session.equation(sides, is_rooted))
+                ([theorem.left(), theorem.right()] == prover.equation(sides, is_rooted))
                     .then_some(theorem.rules())
                     .ok_or_else(other_claim)
             }
@@ -110,12 +110,12 @@ impl Reader {
                     tests: tests.iter().map(|test| self.test(test)).collect::<Checked<_>>()?,
                     rooted: *rooted,
                 };
-                difference::replay(&mut session.kernel.terms, &mut Semantics::default(), formula, sides)?;
+                difference::replay(&mut prover.kernel.terms, &mut Semantics::default(), formula, sides)?;
                 Ok(RuleSet::default())
             }
             EvidenceRecord::Obligations { obligations, expansions } if is_refinement && !lemma.negated => {
-                let claim = Claim { left: sides[0], right: sides[1], assumption: session.assumption(lemma)? };
-                let kernel = &mut session.kernel;
+                let claim = Claim { left: sides[0], right: sides[1], assumption: prover.assumption(lemma)? };
+                let kernel = &mut prover.kernel;
                 let space = Space::new(&kernel.manager, &kernel.terms.labels, &claim.assumption)?;
                 let mut built = FxHashMap::from_iter([(0, space.nothing()), (1, space.everything())]);
                 let obligation = |&(left, right, set): &(Index, Index, Index)| {
@@ -130,9 +130,9 @@ impl Reader {
             EvidenceRecord::Topology(links) if is_refinement && lemma.negated => {
                 let topology =
                     Topology::new(links.iter().map(|(from, to)| self.tables.link(from, to)).collect::<Checked<_>>()?);
-                let under = session.assumption(lemma)?;
+                let under = prover.assumption(lemma)?;
                 run::replay(
-                    &mut session.kernel.terms,
+                    &mut prover.kernel.terms,
                     (sides[0], sides[1]),
                     &under.constraints,
                     under.symmetric,

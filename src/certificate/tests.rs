@@ -38,11 +38,11 @@ fn script(is_true: bool) -> String {
 }
 
 fn certificate() -> String {
-    let (mut session, mut writer) = (open(&script(true), None), Writer::default());
+    let (mut prover, mut writer) = (open(&script(true), None), Writer::default());
     for (index, (claim, _)) in CLAIMS.iter().enumerate() {
-        let verdict = session.check(index, &Quiet);
+        let verdict = prover.check(index, &Quiet);
         assert_eq!(verdict.status, Status::Proved, "{claim}");
-        writer.add(&session.kernel, &verdict);
+        writer.add(&prover.kernel, &verdict);
     }
     writer.finish()
 }
@@ -91,8 +91,8 @@ fn mutate(random: &mut Rng, lines: &mut Vec<String>) {
 fn a_certificate_proves_its_own_claims_and_not_their_false_neighbours() {
     let certificate = certificate();
     assert_eq!((proved(true, &certificate), proved(false, &certificate)), (CLAIMS.len(), 0));
-    let mut session = open(&script(false), None);
-    assert!((0..CLAIMS.len()).all(|index| session.check(index, &Quiet).status == Status::Refuted));
+    let mut prover = open(&script(false), None);
+    assert!((0..CLAIMS.len()).all(|index| prover.check(index, &Quiet).status == Status::Refuted));
 }
 
 #[test]

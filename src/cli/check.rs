@@ -11,7 +11,7 @@ use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{dot, latex};
-use crate::script::{Session, Settings, Status, Verdict, unknown_lemma};
+use crate::script::{Prover, Settings, Status, Verdict, unknown_lemma};
 use crate::source::{self, Sources, display_name};
 use crate::theory::{Extras, Input};
 use std::path::{Path, PathBuf};
@@ -33,18 +33,18 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
     let settings = options.size.settings(options.explain || certificate.is_some());
     let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
-    let (sessions, names) = reporter.open(&options.files, &options.lemmas, settings)?;
+    let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
     let mut writer = certificate.is_some().then(certificate::Writer::default);
-    for (file, mut session) in sessions {
-        certificate.iter().try_for_each(|certificate| certificate.spare(&session.sources))?;
-        reporter.begin(&file, &session, options.files.len() > 1);
-        for (index, is_asked) in session.plan(&names) {
-            let mut verdict = session.check(index, terminal);
+    for (file, mut prover) in provers {
+        certificate.iter().try_for_each(|certificate| certificate.spare(&prover.sources))?;
+        reporter.begin(&file, &prover, options.files.len() > 1);
+        for (index, is_asked) in prover.plan(&names) {
+            let mut verdict = prover.check(index, terminal);
             if let Some(writer) = writer.as_mut().filter(|_| verdict.status == Status::Proved) {
-                writer.add(&session.kernel, &verdict);
+                writer.add(&prover.kernel, &verdict);
             }
             if is_asked || verdict.is_invalid {
-                reporter.verdict(&file, &mut session, &mut verdict);
+                reporter.verdict(&file, &mut prover, &mut verdict);
             }
         }
     }
@@ -62,16 +62,16 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
 pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Outcome {
     output.spare_file(&options.certificate)?;
     let mut reporter = Reporter::new(CheckFormat::Text, false, terminal, output);
-    let (sessions, names) =
+    let (provers, names) =
         reporter.open(std::slice::from_ref(&options.file), &options.lemmas, options.size.settings(false))?;
-    for (file, mut session) in sessions {
+    for (file, mut prover) in provers {
         let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
         let asked: Vec<usize> =
-            session.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
-        match certificate::verify(&mut session, &asked, &bytes) {
+            prover.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
+        match certificate::verify(&mut prover, &asked, &bytes) {
             Ok(verdicts) => {
-                reporter.begin(&file, &session, false);
-                verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut session, &mut verdict));
+                reporter.begin(&file, &prover, false);
+                verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut prover, &mut verdict));
             }
             Err(error) => {
                 let message = format!("`{}` is rejected: {}", display_name(&options.certificate), error.message);
@@ -98,7 +98,7 @@ struct Reporter<'a> {
 }
 
 /// The scripts that loaded, each with its name, and the lemmas asked for.
-type Opened = (Vec<(String, Session)>, Vec<String>);
+type Opened = (Vec<(String, Prover)>, Vec<String>);
 
 impl<'a> Reporter<'a> {
     fn new(format: CheckFormat, explain: bool, terminal: &'a Terminal, output: &'a mut Output) -> Reporter<'a> {
@@ -108,30 +108,27 @@ impl<'a> Reporter<'a> {
 
     /// Loads all files first, so that an unknown `--lemma` is found before any work is done.
     fn open(&mut self, files: &[PathBuf], lemmas: &[String], settings: Settings) -> Result<Opened, Diagnostic> {
-        let mut sessions = Vec::new();
+        let mut provers = Vec::new();
         for path in files {
             self.output.spare_file(path)?;
-            match Session::open(Input::File(path.clone()), Extras::default(), settings) {
-                Ok(session) => {
-                    self.output.spare(&session.sources)?;
-                    sessions.push((display_name(path), session));
+            match Prover::open(Input::File(path.clone()), Extras::default(), settings) {
+                Ok(prover) => {
+                    self.output.spare(&prover.sources)?;
+                    provers.push((display_name(path), prover));
                 }
                 Err(unloadable) => self.reject(path, &unloadable.sources, &unloadable.errors),
             }
         }
         let names: Vec<String> = lemmas.iter().map(|name| name.nfc().collect()).collect();
-        let known: Vec<Rc<str>> = sessions
-            .iter()
-            .flat_map(|(_, session)| &session.theory.lemmas)
-            .map(|lemma| Rc::clone(&lemma.name))
-            .collect();
+        let known: Vec<Rc<str>> =
+            provers.iter().flat_map(|(_, prover)| &prover.theory.lemmas).map(|lemma| Rc::clone(&lemma.name)).collect();
         let unknown = names.iter().filter(|name| !self.is_invalid && known.iter().all(|known| **known != ***name));
         let errors: Vec<Diagnostic> = unknown.map(|name| unknown_lemma(name, &known)).collect();
         if !errors.is_empty() {
             self.reject(&files[0], &Sources::default(), &errors);
-            sessions.clear();
+            provers.clear();
         }
-        Ok((sessions, names))
+        Ok((provers, names))
     }
 
     fn reject(&mut self, path: &Path, sources: &Sources, errors: &[Diagnostic]) {
@@ -148,7 +145,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    fn begin(&mut self, file: &str, session: &Session, is_one_of_many: bool) {
+    fn begin(&mut self, file: &str, prover: &Prover, is_one_of_many: bool) {
         match (self.format, self.reported) {
             (CheckFormat::Text, _) if is_one_of_many => self.output.print(&format!("{file}:\n")),
             (CheckFormat::Dot, None) => self.output.print(dot::OPENING),
@@ -157,21 +154,21 @@ impl<'a> Reporter<'a> {
         }
         self.reported.get_or_insert(0);
         self.renderer = self.terminal.renderer();
-        self.diagnostics(file, &session.sources, &session.warnings);
+        self.diagnostics(file, &prover.sources, &prover.warnings);
     }
 
-    fn verdict(&mut self, file: &str, session: &mut Session, verdict: &mut Verdict) {
+    fn verdict(&mut self, file: &str, prover: &mut Prover, verdict: &mut Verdict) {
         let number = self.reported.get_or_insert(0);
         *number += 1;
         match self.format {
             CheckFormat::Text => {
-                self.output.print(&text::verdict(&mut session.kernel, verdict, self.explain, self.terminal.look))
+                self.output.print(&text::verdict(&mut prover.kernel, verdict, self.explain, self.terminal.look))
             }
-            CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(session, verdict, self.explain)),
-            CheckFormat::Dot => self.output.print(&dot::lemma(&session.kernel, verdict, *number)),
-            CheckFormat::Latex => self.output.print(&latex::lemma(&mut session.kernel, verdict, self.explain)),
+            CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(prover, verdict, self.explain)),
+            CheckFormat::Dot => self.output.print(&dot::lemma(&prover.kernel, verdict, *number)),
+            CheckFormat::Latex => self.output.print(&latex::lemma(&mut prover.kernel, verdict, self.explain)),
         }
-        self.diagnostics(file, &session.sources, &verdict.diagnostics);
+        self.diagnostics(file, &prover.sources, &verdict.diagnostics);
         self.is_invalid |= verdict.is_invalid;
         self.tally.add(verdict, self.explain);
     }

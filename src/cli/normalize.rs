@@ -10,7 +10,7 @@ use crate::report::Page;
 use crate::report::derive::derive;
 use crate::report::export::Export;
 use crate::script::normalize::Request;
-use crate::script::{Session, Settings, Style};
+use crate::script::{Prover, Settings, Style};
 use crate::stop::Stop;
 use crate::syntax::print::Printer;
 use crate::term::Op;
@@ -18,13 +18,13 @@ use crate::theory::{Extras, Input};
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
     let settings = Settings { keeps_proofs: options.explain, ..Settings::default() };
-    let Some(mut session) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
-    let theorem = match session.expand(terminal) {
+    let Some(mut prover) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
+    let theorem = match prover.expand(terminal) {
         Ok(theorem) => theorem,
-        Err(stop) => return Ok(give_up(&session, stop, terminal)),
+        Err(stop) => return Ok(give_up(&prover, stop, terminal)),
     };
     let mut page = Page::new(terminal.look.width);
-    let (terms, printer) = (&session.kernel.terms, Printer::new(&session.kernel.terms));
+    let (terms, printer) = (&prover.kernel.terms, Printer::new(&prover.kernel.terms));
     page.term(0, "  ", &printer.term(theorem.left()));
     let summands =
         if terms.op(theorem.right()) == Op::Sum { terms.summands(theorem.right()) } else { vec![theorem.right()] };
@@ -33,7 +33,7 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
     }
     if options.explain {
         page.line(0, "");
-        explain(&mut page, &mut session, theorem);
+        explain(&mut page, &mut prover, theorem);
     }
     output.print(&page.text);
     Ok(Exit::Success)
@@ -42,12 +42,12 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
 pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) -> Outcome {
     let silent = silent_name(options)?;
     let settings = options.size.settings(options.subject.explain);
-    let Some(mut session) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
+    let Some(mut prover) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };
     let is_plain = options.topology.is_some();
     if is_plain
-        && session
+        && prover
             .kernel
             .terms
             .signature
@@ -64,11 +64,11 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         as_term: options.format == NormalFormat::Term,
         skips_members: !matches!(options.format, NormalFormat::Rcnt | NormalFormat::Json | NormalFormat::Dot),
     };
-    let form = match session.normalize(request, terminal) {
+    let form = match prover.normalize(request, terminal) {
         Ok(form) => form,
-        Err(stop) => return Ok(give_up(&session, stop, terminal)),
+        Err(stop) => return Ok(give_up(&prover, stop, terminal)),
     };
-    let export = Export { session: &session, form: &form, width: terminal.look.width };
+    let export = Export { prover: &prover, form: &form, width: terminal.look.width };
     output.stream(|out| match options.format {
         NormalFormat::Rcnt => export.script(out),
         NormalFormat::Term => export.term(out),
@@ -84,12 +84,12 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         Some(_) if !options.subject.explain => {}
         Some(theorem) if matches!(options.format, NormalFormat::Rcnt | NormalFormat::Term) => {
             page.line(0, "");
-            page.comment(0, |page| explain(page, &mut session, theorem));
+            page.comment(0, |page| explain(page, &mut prover, theorem));
             output.print(&page.text);
         }
         // The other formats are read by tools, and have no room for it.
         Some(theorem) => {
-            explain(&mut page, &mut session, theorem);
+            explain(&mut page, &mut prover, theorem);
             terminal.say(&page.text);
         }
     }
@@ -117,13 +117,12 @@ fn open(
     settings: Settings,
     terminal: &Terminal,
     output: &Output,
-) -> Result<Option<Session>, Diagnostic> {
-    match Session::open(Input::File(options.file.clone()), Extras { subject: Some(&options.term), topology }, settings)
-    {
-        Ok(session) => {
-            output.spare(&session.sources)?;
-            terminal.show(&session.sources, &session.warnings);
-            Ok(Some(session))
+) -> Result<Option<Prover>, Diagnostic> {
+    match Prover::open(Input::File(options.file.clone()), Extras { subject: Some(&options.term), topology }, settings) {
+        Ok(prover) => {
+            output.spare(&prover.sources)?;
+            terminal.show(&prover.sources, &prover.warnings);
+            Ok(Some(prover))
         }
         Err(unloadable) => {
             terminal.show(&unloadable.sources, &unloadable.errors);
@@ -132,17 +131,17 @@ fn open(
     }
 }
 
-fn give_up(session: &Session, stop: Stop, terminal: &Terminal) -> Exit {
+fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
     let exit = match stop {
         Stop::Invalid(_) => Exit::Invalid,
         Stop::Limit(_) | Stop::Growth { .. } => Exit::Limit,
         Stop::Rejected(_) => Exit::Failure,
     };
-    terminal.show(&session.sources, &[session.diagnose(stop, session.subject_span())]);
+    terminal.show(&prover.sources, &[prover.diagnose(stop, prover.subject_span())]);
     exit
 }
 
-fn explain(page: &mut Page, session: &mut Session, theorem: Theorem) {
+fn explain(page: &mut Page, prover: &mut Prover, theorem: Theorem) {
     page.line(0, "Derivation:");
-    derive(&mut session.kernel, &[(theorem, Style::Grouped)], true).write(page, 0, &session.kernel.terms);
+    derive(&mut prover.kernel, &[(theorem, Style::Grouped)], true).write(page, 0, &prover.kernel.terms);
 }

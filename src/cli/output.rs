@@ -2,34 +2,41 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Sources;
+use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use tempfile::TempPath;
+use tempfile::NamedTempFile;
+
+enum Sink {
+    /// Standard output, a device or a pipe, which cannot be replaced.
+    Stream(Box<dyn Write>),
+    /// The replacement is made on the first write, so that interrupted work leaves nothing behind.
+    File { target: PathBuf, replacement: Option<NamedTempFile> },
+}
 
 pub struct Output {
-    writer: BufWriter<Box<dyn Write>>,
-    /// The file as the user named it.
-    path: Option<PathBuf>,
-    /// The file being written, and the one that it will replace.
-    replacement: Option<(TempPath, PathBuf)>,
-    is_used: bool,
+    /// For messages.
+    name: String,
+    sink: Sink,
     error: Option<io::Error>,
 }
 
 impl Output {
+    /// Fails now, before any work, if the file could not be written later.
     pub fn open(path: Option<&Path>) -> Result<Output, Diagnostic> {
-        let path = path.filter(|path| *path != Path::new("-"));
-        let (writer, replacement) = match path {
-            None => (Box::new(io::stdout()) as Box<dyn Write>, None),
-            Some(path) => create(path).map_err(|error| unwritable(Some(path), &error))?,
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            return Ok(Output {
+                name: "standard output".to_owned(),
+                sink: Sink::Stream(Box::new(io::stdout())),
+                error: None,
+            });
         };
-        Ok(Output {
-            writer: BufWriter::with_capacity(1 << 16, writer),
-            path: path.map(Path::to_owned),
-            replacement,
-            is_used: false,
-            error: None,
-        })
+        let (name, target) = (format!("`{}`", path.display()), resolved(path));
+        let sink = match path.exists() && !path.is_file() {
+            true => OpenOptions::new().write(true).open(path).map(|device| Sink::Stream(Box::new(device))),
+            false => replacement_for(&target).map(|_| Sink::File { target, replacement: None }),
+        };
+        Ok(Output { sink: sink.map_err(|error| unwritable(&name, &error))?, name, error: None })
     }
 
     /// Refuses to replace a file that was read.
@@ -37,13 +44,12 @@ impl Output {
         sources.names().try_for_each(|name| self.spare_file(Path::new(name)))
     }
 
-    pub fn spare_file(&self, input: &Path) -> Result<(), Diagnostic> {
-        match &self.replacement {
-            Some((_, target)) if resolved(input) == *target => Err(Diagnostic::error(format!(
-                "`{}` is in use by this command, so it is not overwritten",
-                input.display()
-            ))
-            .help("write to another file")),
+    pub fn spare_file(&self, other: &Path) -> Result<(), Diagnostic> {
+        match &self.sink {
+            Sink::File { target, .. } if resolved(other) == *target => {
+                let message = format!("`{}` is in use by this command, so it is not overwritten", other.display());
+                Err(Diagnostic::error(message).help("write to another file"))
+            }
             _ => Ok(()),
         }
     }
@@ -54,47 +60,44 @@ impl Output {
 
     /// The first error is kept for `finish`, and nothing is written after it.
     pub fn stream(&mut self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
-        self.is_used = true;
         if self.error.is_none() {
-            self.error = write(&mut self.writer).and_then(|()| self.writer.flush()).err();
+            let buffered = self.sink.writer().map(|out| BufWriter::with_capacity(1 << 16, out));
+            self.error = buffered.and_then(|mut out| write(&mut out).and_then(|()| out.flush())).err();
         }
     }
 
     /// A file is left as it was if there was no result.
     pub fn finish(self) -> Result<(), Diagnostic> {
-        drop(self.writer);
-        let result = match (self.error, self.replacement) {
-            (Some(error), _) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            (Some(error), _) => Err(error),
-            (None, Some((written, target))) if self.is_used => {
-                let synced = std::fs::OpenOptions::new().write(true).open(&written).and_then(|file| file.sync_all());
-                synced.and_then(|()| written.persist(target).map_err(|failure| failure.error))
+        let result = match (self.error, self.sink) {
+            (Some(error), _) if error.kind() != ErrorKind::BrokenPipe => Err(error),
+            (None, Sink::File { target, replacement: Some(file) }) => {
+                file.as_file().sync_all().and_then(|()| file.persist(target).map(drop).map_err(|failure| failure.error))
             }
-            (None, _) => Ok(()),
+            _ => Ok(()),
         };
-        result.map_err(|error| unwritable(self.path.as_deref(), &error))
+        result.map_err(|error| unwritable(&self.name, &error))
     }
 }
 
-type Opened = (Box<dyn Write>, Option<(TempPath, PathBuf)>);
+impl Sink {
+    fn writer(&mut self) -> io::Result<&mut dyn Write> {
+        Ok(match self {
+            Sink::Stream(stream) => stream,
+            Sink::File { replacement: Some(file), .. } => file.as_file_mut(),
+            Sink::File { target, replacement } => replacement.insert(replacement_for(target)?).as_file_mut(),
+        })
+    }
+}
 
-fn create(path: &Path) -> io::Result<Opened> {
-    let existing = std::fs::metadata(path).ok();
-    // A device or a pipe cannot be replaced.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return Ok((Box::new(std::fs::OpenOptions::new().write(true).open(path)?), None));
+/// An empty file beside `target`, with its permissions if it exists.
+fn replacement_for(target: &Path) -> io::Result<NamedTempFile> {
+    let folder = target.parent().filter(|folder| folder.is_dir());
+    let folder = folder.ok_or_else(|| io::Error::new(ErrorKind::NotFound, "its folder does not exist"))?;
+    let file = tempfile::Builder::new().prefix(".rcnt-").make_in(folder, |name| File::create_new(name))?;
+    if let Ok(metadata) = target.metadata() {
+        file.as_file().set_permissions(metadata.permissions())?;
     }
-    let target = resolved(path);
-    let folder = target.parent().unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        return Err(io::Error::new(ErrorKind::NotFound, "its folder does not exist"));
-    }
-    let create = |name: &Path| std::fs::OpenOptions::new().write(true).create_new(true).open(name);
-    let (file, written) = tempfile::Builder::new().prefix(".rcnt-").make_in(folder, create)?.into_parts();
-    if let Some(metadata) = existing {
-        file.set_permissions(metadata.permissions())?;
-    }
-    Ok((Box::new(file), Some((written, target))))
+    Ok(file)
 }
 
 /// Through symbolic links, also for a file that does not exist yet.
@@ -102,7 +105,6 @@ fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
-fn unwritable(path: Option<&Path>, error: &io::Error) -> Diagnostic {
-    let name = path.map_or("standard output".to_owned(), |path| format!("`{}`", path.display()));
+fn unwritable(name: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot write {name}: {error}"))
 }

@@ -6,33 +6,33 @@ use super::{DECLARATIONS, open, show};
 use crate::equivalence::{Decision, decide};
 use crate::linearize::Linearizer;
 use crate::progress::Quiet;
-use crate::script::Session;
+use crate::script::Prover;
 use crate::stop::Stop;
 use crate::term::{Label, Linear, Op, State, Term, Terms};
 use std::rc::Rc;
 
 /// The verdicts on `~` and on `=`, if there are few enough states for the naive checker.
-fn assert_agrees(session: &mut Session, sides: [Term; 2]) -> Option<[bool; 2]> {
-    let graph = Graph::new(&mut session.kernel.terms, sides, true)?;
+fn assert_agrees(prover: &mut Prover, sides: [Term; 2]) -> Option<[bool; 2]> {
+    let graph = Graph::new(&mut prover.kernel.terms, sides, true)?;
     // The naive checker sees through `abstract` inside a `rec`, which the prover reports as growth.
     if let Err(Stop::Growth { operator: Op::Abstract(_), .. }) =
-        Linearizer::new(&mut session.kernel, &Quiet).explore(&sides)
+        Linearizer::new(&mut prover.kernel, &Quiet).explore(&sides)
     {
         return None;
     }
     Some([false, true].map(|rooted| {
-        let decision = decide(&mut Linearizer::new(&mut session.kernel, &Quiet), sides, rooted);
-        let is_equal = match decision.unwrap_or_else(|stop| panic!("{stop:?} on{}", show(session, sides))) {
+        let decision = decide(&mut Linearizer::new(&mut prover.kernel, &Quiet), sides, rooted);
+        let is_equal = match decision.unwrap_or_else(|stop| panic!("{stop:?} on{}", show(prover, sides))) {
             Decision::Equal(theorem) => {
-                assert_eq!([theorem.left(), theorem.right()], session.equation(sides, rooted));
+                assert_eq!([theorem.left(), theorem.right()], prover.equation(sides, rooted));
                 true
             }
             Decision::Different(inequality) => {
-                assert_eq!(inequality.only_at_root, graph.is_branching_bisimilar(false), "{}", show(session, sides));
+                assert_eq!(inequality.only_at_root, graph.is_branching_bisimilar(false), "{}", show(prover, sides));
                 false
             }
         };
-        assert_eq!(is_equal, graph.is_branching_bisimilar(rooted), "rooted: {rooted}{}", show(session, sides));
+        assert_eq!(is_equal, graph.is_branching_bisimilar(rooted), "rooted: {rooted}{}", show(prover, sides));
         is_equal
     }))
 }
@@ -62,12 +62,12 @@ fn near_twins(random: &mut Random, terms: &mut Terms) -> [Term; 2] {
 
 #[test]
 fn verdicts_on_similar_specifications_agree() {
-    let mut session = open(DECLARATIONS, None);
+    let mut prover = open(DECLARATIONS, None);
     let mut random = Random::new(3);
     let mut outcomes = Vec::new();
     for _ in 0..4000 {
-        let sides = near_twins(&mut random, &mut session.kernel.terms);
-        outcomes.extend(assert_agrees(&mut session, sides));
+        let sides = near_twins(&mut random, &mut prover.kernel.terms);
+        outcomes.extend(assert_agrees(&mut prover, sides));
     }
     for kind in [[true, true], [true, false], [false, false]] {
         assert!(outcomes.iter().filter(|&&outcome| outcome == kind).count() > 150, "too few cases of {kind:?}");
@@ -76,24 +76,24 @@ fn verdicts_on_similar_specifications_agree() {
 
 #[test]
 fn verdicts_on_unrelated_terms_agree() {
-    let mut session = open(DECLARATIONS, None);
+    let mut prover = open(DECLARATIONS, None);
     let mut random = Random::new(4);
     let mut judged = 0;
     for round in 0..600 {
-        let sides = [(); 2].map(|()| random.network(&mut session.kernel.terms, 2 + round % 3, 0));
-        judged += usize::from(assert_agrees(&mut session, sides).is_some());
+        let sides = [(); 2].map(|()| random.network(&mut prover.kernel.terms, 2 + round % 3, 0));
+        judged += usize::from(assert_agrees(&mut prover, sides).is_some());
     }
     assert!(judged > 500);
 }
 
 #[test]
 fn whatever_an_axiom_proves_is_proved_without_hints() {
-    let mut session = open(DECLARATIONS, None);
+    let mut prover = open(DECLARATIONS, None);
     let mut random = Random::new(5);
     let mut judged = 0;
     for rule in axioms().flat_map(|rule| [rule; 20]) {
-        let theorem = random.in_context(&mut session.kernel, rule);
-        if let Some(outcome) = assert_agrees(&mut session, [theorem.left(), theorem.right()]) {
+        let theorem = random.in_context(&mut prover.kernel, rule);
+        if let Some(outcome) = assert_agrees(&mut prover, [theorem.left(), theorem.right()]) {
             assert_eq!(outcome, [true, true]);
             judged += 1;
         }

@@ -10,7 +10,7 @@ mod rewriting;
 mod syntax;
 
 use crate::report::diagnostics::Renderer;
-use crate::script::{Session, Settings};
+use crate::script::{Prover, Settings};
 use crate::syntax::print::Printer;
 use crate::term::Term;
 use crate::theory::{Extras, Input};
@@ -25,24 +25,24 @@ pub const DECLARATIONS: &str = "
     net Pair = ({A -> B}, tau).Loop + ({A -> B, B -> A}, b).0;
 ";
 
-pub fn open(text: &str, subject: Option<&str>) -> Session {
+pub fn open(text: &str, subject: Option<&str>) -> Prover {
     let settings = Settings { keeps_proofs: true, ..Settings::default() };
-    Session::open(Input::Text(text.to_owned()), Extras { subject, topology: None }, settings).unwrap_or_else(
+    Prover::open(Input::Text(text.to_owned()), Extras { subject, topology: None }, settings).unwrap_or_else(
         |unloadable| panic!("{}{text}", Renderer::new(false).render(&unloadable.sources, &unloadable.errors[0])),
     )
 }
 
 /// The terms, in one store with `DECLARATIONS`. They may use the `forall` variables x and y.
-pub fn parse<const N: usize>(texts: [&str; N]) -> (Session, [Term; N]) {
+pub fn parse<const N: usize>(texts: [&str; N]) -> (Prover, [Term; N]) {
     let lemmas: String =
         texts.iter().enumerate().map(|(index, text)| format!("lemma l{index}: forall x, y . {text} = 0;\n")).collect();
-    let mut session = open(&format!("{DECLARATIONS}{lemmas}"), None);
-    let theory = session.theory.clone();
-    let terms = std::array::from_fn(|index| session.sides(&theory.lemmas[index]).unwrap()[0]);
-    (session, terms)
+    let mut prover = open(&format!("{DECLARATIONS}{lemmas}"), None);
+    let theory = prover.theory.clone();
+    let terms = std::array::from_fn(|index| prover.sides(&theory.lemmas[index]).unwrap()[0]);
+    (prover, terms)
 }
 
-fn show(session: &Session, sides: [Term; 2]) -> String {
-    let printer = Printer::new(&session.kernel.terms);
+fn show(prover: &Prover, sides: [Term; 2]) -> String {
+    let printer = Printer::new(&prover.kernel.terms);
     format!("\n  {}\n  {}", printer.term(sides[0]), printer.term(sides[1]))
 }

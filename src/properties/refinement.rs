@@ -3,7 +3,7 @@
 use super::open;
 use crate::progress::Quiet;
 use crate::refinement::outline::outline;
-use crate::script::{Evidence, Session, Status};
+use crate::script::{Evidence, Prover, Status};
 use crate::semantics::Semantics;
 use crate::term::{Action, Constraint, FxIndexSet, Kind, Literal, Term, Terms};
 use fastrand::Rng;
@@ -162,11 +162,11 @@ fn script(random: &mut Rng, is_spec: bool) -> String {
 }
 
 /// Whether the claim holds.
-fn assert_agrees(session: &mut Session, text: &str) -> bool {
-    let theory = session.theory.clone();
-    let (sides, under) = (session.sides(&theory.lemmas[0]).unwrap(), session.assumption(&theory.lemmas[0]).unwrap());
-    let verdict = session.check(0, &Quiet);
-    let terms = &mut session.kernel.terms;
+fn assert_agrees(prover: &mut Prover, text: &str) -> bool {
+    let theory = prover.theory.clone();
+    let (sides, under) = (prover.sides(&theory.lemmas[0]).unwrap(), prover.assumption(&theory.lemmas[0]).unwrap());
+    let verdict = prover.check(0, &Quiet);
+    let terms = &mut prover.kernel.terms;
     let [left, right] = sides.map(|side| graph(terms, side));
     let is_assumed = |topology: &Topology| {
         under.constraints.iter().all(|&links| topology.senders(terms, links) != 0)

@@ -8,26 +8,26 @@ use crate::progress::Quiet;
 use crate::report::derive::derive;
 use crate::rewrite::{Permitted, prove};
 use crate::rules::RuleSet;
-use crate::script::{Session, Style};
+use crate::script::{Prover, Style};
 use crate::term::Term;
 
-fn by(session: &mut Session, sides: [Term; 2], rules: RuleSet) -> Theorem {
-    match prove(&mut session.kernel, sides, &Permitted { rules, lemmas: Vec::new() }).unwrap() {
+fn by(prover: &mut Prover, sides: [Term; 2], rules: RuleSet) -> Theorem {
+    match prove(&mut prover.kernel, sides, &Permitted { rules, lemmas: Vec::new() }).unwrap() {
         Ok(derived) => {
             assert_eq!([derived.theorem.left(), derived.theorem.right()], sides);
             assert!(derived.theorem.rules().without(rules).is_empty());
             derived.theorem
         }
-        Err(stuck) => panic!("{:?} {:?} with {:?} on{}", stuck.end, stuck.refusal, rules.names(), show(session, sides)),
+        Err(stuck) => panic!("{:?} {:?} with {:?} on{}", stuck.end, stuck.refusal, rules.names(), show(prover, sides)),
     }
 }
 
-fn assert_found_and_explained(session: &mut Session, known: Theorem, is_reversed: bool) {
+fn assert_found_and_explained(prover: &mut Prover, known: Theorem, is_reversed: bool) {
     let sides = if is_reversed { [known.right(), known.left()] } else { [known.left(), known.right()] };
-    let theorem = by(session, sides, known.rules());
+    let theorem = by(prover, sides, known.rules());
     let mut current = sides[0];
-    for (reason, next) in derive(&mut session.kernel, &[(theorem, Style::Steps)], true).chain.lines {
-        by(session, [current, next], reason.rules);
+    for (reason, next) in derive(&mut prover.kernel, &[(theorem, Style::Steps)], true).chain.lines {
+        by(prover, [current, next], reason.rules);
         current = next;
     }
     assert_eq!(current, sides[1]);
@@ -35,21 +35,21 @@ fn assert_found_and_explained(session: &mut Session, known: Theorem, is_reversed
 
 #[test]
 fn one_use_of_an_axiom_is_found_in_any_context() {
-    let mut session = open(DECLARATIONS, None);
+    let mut prover = open(DECLARATIONS, None);
     let mut random = Random::new(10);
     for (round, rule) in axioms().flat_map(|rule| [rule; 40]).enumerate() {
-        let known = random.in_context(&mut session.kernel, rule);
-        assert_found_and_explained(&mut session, known, round % 2 == 0);
+        let known = random.in_context(&mut prover.kernel, rule);
+        assert_found_and_explained(&mut prover, known, round % 2 == 0);
     }
 }
 
 #[test]
 fn whole_head_normal_forms_are_found() {
-    let mut session = open(DECLARATIONS, None);
+    let mut prover = open(DECLARATIONS, None);
     let mut random = Random::new(11);
     for round in 0..150 {
-        let term = random.network(&mut session.kernel.terms, 2, 0);
-        let known = Linearizer::new(&mut session.kernel, &Quiet).head_normal_form(term).unwrap();
-        assert_found_and_explained(&mut session, known, round % 2 == 0);
+        let term = random.network(&mut prover.kernel.terms, 2, 0);
+        let known = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        assert_found_and_explained(&mut prover, known, round % 2 == 0);
     }
 }

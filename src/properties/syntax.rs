@@ -3,7 +3,7 @@
 use super::generate::Random;
 use super::{DECLARATIONS, open};
 use crate::report::diagnostics::Renderer;
-use crate::script::{Session, Settings};
+use crate::script::{Prover, Settings};
 use crate::syntax::layout::fit_term;
 use crate::syntax::print::Printer;
 use crate::term::{Op, Term, Terms};
@@ -44,10 +44,10 @@ fn printed_terms_parse_back() {
 
 #[test]
 fn fitted_terms_stay_within_the_width() {
-    let (mut session, mut random) = (open(DECLARATIONS, None), Random::new(9));
+    let (mut prover, mut random) = (open(DECLARATIONS, None), Random::new(9));
     for _ in 0..600 {
-        let term = random.network(&mut session.kernel.terms, 6, 0);
-        let text = fit_term(&Printer::new(&session.kernel.terms).term(term), 0, 72);
+        let term = random.network(&mut prover.kernel.terms, 6, 0);
+        let text = fit_term(&Printer::new(&prover.kernel.terms).term(term), 0, 72);
         assert!(text.lines().all(|line| line.len() <= 72), "{text}");
     }
 }
@@ -89,7 +89,7 @@ fn a_damaged_script_loads_or_gets_errors_that_point_into_it() {
             text.splice(start..start + random.usize(..8), scrap.chars());
         }
         let input = Input::Text(text.into_iter().collect());
-        let Err(unloadable) = Session::open(input, Extras::default(), Settings::default()) else { continue };
+        let Err(unloadable) = Prover::open(input, Extras::default(), Settings::default()) else { continue };
         let mut renderer = Renderer::new(false);
         assert!(!unloadable.errors.is_empty());
         assert!(unloadable.errors.iter().all(|error| renderer.render(&unloadable.sources, error).contains("<text>:")));

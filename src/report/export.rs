@@ -3,7 +3,7 @@
 use super::dot::quoted;
 use super::state::StateView;
 use super::{Page, latex};
-use crate::script::Session;
+use crate::script::Prover;
 use crate::script::normalize::NormalForm;
 use crate::syntax::print::{Notation, Printer};
 use crate::term::{Constraint, Label, State};
@@ -15,7 +15,7 @@ use std::io::{Result, Write};
 const LONGEST_STATE_COMMENT: usize = 200;
 
 pub struct Export<'a> {
-    pub session: &'a Session,
+    pub prover: &'a Prover,
     pub form: &'a NormalForm,
     pub width: usize,
 }
@@ -38,7 +38,7 @@ impl<F: Fn(Label) -> String> Texts<F> {
 
 impl Export<'_> {
     fn printer(&self) -> Printer<'_> {
-        Printer::new(&self.session.kernel.terms)
+        Printer::new(&self.prover.kernel.terms)
     }
 
     fn transitions(&self) -> impl Iterator<Item = (State, Label, State)> {
@@ -63,8 +63,8 @@ impl Export<'_> {
     }
 
     pub fn script(&self, out: &mut dyn Write) -> Result<()> {
-        for &span in &self.session.theory.declarations {
-            writeln!(out, "{}", self.session.sources.text(span))?;
+        for &span in &self.prover.theory.declarations {
+            writeln!(out, "{}", self.prover.sources.text(span))?;
         }
         writeln!(out, "\n// The normal form: {}.", self.heading())?;
         let (printer, brief) = (self.printer(), self.printer().cutting_at(LONGEST_STATE_COMMENT));
@@ -79,7 +79,7 @@ impl Export<'_> {
             }
             writeln!(out, "{};", if row.is_empty() { " 0" } else { "" })?;
         }
-        let subject = self.session.sources.file(self.session.subject_span().file).text.trim();
+        let subject = self.prover.sources.file(self.prover.subject_span().file).text.trim();
         let subject = if subject.contains("//") { &printer.term(self.form.subject) } else { subject };
         writeln!(out, "\nlemma normal_form: {subject} = {};", printer.state(0))
     }
@@ -94,8 +94,8 @@ impl Export<'_> {
     }
 
     pub fn json(&self, out: &mut dyn Write) -> Result<()> {
-        let printer = Printer::brief(&self.session.kernel.terms);
-        let labels = &self.session.kernel.terms.labels;
+        let printer = Printer::brief(&self.prover.kernel.terms);
+        let labels = &self.prover.kernel.terms.labels;
         let (subject, classes) = (json!(printer.term(self.form.subject)), json!(self.form.classes));
         write!(
             out,
@@ -137,7 +137,7 @@ impl Export<'_> {
     /// With `plain`, no label has a constraint and none shows one.
     pub fn aut(&self, out: &mut dyn Write, silent: &str, plain: bool) -> Result<()> {
         let printer = self.printer();
-        let mut labels = Texts::new(|label| match self.session.kernel.terms.labels.parts(label) {
+        let mut labels = Texts::new(|label| match self.prover.kernel.terms.labels.parts(label) {
             _ if label == Label::TAU => silent.to_owned(),
             (Constraint::EMPTY, action) if plain => ascii(&printer.action(action)),
             _ => ascii(&printer.label(label)),
@@ -166,7 +166,7 @@ impl Export<'_> {
     }
 
     pub fn latex(&self, out: &mut dyn Write) -> Result<()> {
-        let printer = Printer::with_notation(&self.session.kernel.terms, Notation::Latex);
+        let printer = Printer::with_notation(&self.prover.kernel.terms, Notation::Latex);
         let name = |state: State| format!("\\mathfrak{{S}}_{{{state}}}");
         writeln!(out, "{}The normal form has {}.\\par\\medskip", latex::OPENING, self.heading())?;
         out.write_all(latex::step("", &format!("{} = {}", printer.term(self.form.subject), name(0)), "").as_bytes())?;

@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::script::{Evidence, Session, Verdict};
+use crate::script::{Evidence, Prover, Verdict};
 use crate::source::Sources;
 use crate::syntax::print::{Notation, Printer};
 use serde::Serialize;
@@ -53,8 +53,8 @@ pub struct DiagnosticRecord {
 }
 
 impl LemmaRecord {
-    pub fn new(session: &mut Session, verdict: &mut Verdict, explain: bool) -> LemmaRecord {
-        let kernel = &mut session.kernel;
+    pub fn new(prover: &mut Prover, verdict: &mut Verdict, explain: bool) -> LemmaRecord {
+        let kernel = &mut prover.kernel;
         let mut page = Page::new(super::Look::default().width);
         match &mut verdict.evidence {
             Evidence::Equation { steps, rooted, .. } if explain => {
@@ -68,7 +68,7 @@ impl LemmaRecord {
         let printer = Printer::brief(&kernel.terms);
         LemmaRecord {
             name: verdict.name.to_string(),
-            file: session.sources.file(verdict.file).name.clone(),
+            file: prover.sources.file(verdict.file).name.clone(),
             status: verdict.status.name(),
             rules: verdict.used().into_iter().map(str::to_owned).collect(),
             rules_not_in_paper: verdict

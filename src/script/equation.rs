@@ -1,6 +1,6 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
-use super::{Evidence, Session, Style, Verdict};
+use super::{Evidence, Prover, Style, Verdict};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::equivalence::{self, Decision, Inequality};
 use crate::kernel::Theorem;
@@ -46,7 +46,7 @@ impl Disproof {
     }
 }
 
-impl Session {
+impl Prover {
     pub(super) fn check_equation(
         &mut self,
         index: usize,

@@ -30,7 +30,7 @@ pub struct Settings {
     pub keeps_proofs: bool,
 }
 
-pub struct Session {
+pub struct Prover {
     pub sources: Sources,
     pub theory: Rc<Theory>,
     pub kernel: Kernel,
@@ -45,8 +45,8 @@ pub struct Unloadable {
     pub errors: Vec<Diagnostic>,
 }
 
-impl Session {
-    pub fn open(input: Input, extras: Extras<'_>, settings: Settings) -> std::result::Result<Session, Unloadable> {
+impl Prover {
+    pub fn open(input: Input, extras: Extras<'_>, settings: Settings) -> std::result::Result<Prover, Unloadable> {
         let mut sources = Sources::default();
         let (theory, mut terms) = match theory::load(&mut sources, input, extras) {
             Ok(loaded) => loaded,
@@ -60,7 +60,7 @@ impl Session {
             codes.into_iter().filter_map(|code| theory.program.term(&mut terms, code).ok()).collect();
         let warnings = theory::warnings::find(&theory.program, &mut terms, &roots);
         let citations = vec![None; theory.lemmas.len()];
-        Ok(Session {
+        Ok(Prover {
             sources,
             theory: Rc::new(theory),
             kernel: Kernel::new(terms, settings.keeps_proofs),

@@ -1,6 +1,6 @@
 //! `expand` and `normalize`.
 
-use super::Session;
+use super::Prover;
 use crate::diagnostic::Span;
 use crate::equivalence::minimize::{LabelMerger, minimize};
 use crate::equivalence::{Decision, decide};
@@ -39,7 +39,7 @@ pub struct NormalForm {
     pub theorem: Option<Theorem>,
 }
 
-impl Session {
+impl Prover {
     /// Where the term that was given beside the script stands.
     pub fn subject_span(&self) -> Span {
         self.theory.subject.map(|subject| self.theory.program.span(subject)).unwrap_or_default()

@@ -1,6 +1,6 @@
 //! Checking `<=`, with the warnings and hints that go with it.
 
-use super::{Evidence, Session, Verdict};
+use super::{Evidence, Prover, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::kernel::refinement::Claim;
 use crate::linearize::Linearizer;
@@ -13,7 +13,7 @@ use crate::term::{Action, Term};
 use crate::theory::Lemma;
 use num_bigint::BigUint;
 
-impl Session {
+impl Prover {
     pub(super) fn check_refinement(
         &mut self,
         lemma: &Lemma,

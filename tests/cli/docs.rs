@@ -50,9 +50,9 @@ fn scripts_check_and_excerpts_are_real() {
 
 #[test]
 fn commands_print_what_is_shown() {
-    let sessions: String = blocks().into_iter().filter(|(tag, _)| tag == "console").map(|(_, text)| text).collect();
-    assert!(sessions.matches("$ rcnt ").count() > 5);
-    for entry in sessions.split("$ rcnt ").skip(1) {
+    let transcripts: String = blocks().into_iter().filter(|(tag, _)| tag == "console").map(|(_, text)| text).collect();
+    assert!(transcripts.matches("$ rcnt ").count() > 5);
+    for entry in transcripts.split("$ rcnt ").skip(1) {
         let (command, shown) = entry.split_once('\n').unwrap();
         let printed = rcnt(&words(command)).all();
         let (pattern, lines): (Vec<&str>, Vec<&str>) = (shown.lines().collect(), printed.trim_end().lines().collect());

@@ -80,11 +80,11 @@ fn each_axiom_proves_its_instance_and_not_its_near_miss() {
     let with_equation: Vec<Rule> = Rule::ALL.iter().copied().filter(|rule| rule.entry().axiom.is_some()).collect();
     assert_eq!(CASES.iter().map(|case| case.0).collect::<Vec<Rule>>(), with_equation);
     for &(rule, instance, near_miss) in CASES {
-        let (mut session, [left, right]) = parse(sides(instance));
-        assert_eq!(by(&mut session.kernel, left, right, &[rule]).rules().has(rule), rule > Ch4, "{instance}");
-        let (mut session, terms) = parse(sides(near_miss));
+        let (mut prover, [left, right]) = parse(sides(instance));
+        assert_eq!(by(&mut prover.kernel, left, right, &[rule]).rules().has(rule), rule > Ch4, "{instance}");
+        let (mut prover, terms) = parse(sides(near_miss));
         let permitted = Permitted { rules: [rule].into_iter().collect(), lemmas: Vec::new() };
-        assert!(prove(&mut session.kernel, terms, &permitted).unwrap().is_err(), "{near_miss}");
+        assert!(prove(&mut prover.kernel, terms, &permitted).unwrap().is_err(), "{near_miss}");
     }
 }
 
@@ -96,7 +96,7 @@ fn label(terms: &Terms, prefix: Term) -> [Argument; 2] {
 
 #[test]
 fn each_side_condition_is_checked() {
-    let (mut session, parsed) = parse([
+    let (mut prover, parsed) = parse([
         "({A -> B}, a).0",
         "({A -/> B}, nrcv(m)).0",
         "[[P]]@A",
@@ -105,14 +105,14 @@ fn each_side_condition_is_checked() {
         "Pair",
         "rec X . ({}, a).(X || 0)",
     ]);
-    let terms = &session.kernel.terms;
+    let terms = &prover.kernel.terms;
     let ([up, internal], [down, receive]) = (label(terms, parsed[0]), label(terms, parsed[1]));
     let [sensing, receiving, looping, growing] =
         [2, 3, 4, 6].map(|index| Argument::from(terms.child(parsed[index], 0)));
     let (zero, none, at_a) =
         (Argument::from(Term::ZERO), Argument::from(Constraint::EMPTY), Argument::from(Address(0)));
     let message = terms.signature.messages().next().unwrap();
-    let set = Argument::from(session.kernel.terms.signature.message_set([message]));
+    let set = Argument::from(prover.kernel.terms.signature.message_set([message]));
     let near_misses: [(Rule, &[Argument]); 14] = [
         (Ch5, &[up, message.into(), at_a, zero]),
         (Ch6, &[up, none, internal, zero]),
@@ -135,32 +135,32 @@ fn each_side_condition_is_checked() {
         Rule::ALL.iter().copied().filter(has_condition).collect::<Vec<Rule>>()
     );
     for (rule, arguments) in near_misses {
-        assert_rejected(session.kernel.axiom(rule, arguments), Rejection::SideCondition);
+        assert_rejected(prover.kernel.axiom(rule, arguments), Rejection::SideCondition);
     }
 }
 
 #[test]
 fn each_axiom_rejects_arguments_of_the_wrong_sort_or_number() {
-    let (mut session, [node]) = parse(["[[P]]@A"]);
-    let process = session.kernel.terms.child(node, 0);
+    let (mut prover, [node]) = parse(["[[P]]@A"]);
+    let process = prover.kernel.terms.child(node, 0);
     for &rule in Rule::ALL {
         let wrong = |(_, sort): &(String, VariableSort)| {
             Argument::from(if matches!(sort, VariableSort::Proc | VariableSort::ProcName) { node } else { process })
         };
         let arguments: Vec<Argument> =
             rule.entry().axiom.iter().flat_map(|axiom| &axiom.variables).map(wrong).collect();
-        assert_rejected(session.kernel.axiom(rule, &arguments), Rejection::IllSorted);
-        assert_rejected(session.kernel.axiom(rule, &[]), Rejection::IllSorted);
+        assert_rejected(prover.kernel.axiom(rule, &arguments), Rejection::IllSorted);
+        assert_rejected(prover.kernel.axiom(rule, &[]), Rejection::IllSorted);
     }
 }
 
 #[test]
 fn the_unknown_address_stands_only_where_it_may() {
-    let (mut session, [send]) = parse(["({}, nsnd(m, A)).0"]);
-    let [none, action] = label(&session.kernel.terms, send);
+    let (mut prover, [send]) = parse(["({}, nsnd(m, A)).0"]);
+    let [none, action] = label(&prover.kernel.terms, send);
     let (unknown, at_b, zero) =
         (Argument::from(Address::UNKNOWN), Argument::from(Address(1)), Argument::from(Term::ZERO));
-    let kernel = &mut session.kernel;
+    let kernel = &mut prover.kernel;
     assert!(kernel.axiom(Ch7, &[none, unknown, at_b, Action::Tau.into(), zero]).is_ok());
     assert_rejected(kernel.axiom(Ch7, &[none, unknown, at_b, action, zero]), Rejection::IllSorted);
     assert_rejected(kernel.axiom(Ch7, &[none, at_b, unknown, action, zero]), Rejection::IllSorted);

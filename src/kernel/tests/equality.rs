@@ -7,8 +7,8 @@ use crate::term::{Address, Label, Op, Term};
 
 #[test]
 fn transitivity_needs_a_common_middle() {
-    let (mut session, [left, other]) = parse(["0 ||_ x", "0 | x"]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [left, other]) = parse(["0 ||_ x", "0 | x"]);
+    let kernel = &mut prover.kernel;
     let (first, second) = (by(kernel, left, Term::ZERO, &[Rule::LM3]), by(kernel, other, Term::ZERO, &[Rule::S3]));
     assert_rejected(kernel.transitivity(first, second), Rejection::Mismatch);
     let back = kernel.symmetry(second).unwrap();
@@ -18,8 +18,8 @@ fn transitivity_needs_a_common_middle() {
 
 #[test]
 fn congruence_takes_one_premise_for_each_network_operand() {
-    let (mut session, [left, both]) = parse(["0 ||_ x", "(0 ||_ x) || (0 ||_ x)"]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [left, both]) = parse(["0 ||_ x", "(0 ||_ x) || (0 ||_ x)"]);
+    let kernel = &mut prover.kernel;
     let premise = by(kernel, left, Term::ZERO, &[Rule::LM3]);
     assert_eq!(kernel.congruence(Op::Parallel, &[premise, premise]).unwrap().left(), both);
     assert_rejected(kernel.congruence(Op::Parallel, &[premise]), Rejection::Mismatch);
@@ -29,8 +29,8 @@ fn congruence_takes_one_premise_for_each_network_operand() {
 
 #[test]
 fn only_a_net_name_unfolds() {
-    let (mut session, [name, body, node]) = parse(["Loop", "({A -> B}, a).Loop", "[[P]]@A"]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [name, body, node]) = parse(["Loop", "({A -> B}, a).Loop", "[[P]]@A"]);
+    let kernel = &mut prover.kernel;
     assert_eq!(kernel.definition(name).unwrap().right(), body);
     assert_rejected(kernel.definition(body), Rejection::IllSorted);
     assert_rejected(kernel.definition(kernel.terms.child(node, 0)), Rejection::IllSorted);
@@ -38,14 +38,14 @@ fn only_a_net_name_unfolds() {
 
 #[test]
 fn an_anonymous_theorem_passes_only_prefix_sum_and_serial_rec() {
-    let (mut session, [both, named, open_both, open_named, node]) = parse([
+    let (mut prover, [both, named, open_both, open_named, node]) = parse([
         "({}, nsnd(m, ?)).0 + ({}, nsnd(m, A)).0",
         "({}, nsnd(m, A)).0",
         "rec X . ({}, nsnd(m, ?)).X + ({}, nsnd(m, A)).X + ({}, a).abstract(m, X)",
         "rec X . ({}, nsnd(m, A)).X + ({}, a).abstract(m, X)",
         "local(A, 0, P)",
     ]);
-    let kernel = &mut session.kernel;
+    let kernel = &mut prover.kernel;
     let premise = by(kernel, both, named, &[Rule::Ch5]);
     for op in [Op::Prefix(Label::TAU), Op::Sum, Op::Rec] {
         assert_eq!(kernel.congruence(op, &[premise]).unwrap().grade(), Grade::Anonymous);
@@ -64,9 +64,9 @@ fn an_anonymous_theorem_passes_only_prefix_sum_and_serial_rec() {
 
 #[test]
 fn instantiation_captures_no_variable_and_takes_only_networks() {
-    let (mut session, [recursion, unfolded, expected, node]) =
+    let (mut prover, [recursion, unfolded, expected, node]) =
         parse(["rec X . ({}, a).x", "({}, a).x", "rec Y . ({}, b).(rec X . ({}, a).Y)", "[[P]]@A"]);
-    let kernel = &mut session.kernel;
+    let kernel = &mut prover.kernel;
     let law = by(kernel, recursion, unfolded, &[Rule::Unfold]);
     let outer = kernel.terms.make(Op::Bound(0), &[]);
     let instance = kernel.instantiate(law, &[(0, outer)]).unwrap();
@@ -76,7 +76,7 @@ fn instantiation_captures_no_variable_and_takes_only_networks() {
 
 #[test]
 fn the_expansion_law_takes_a_strong_head_normal_form_of_each_part() {
-    let (mut session, [whole, left, right, expanded, silent, with_silent, with_name, name]) = parse([
+    let (mut prover, [whole, left, right, expanded, silent, with_silent, with_name, name]) = parse([
         "({}, a).0 || ({}, b).0",
         "({}, a).0",
         "({}, b).0",
@@ -86,7 +86,7 @@ fn the_expansion_law_takes_a_strong_head_normal_form_of_each_part() {
         "Loop || ({}, b).0",
         "Loop",
     ]);
-    let kernel = &mut session.kernel;
+    let kernel = &mut prover.kernel;
     let [first, second, unexpanded] = [left, right, name].map(|term| kernel.reflexivity(term).unwrap());
     assert_eq!(kernel.expansion(whole, &[first, second]).unwrap().right(), expanded);
     assert_rejected(kernel.expansion(whole, &[second, first]), Rejection::Mismatch);

@@ -8,8 +8,8 @@ use std::rc::Rc;
 
 /// Fold, with the premise `solution = body[solution/X]` proved by the rules.
 fn fold(solution: &str, recursion: &str, rules: &[Rule]) -> Result<Grade> {
-    let (mut session, [solution, recursion]) = parse([solution, recursion]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [solution, recursion]) = parse([solution, recursion]);
+    let kernel = &mut prover.kernel;
     let unfolded = kernel.terms.substitute(kernel.terms.child(recursion, 0), solution);
     let premise = by(kernel, solution, unfolded, rules);
     kernel.fold(premise, recursion).map(|theorem| theorem.grade())
@@ -54,16 +54,16 @@ fn fold_rejects_a_variable_inside_a_rec_that_is_not_serial() {
 
 #[test]
 fn fold_needs_exactly_its_premise() {
-    let (mut session, [name, other]) = parse(["Loop", "rec X . ({}, a).X"]);
-    let premise = session.kernel.definition(name).unwrap();
-    assert_rejected(session.kernel.fold(premise, other), Rejection::Mismatch);
-    assert_rejected(session.kernel.fold(premise, name), Rejection::Mismatch);
+    let (mut prover, [name, other]) = parse(["Loop", "rec X . ({}, a).X"]);
+    let premise = prover.kernel.definition(name).unwrap();
+    assert_rejected(prover.kernel.fold(premise, other), Rejection::Mismatch);
+    assert_rejected(prover.kernel.fold(premise, name), Rejection::Mismatch);
 }
 
 #[test]
 fn rsp_needs_every_equation_of_the_system() {
-    let (mut session, [name]) = parse(["Loop"]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [name]) = parse(["Loop"]);
+    let kernel = &mut prover.kernel;
     let premise = kernel.definition(name).unwrap();
     let label = kernel.terms.step(premise.right()).unwrap().0;
     let ring = define(kernel, &[&[(label, 1)], &[(label, 0)]]);
@@ -78,13 +78,13 @@ fn rsp_needs_every_equation_of_the_system() {
 
 #[test]
 fn rsp_takes_a_tau_cycle_only_from_strong_premises() {
-    let (mut session, [once, twice, looping, unfolded]) = parse([
+    let (mut prover, [once, twice, looping, unfolded]) = parse([
         "({}, tau).({}, a).0",
         "({}, tau).({}, tau).({}, a).0",
         "rec X . ({}, tau).X",
         "({}, tau).(rec X . ({}, tau).X)",
     ]);
-    let kernel = &mut session.kernel;
+    let kernel = &mut prover.kernel;
     let (single, double) =
         (define(kernel, &[&[(Label::TAU, 0)]]), define(kernel, &[&[(Label::TAU, 1)], &[(Label::TAU, 0)]]));
     let (strong, branching) = (by(kernel, looping, unfolded, &[Rule::Unfold]), by(kernel, once, twice, &[Rule::T2]));
@@ -95,16 +95,16 @@ fn rsp_takes_a_tau_cycle_only_from_strong_premises() {
 
 #[test]
 fn a_system_names_only_its_own_states() {
-    let (mut session, []) = parse([]);
+    let (mut prover, []) = parse([]);
     let mut linear = Linear::default();
     linear.push([(Label::TAU, 1)]);
-    assert_rejected(session.kernel.terms.define(Rc::new(linear)), Rejection::IllSorted);
+    assert_rejected(prover.kernel.terms.define(Rc::new(linear)), Rejection::IllSorted);
 }
 
 #[test]
 fn cluster_takes_only_states_that_reach_each_other_by_tau() {
-    let (mut session, [visible]) = parse(["({}, a).0"]);
-    let kernel = &mut session.kernel;
+    let (mut prover, [visible]) = parse(["({}, a).0"]);
+    let kernel = &mut prover.kernel;
     let a = kernel.terms.step(visible).unwrap().0;
     let system = define(kernel, &[&[(Label::TAU, 1), (a, 0)], &[(Label::TAU, 0), (Label::TAU, 2)], &[(a, 0)]]);
     let conclusion = kernel.cluster(system, &[0, 1]).unwrap()[1];

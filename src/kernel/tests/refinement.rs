@@ -5,14 +5,14 @@ use crate::linearize::Linearizer;
 use crate::progress::Quiet;
 use crate::properties::open;
 use crate::rules::Rule;
-use crate::script::Session;
+use crate::script::Prover;
 use crate::stop::{Rejection, Result};
 use crate::term::{Address, Literal, Term};
 use crate::topology::Space;
 
 /// A claim, and obligations that are each offered on all topologies.
 struct Offer {
-    session: Session,
+    prover: Prover,
     claim: Claim,
     obligations: Obligations,
     expansions: Vec<Theorem>,
@@ -25,12 +25,12 @@ impl Offer {
         let declarations = "locations A, B; messages m; actions a;
             spec Once = ({}, a).End; spec End = 0; spec Near = ({A ->* B}, a).End; spec Far = ({}, a).End + ({A -/>* B}, tau).End;
             net Idle = ({}, tau).Idle; net Later = ({}, tau).Later + ({}, a).0;";
-        let mut session = open(&format!("{declarations}{lemmas}"), None);
-        let theory = session.theory.clone();
-        let pairs: Vec<[Term; 2]> = theory.lemmas.iter().map(|lemma| session.sides(lemma).unwrap()).collect();
+        let mut prover = open(&format!("{declarations}{lemmas}"), None);
+        let theory = prover.theory.clone();
+        let pairs: Vec<[Term; 2]> = theory.lemmas.iter().map(|lemma| prover.sides(lemma).unwrap()).collect();
         let claim =
-            Claim { left: pairs[0][0], right: pairs[0][1], assumption: session.assumption(&theory.lemmas[0]).unwrap() };
-        let kernel = &mut session.kernel;
+            Claim { left: pairs[0][0], right: pairs[0][1], assumption: prover.assumption(&theory.lemmas[0]).unwrap() };
+        let kernel = &mut prover.kernel;
         let everything =
             Space::new(&kernel.manager, &kernel.terms.labels, &claim.assumption).unwrap().assumed().clone();
         let obligations = pairs.iter().map(|&pair| (pair.into(), everything.clone())).collect();
@@ -39,11 +39,11 @@ impl Offer {
             .flatten()
             .filter_map(|&term| Linearizer::new(kernel, &Quiet).head_normal_form(term).ok())
             .collect();
-        Offer { session, claim, obligations, expansions }
+        Offer { prover, claim, obligations, expansions }
     }
 
     fn check(mut self) -> Result<()> {
-        self.session.kernel.refines(&self.claim, &self.obligations, &self.expansions).map(|_| ())
+        self.prover.kernel.refines(&self.claim, &self.obligations, &self.expansions).map(|_| ())
     }
 }
 
@@ -97,7 +97,7 @@ fn each_step_of_a_network_on_the_right_must_be_matched_at_once() {
 fn a_branching_equation_may_not_be_used() {
     let mut offer = Offer::new(&["({}, a).({A -> B}, tau).0 <= Once", "0 <= End", "({}, a).0 <= Once"]);
     let shorter = offer.obligations.keys()[2].0;
-    offer.expansions[0] = by(&mut offer.session.kernel, offer.claim.left, shorter, &[Rule::T2]);
+    offer.expansions[0] = by(&mut offer.prover.kernel, offer.claim.left, shorter, &[Rule::T2]);
     assert_rejected(offer.check(), Rejection::NotStrong);
 }
 
@@ -111,7 +111,7 @@ fn each_network_needs_its_head_normal_form() {
 #[test]
 fn an_obligation_may_not_fix_the_links_from_the_sender() {
     let mut offer = Offer::new(&["({? -> A}, tau).0 <= End", "0 <= End"]);
-    let kernel = &offer.session.kernel;
+    let kernel = &offer.prover.kernel;
     let mut space = Space::new(&kernel.manager, &kernel.terms.labels, &offer.claim.assumption).unwrap();
     offer.obligations[1] = space.cube(&[Literal::new(Address::UNKNOWN, Address(0), true)]).unwrap();
     assert_rejected(offer.check(), Rejection::IllSorted);
