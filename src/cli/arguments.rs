@@ -104,7 +104,7 @@ pub struct Check {
     #[arg(long, value_enum, default_value = "text")]
     pub format: CheckFormat,
 
-    /// Write the proofs to OUT, for `rcnt verify`
+    /// Write the proofs of one script to OUT, for `rcnt verify`
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
 

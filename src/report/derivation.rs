@@ -4,7 +4,7 @@ use super::Page;
 use crate::rules::RuleSet;
 use crate::syntax::print::{Notation, Printer};
 use crate::term::data::sorted;
-use crate::term::{System, Term, Terms};
+use crate::term::{Op, System, Term, Terms};
 use crate::wording::counted;
 use std::rc::Rc;
 
@@ -98,7 +98,8 @@ impl Derivation {
     /// A script must be printed whole, to check.
     pub fn printer<'a>(&self, terms: &'a Terms, notation: Notation) -> Printer<'a> {
         let systems: Vec<System> = self.listings.iter().map(|listing| listing.system).collect();
-        let printer = Printer::with_notation(terms, notation).naming(&systems);
+        let ends_in_name = self.chain.lines.last().is_some_and(|&(_, last)| matches!(terms.op(last), Op::Generated(_)));
+        let printer = Printer::with_notation(terms, notation).naming(&systems, ends_in_name);
         if self.is_script { printer } else { printer.cutting_at(LONGEST_GROUPED_TERM) }
     }
 

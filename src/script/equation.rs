@@ -270,7 +270,7 @@ impl Prover {
             End::Refused => format!("the rules joined the two sides at {nodes} e-nodes, but not soundly"),
         });
         error = error.note(format!(
-            "the sides still differ at\n  left:  {}\n  right: {}",
+            "leaving out what they share, the sides still differ at\n  left:  {}\n  right: {}",
             printer.term(stuck.remainder[0]),
             printer.term(stuck.remainder[1])
         ));

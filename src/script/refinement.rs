@@ -13,6 +13,14 @@ use crate::term::{Action, Term};
 use crate::theory::Lemma;
 use num_bigint::BigUint;
 
+const UNCOVERED_WAIT: &str = "a spec allows `tau` steps only where the constraint of some summand is met; cover the \
+    other topologies with a summand such as `({A -/>* B}, tau).0`, or exclude them with \
+    `under`";
+const OPEN_RECEIVE: &str = "shut out messages from outside with `encap`, and make sends silent with `abstract`: \
+    `abstract(Msg, encap(Msg, ...))`";
+const VISIBLE_SEND: &str = "make sends silent with `abstract`, around an `encap` that shuts out messages from \
+    outside: `abstract(Msg, encap(Msg, ...))`";
+
 impl Prover {
     pub(super) fn check_refinement(
         &mut self,
@@ -42,6 +50,8 @@ impl Prover {
             }
             _ => None,
         };
+        let waits =
+            matches!(&finding, Finding::Fails(found) if matches!(found.failure.fault, Fault::WaitNotCovered(_)));
         verdict.topologies = Some((topologies, failing));
         verdict.conclude(
             lemma,
@@ -50,6 +60,9 @@ impl Prover {
                 Finding::Fails(counterexample) => Evidence::Failure(claim, counterexample),
             },
         );
+        if let Some(refutation) = verdict.diagnostics.first_mut().filter(|_| waits) {
+            refutation.help = Some(UNCOVERED_WAIT.to_owned());
+        }
         verdict.diagnostics.extend(advice);
         Ok(())
     }
@@ -58,12 +71,8 @@ impl Prover {
         let Fault::NotAllowed(step) = fault else { return None };
         let action = self.kernel.terms.labels.action(step.label);
         let help = match action {
-            Action::Receive(_) => {
-                "shut out messages from outside with `encap`, and make sends silent with `abstract`: `abstract(Msg, encap(Msg, ...))`"
-            }
-            Action::Send(..) => {
-                "make sends silent with `abstract`, around an `encap` that shuts out messages from outside: `abstract(Msg, encap(Msg, ...))`"
-            }
+            Action::Receive(_) => OPEN_RECEIVE,
+            Action::Send(..) => VISIBLE_SEND,
             Action::Tau | Action::Internal(_) => return None,
         };
         Some((

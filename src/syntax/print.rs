@@ -61,9 +61,12 @@ impl<'a> Printer<'a> {
         Printer { longest, ..self }
     }
 
-    /// Names the states of the first system S0, S1, ..., those of the next T0, T1, ..., and so on.
-    pub fn naming(self, systems: &[System]) -> Printer<'a> {
-        let wish = |index: usize| format!("{}{}", ["S", "T", "U", "V", "W"][index % 5], "'".repeat(index / 5));
+    /// Gives each system a letter of its own. S is kept for a result, as in a normal form.
+    pub fn naming(self, systems: &[System], starts_with_result: bool) -> Printer<'a> {
+        let wish = |index: usize| match index.checked_sub(usize::from(starts_with_result)) {
+            None => "S".to_owned(),
+            Some(index) => format!("{}{}", ["U", "V", "W", "Y", "Z"][index % 5], "'".repeat(index / 5)),
+        };
         let systems =
             systems.iter().enumerate().map(|(index, &system)| (system, self.free_stem(&wish(index), false))).collect();
         Printer { systems, ..self }

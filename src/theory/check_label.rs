@@ -58,7 +58,7 @@ impl Checker<'_> {
             }
             (Expr::Call(name, arguments), Kind::Process) => match (&*name.text, &arguments[..]) {
                 ("snd", &[message]) => Some(Template::Send(self.message(message)?, body)),
-                ("rcv", &[message]) => Some(Template::Receive(self.message(message)?, body)),
+                ("rcv", &[message]) => Some(Template::Receive(self.received(message)?, body)),
                 ("snd" | "rcv", _) => {
                     self.error(Diagnostic::error(format!("`{}` takes one message", name.text)).at(span, "here"))
                 }
@@ -135,6 +135,22 @@ impl Checker<'_> {
             });
         };
         self.call(index, &self.signature.message_family(index).clone(), arguments, span)
+    }
+
+    /// Other calculi bind a variable here, so an unknown argument is most likely that mistake.
+    fn received(&mut self, expr: ExprId) -> Option<Call> {
+        let before = self.errors.len();
+        let call = self.message(expr);
+        let is_unknown_value = |error: &&mut Diagnostic| {
+            ["unknown address", "unknown value"].iter().any(|start| error.message.starts_with(start))
+        };
+        for error in self.errors[before..].iter_mut().filter(is_unknown_value) {
+            error.help = error.help.take().filter(|help| help.starts_with("did you mean"));
+            error
+                .notes
+                .push("`rcv` binds no variable: to receive any value, write `sum x: Sort . rcv(m(x)).p`".to_owned());
+        }
+        call
     }
 
     /// An item of the first argument of `abstract` or `encap`.

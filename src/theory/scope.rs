@@ -151,6 +151,10 @@ impl Scope<'_> {
                     }
                     ("Loc", [], _) => Ok(self.loc.clone()),
                     ("Bool", [], _) => Ok(self.bool.clone()),
+                    ("Msg", [], _) => Err(Some(
+                        error("`Msg` is not a sort".to_owned(), "messages are no values")
+                            .help("write a summand for each message name, with a `sum` over its arguments"),
+                    )),
                     (_, [], Some(Meaning::Sort(sort))) => Ok(sort.clone()),
                     ("set", [element], _) => {
                         Ok(Sort::new(&format!("set({})", element.name), Shape::Set(element.clone())))

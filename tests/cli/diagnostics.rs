@@ -92,6 +92,7 @@ fn data_errors() {
         "sort S = 3..1;",
         "sort S = set(T); sort T = S;",
         "sort S = Lok;",
+        "proc P = sum x: Msg . 0;",
         "messages path(set(Loc));",
         "messages big(0..999, 0..999, Loc);",
         "net N = sum x: 0..9999 . sum y: 0..9999 . 0;",
@@ -123,4 +124,9 @@ fn failed_steps() {
 #[test]
 fn control_characters_do_not_reach_the_terminal() {
     assert!(!check("net N = M; // \x1b[2J", &[]).expect(2, "unknown name").err.contains('\x1b'));
+}
+
+#[test]
+fn receiving_does_not_bind() {
+    assert!(!check("proc P = rcv(n(x)).P;", &[]).expect(2, "`rcv` binds no variable").err.contains("locations x"));
 }

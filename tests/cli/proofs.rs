@@ -99,6 +99,7 @@ fn refinement_warns_of_empty_reasons_and_hints_at_abstraction() {
     check(&format!("{spec}lemma l: 0 <= S under {{A -> B}}, {{A -/>* B}};"), &[])
         .expect(0, "no topology meets `under`");
     check(&format!("{spec}lemma l: 0 <= S under {{A -/> B, C}};"), &[]).expect(0, "owes no action");
+    check(&format!("{spec}lemma l: ({{}}, tau).({{}}, a).0 <= S;"), &[]).expect(1, "cover the other topologies");
     check(&format!("{spec}lemma l: [[a.0]]@A <= S;"), &[]).expect(1, "with `encap`");
     check(&format!("{spec}lemma l: encap(Msg, [[snd(m).a.0]]@A) <= S;"), &[]).expect(1, "with `abstract`");
     assert_eq!(check(&format!("{spec}lemma l: ({{}}, a).0 <= S under connected;"), &[]).expect(0, "18 of 18").err, "");
