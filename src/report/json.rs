@@ -1,14 +1,12 @@
 //! Verdicts and diagnostics as JSON. `docs/formats.md` describes the fields.
 
-use super::Page;
-use super::derive::derive;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
-use super::obligations::Sheet;
+use super::{Page, text};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::script::{Evidence, Prover, Verdict};
 use crate::source::Sources;
-use crate::syntax::print::{Notation, Printer};
+use crate::syntax::print::Printer;
 use serde::Serialize;
 
 #[derive(Default, Serialize)]
@@ -56,14 +54,8 @@ impl LemmaRecord {
     pub fn new(prover: &mut Prover, verdict: &mut Verdict, explain: bool) -> LemmaRecord {
         let kernel = &mut prover.kernel;
         let mut page = Page::new(super::Look::default().width);
-        match &mut verdict.evidence {
-            Evidence::Equation { steps, rooted, .. } if explain => {
-                derive(kernel, steps, *rooted).write(&mut page, 0, &kernel.terms)
-            }
-            Evidence::Refinement(claim, proof) if explain => {
-                Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, 0)
-            }
-            _ => {}
+        if explain {
+            text::proof(&mut page, 0, kernel, &mut verdict.evidence);
         }
         let printer = Printer::brief(&kernel.terms);
         LemmaRecord {

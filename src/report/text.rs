@@ -35,15 +35,11 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
         page.text.replace_range(..status.len(), &format!("{style}{status}{style:#}"));
     }
     let before = page.text.len();
-    match &mut verdict.evidence {
-        Evidence::Equation { steps, rooted, .. } if explain => {
-            derive(kernel, steps, *rooted).write(&mut page, DETAIL_INDENT, &kernel.terms)
-        }
-        Evidence::Refinement(claim, proof) if explain => {
-            Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(&mut page, DETAIL_INDENT)
-        }
-        evidence if explain || verdict.status != Status::Proved => witness(&mut page, DETAIL_INDENT, kernel, evidence),
-        _ => {}
+    if explain {
+        proof(&mut page, DETAIL_INDENT, kernel, &mut verdict.evidence);
+    }
+    if explain || verdict.status != Status::Proved {
+        witness(&mut page, DETAIL_INDENT, kernel, &verdict.evidence);
     }
     if page.text.len() > before {
         page.line(0, "");
@@ -51,6 +47,18 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
     page.text
 }
 
+/// Writes nothing if the evidence is a witness.
+pub fn proof(page: &mut Page, indent: usize, kernel: &mut Kernel, evidence: &mut Evidence) {
+    match evidence {
+        Evidence::Equation { steps, rooted, .. } => derive(kernel, steps, *rooted).write(page, indent, &kernel.terms),
+        Evidence::Refinement(claim, proof) => {
+            Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(page, indent)
+        }
+        _ => {}
+    }
+}
+
+/// Writes nothing if the evidence is a proof.
 pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evidence) {
     let printer = Printer::brief(&kernel.terms);
     match evidence {

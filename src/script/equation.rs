@@ -121,7 +121,6 @@ impl Prover {
         self.attach([current, goal.sides[1]], ("end", "right"), place, lemma, &mut links, verdict)?;
         if verdict.diagnostics.is_empty() {
             let theorem = self.kernel.chain(&links.iter().map(|&(link, _)| link).collect::<Vec<Theorem>>())?;
-
             return Ok(Evidence::Equation { theorem, steps: links, rooted: goal.rooted });
         }
         verdict.lemmas.clear();
