@@ -79,9 +79,15 @@ pub fn prove(
 ) -> Result<std::result::Result<Derived, Stuck>> {
     let outcome = saturate(kernel, sides, permitted)?;
     if outcome.as_ref().is_err_and(|stuck| stuck.refusal.is_some()) {
+        let mut tried = (permitted.rules, permitted.lemmas.len());
         for weakest in [Grade::Branching, Grade::Strong] {
             let rules = permitted.rules.iter().filter(|rule| rule.entry().grade <= weakest).collect();
-            let lemmas = permitted.lemmas.iter().filter(|lemma| lemma.theorem.grade() <= weakest).cloned().collect();
+            let lemmas: Vec<Citation> =
+                permitted.lemmas.iter().filter(|lemma| lemma.theorem.grade() <= weakest).cloned().collect();
+            if (rules, lemmas.len()) == tried {
+                continue;
+            }
+            tried = (rules, lemmas.len());
             if let Ok(derived) = saturate(kernel, sides, &Permitted { rules, lemmas })? {
                 return Ok(Ok(derived));
             }

@@ -122,6 +122,15 @@ fn failed_steps() {
 }
 
 #[test]
+fn a_lemma_by_ch5_is_not_used_under_abstract() {
+    let (long, short) = ("({? -> B}, nsnd(m, ?)).0 + ({A -> B}, nsnd(m, A)).0", "({A -> B}, nsnd(m, A)).0");
+    let script = format!(
+        "lemma named: {long} = {short} by Ch5;\nlemma lifted: abstract(m, {long}) = abstract(m, {short}) by named;"
+    );
+    check(&script, &[]).expect(1, "proved   named").expect(1, "refuted  lifted").expect(1, "but not soundly");
+}
+
+#[test]
 fn control_characters_do_not_reach_the_terminal() {
     assert!(!check("net N = M; // \x1b[2J", &[]).expect(2, "unknown name").err.contains('\x1b'));
 }
