@@ -1,14 +1,14 @@
 //! The library interface.
 
-use crate::diagnostic::Diagnostic;
-use crate::progress::Quiet;
 use crate::report::diagnostics::Renderer;
 use crate::report::export::Export;
 use crate::report::{Look, text};
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};
-use crate::source::Sources;
-use crate::theory::{Extras, Input};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::progress::Quiet;
+use crate::trusted::source::Sources;
+use crate::trusted::theory::{Extras, Input};
 use std::fmt;
 use std::path::Path;
 

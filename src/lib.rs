@@ -26,31 +26,14 @@
 #![warn(missing_docs)]
 
 mod api;
-mod certificate;
 mod cli;
-mod diagnostic;
-mod equivalence;
-mod kernel;
-mod limits;
-mod linearize;
-mod progress;
-#[cfg(test)]
-mod properties;
-mod refinement;
 mod report;
-mod rewrite;
-mod rules;
 mod script;
-mod semantics;
-mod source;
-mod stack;
-mod stop;
-mod sweep;
-mod syntax;
-mod term;
-mod theory;
-mod topology;
-mod wording;
+mod search;
+#[cfg(test)]
+mod seeded_tests;
+mod support;
+mod trusted;
 
 pub use api::{Error, Lemma, NormalForm, Script};
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! The command line's grammar.
 
-use crate::limits::DEFAULT_STATES;
+use crate::support::limits::DEFAULT_STATES;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 

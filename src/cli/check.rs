@@ -4,16 +4,17 @@ use super::arguments::{Check, CheckFormat, Size, Verify};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
-use crate::certificate;
-use crate::diagnostic::Diagnostic;
-use crate::limits::Budget;
+use crate::report::certificate::Writer;
 use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{dot, latex};
 use crate::script::{Prover, Settings, Status, Verdict, unknown_lemma};
-use crate::source::{self, Sources, display_name};
-use crate::theory::{Extras, Input};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::Budget;
+use crate::trusted::certificate;
+use crate::trusted::source::{self, Sources, display_name};
+use crate::trusted::theory::{Extras, Input};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use unicode_normalization::UnicodeNormalization;
@@ -34,7 +35,7 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     let settings = options.size.settings(options.explain || certificate.is_some());
     let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
-    let mut writer = certificate.is_some().then(certificate::Writer::default);
+    let mut writer = certificate.is_some().then(Writer::default);
     for (file, mut prover) in provers {
         certificate.iter().try_for_each(|certificate| certificate.spare(&prover.sources))?;
         reporter.begin(&file, &prover, options.files.len() > 1);
@@ -184,7 +185,7 @@ impl<'a> Reporter<'a> {
             (CheckFormat::Dot, _) => self.output.print(dot::CLOSING),
             (CheckFormat::Latex, _) => self.output.print(&format!(
                 "\\bigskip {}\n{}",
-                crate::syntax::latex::text(summary.trim_end()),
+                crate::report::latex_text::text(summary.trim_end()),
                 latex::CLOSING
             )),
         }

@@ -6,10 +6,10 @@ mod normalize;
 mod output;
 mod terminal;
 
-use crate::diagnostic::Diagnostic;
 use crate::report::axioms;
-use crate::rules::{FAMILIES, Rule, RuleSet};
-use crate::wording::closest;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::wording::closest;
+use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, FromArgMatches};
 use output::Output;

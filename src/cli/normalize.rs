@@ -4,17 +4,17 @@ use super::arguments::{Expand, NormalFormat, Normalize};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
-use crate::diagnostic::Diagnostic;
-use crate::kernel::Theorem;
 use crate::report::Page;
 use crate::report::derive::derive;
 use crate::report::export::Export;
+use crate::report::print::Printer;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Style};
-use crate::stop::Stop;
-use crate::syntax::print::Printer;
-use crate::term::Op;
-use crate::theory::{Extras, Input};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::stop::Stop;
+use crate::trusted::kernel::Theorem;
+use crate::trusted::term::Op;
+use crate::trusted::theory::{Extras, Input};
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
     let settings = Settings { keeps_proofs: options.explain, ..Settings::default() };

@@ -1,7 +1,7 @@
 //! Where results go: standard output, or a file that is replaced all at once or not at all.
 
-use crate::diagnostic::Diagnostic;
-use crate::source::Sources;
+use crate::support::diagnostic::Diagnostic;
+use crate::trusted::source::Sources;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};

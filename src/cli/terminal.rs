@@ -1,11 +1,11 @@
 //! The user's terminal: its width, its colours, messages and the progress line.
 
-use crate::diagnostic::Diagnostic;
-use crate::progress::Progress;
 use crate::report::Look;
 use crate::report::diagnostics::Renderer;
-use crate::source::Sources;
-use crate::wording::grouped;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::progress::Progress;
+use crate::support::wording::grouped;
+use crate::trusted::source::Sources;
 use clap::{ColorChoice, ValueEnum};
 use indicatif::ProgressBar;
 use std::cell::{Cell, RefCell};

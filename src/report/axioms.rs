@@ -1,7 +1,7 @@
 //! The rule table, for `rcnt axioms`.
 
 use super::Page;
-use crate::rules::{Grade, Origin, RuleSet};
+use crate::trusted::rules::{Grade, Origin, RuleSet};
 
 const NAME_WIDTH: usize = 9;
 

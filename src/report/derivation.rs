@@ -1,11 +1,11 @@
 //! A derivation as the reader sees it: a chain of `=`, with numbered notes for the rules that have premises.
 
 use super::Page;
-use crate::rules::RuleSet;
-use crate::syntax::print::{Notation, Printer};
-use crate::term::data::sorted;
-use crate::term::{Op, System, Term, Terms};
-use crate::wording::counted;
+use crate::report::print::{Notation, Printer};
+use crate::support::wording::counted;
+use crate::trusted::rules::RuleSet;
+use crate::trusted::term::data::sorted;
+use crate::trusted::term::{Op, System, Term, Terms};
 use std::rc::Rc;
 
 /// In a grouped derivation, a longer term is cut short.

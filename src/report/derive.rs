@@ -4,13 +4,13 @@
 //! expansion law is unfolded into the paper's axioms, and premises become notes.
 
 use super::derivation::{Chain, Derivation, Listing, Note, Reason};
-use crate::kernel::{Inference, Kernel, Theorem};
-use crate::linearize::Linearizer;
-use crate::progress::Quiet;
-use crate::rules::{Rule, RuleSet};
 use crate::script::Style;
-use crate::stack::deep;
-use crate::term::{FxIndexMap, FxIndexSet, Label, Op, State, System, Term, Terms};
+use crate::search::linearize::Linearizer;
+use crate::support::progress::Quiet;
+use crate::support::stack::deep;
+use crate::trusted::kernel::{Inference, Kernel, Theorem};
+use crate::trusted::rules::{Rule, RuleSet};
+use crate::trusted::term::{FxIndexMap, FxIndexSet, Label, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! Drawing diagnostics, with ariadne.
 
-use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::source::Sources;
+use crate::support::diagnostic::{Diagnostic, Severity, Span};
+use crate::trusted::source::Sources;
 use ariadne::{Cache, Color, Config, IndexType, Label, Report, ReportKind, Source};
 use rustc_hash::FxHashMap;
 use std::fmt::{Debug, Display};

@@ -1,11 +1,11 @@
 //! Telling why two terms differ.
 
 use super::Page;
-use crate::equivalence::Inequality;
-use crate::semantics::difference::{Answer, Round, Side};
-use crate::syntax::print::Printer;
-use crate::term::{Constraint, Step, Term};
-use crate::wording::counted;
+use crate::report::print::Printer;
+use crate::search::equivalence::Inequality;
+use crate::support::wording::counted;
+use crate::trusted::semantics::difference::{Answer, Round, Side};
+use crate::trusted::term::{Constraint, Step, Term};
 use serde::Serialize;
 
 const MOST_SILENT_STEPS: usize = 12;

@@ -1,10 +1,10 @@
 //! Drawing failing topologies and their runs, for Graphviz.
 
 use super::failure::{FailureView, MoveView};
-use crate::kernel::Kernel;
+use crate::report::layout::fit_prose;
+use crate::report::print::Printer;
 use crate::script::{Evidence, Verdict};
-use crate::syntax::layout::fit_prose;
-use crate::syntax::print::Printer;
+use crate::trusted::kernel::Kernel;
 
 pub const OPENING: &str = "digraph check {\n  node [fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\", fontsize=11];\n  fontname=\"Helvetica\";\n";
 pub const CLOSING: &str = "}\n";

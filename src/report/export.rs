@@ -3,11 +3,11 @@
 use super::dot::quoted;
 use super::state::StateView;
 use super::{Page, latex};
+use crate::report::print::{Notation, Printer};
 use crate::script::Prover;
 use crate::script::normalize::NormalForm;
-use crate::syntax::print::{Notation, Printer};
-use crate::term::{Constraint, Label, State};
-use crate::wording::counted;
+use crate::support::wording::counted;
+use crate::trusted::term::{Constraint, Label, State};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 use std::io::{Result, Write};
@@ -113,7 +113,7 @@ impl Export<'_> {
         }
         let mut fields = Texts::new(|label| {
             let (links, action) = labels.parts(label);
-            let link = |literal: &crate::term::Literal| json!({"from": printer.address(literal.link.from), "to": printer.address(literal.link.to), "up": literal.up});
+            let link = |literal: &crate::trusted::term::Literal| json!({"from": printer.address(literal.link.from), "to": printer.address(literal.link.to), "up": literal.up});
             let constraint: Vec<_> = labels.literals(links).iter().map(link).collect();
             format!(
                 "\"label\":{},\"constraint\":{},\"action\":{}",

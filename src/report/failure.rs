@@ -2,14 +2,14 @@
 
 use super::Page;
 use super::state::StateView;
-use crate::kernel::refinement::Claim;
-use crate::refinement::Counterexample;
-use crate::semantics::Transition;
-use crate::semantics::game::Topology;
-use crate::semantics::run::{Fault, Move};
-use crate::syntax::print::Printer;
-use crate::term::{Action, Address, Constraint, Term};
-use crate::wording::{counted, listed};
+use crate::report::print::Printer;
+use crate::search::refinement::Counterexample;
+use crate::support::wording::{counted, listed};
+use crate::trusted::kernel::refinement::Claim;
+use crate::trusted::semantics::Transition;
+use crate::trusted::semantics::game::Topology;
+use crate::trusted::semantics::run::{Fault, Move};
+use crate::trusted::term::{Action, Address, Constraint, Term};
 use serde::Serialize;
 
 /// Of a longer run, half as many are shown at each end.

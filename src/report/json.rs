@@ -3,10 +3,10 @@
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::{Page, text};
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::report::print::Printer;
 use crate::script::{Evidence, Prover, Verdict};
-use crate::source::Sources;
-use crate::syntax::print::Printer;
+use crate::support::diagnostic::{Diagnostic, Severity};
+use crate::trusted::source::Sources;
 use serde::Serialize;
 
 #[derive(Default, Serialize)]

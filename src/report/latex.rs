@@ -6,10 +6,10 @@ use super::Page;
 use super::derivation::{Chain, Part};
 use super::derive::derive;
 use super::obligations::Sheet;
-use crate::kernel::Kernel;
+use crate::report::latex_text::text;
+use crate::report::print::{Notation, Printer};
 use crate::script::{Evidence, Status, Verdict};
-use crate::syntax::latex::text;
-use crate::syntax::print::{Notation, Printer};
+use crate::trusted::kernel::Kernel;
 
 pub const OPENING: &str = r"\documentclass{article}
 \usepackage[margin=2cm]{geometry}

@@ -1,6 +1,7 @@
 //! Everything that the user reads: diagnostics, verdicts, derivations, witnesses and exports.
 
 pub mod axioms;
+pub mod certificate;
 pub mod derivation;
 pub mod derive;
 pub mod diagnostics;
@@ -10,8 +11,11 @@ pub mod export;
 mod failure;
 pub mod json;
 pub mod latex;
+pub mod latex_text;
+pub mod layout;
 mod obligations;
 mod page;
+pub mod print;
 mod state;
 pub mod text;
 

@@ -1,12 +1,12 @@
 //! The obligations of a proved refinement, as numbered rows.
 
 use super::Page;
-use crate::kernel::refinement::Claim;
-use crate::refinement::Proof;
-use crate::refinement::outline::{CaseRule, Obligation, outline};
-use crate::syntax::print::{Notation, Printer};
-use crate::term::{Constraint, Terms};
-use crate::wording::{counted, listed};
+use crate::report::print::{Notation, Printer};
+use crate::search::refinement::Proof;
+use crate::search::refinement::outline::{CaseRule, Obligation, outline};
+use crate::support::wording::{counted, listed};
+use crate::trusted::kernel::refinement::Claim;
+use crate::trusted::term::{Constraint, Terms};
 
 pub struct Row {
     pub claim: String,
@@ -71,7 +71,7 @@ fn row(printer: &Printer<'_>, all: &[Obligation], obligation: &Obligation) -> Ro
         }
         let rule = match case.rule {
             CaseRule::Wait => "waits".to_owned(),
-            CaseRule::MoveOn if all[case.next].pair.1 == crate::term::Term::ZERO => {
+            CaseRule::MoveOn if all[case.next].pair.1 == crate::trusted::term::Term::ZERO => {
                 "gives up, as the spec allows, and the rest refines 0".to_owned()
             }
             CaseRule::MoveOn => format!("moves on to {}", plain.term(all[case.next].pair.1)),

@@ -1,6 +1,6 @@
 //! Text that is fitted to a width as it is written.
 
-use crate::syntax::layout::{fit_prose, fit_term};
+use crate::report::layout::{fit_prose, fit_term};
 use unicode_width::UnicodeWidthStr;
 
 pub struct Page {

@@ -1,7 +1,7 @@
 //! A state of a network, in the user's own names.
 
-use crate::syntax::print::Printer;
-use crate::term::{Op, Term};
+use crate::report::print::Printer;
+use crate::trusted::term::{Op, Term};
 use serde::Serialize;
 
 const MOST_NODES: usize = 256;

@@ -5,11 +5,11 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::{Look, Page};
-use crate::kernel::Kernel;
-use crate::rules::RuleSet;
+use crate::report::print::{Notation, Printer};
 use crate::script::{Evidence, Status, Verdict};
-use crate::syntax::print::{Notation, Printer};
-use crate::wording::{counted, grouped};
+use crate::support::wording::{counted, grouped};
+use crate::trusted::kernel::Kernel;
+use crate::trusted::rules::RuleSet;
 use anstyle::AnsiColor;
 use num_bigint::BigUint;
 

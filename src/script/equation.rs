@@ -1,20 +1,20 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
 use super::{Evidence, Prover, Style, Verdict};
-use crate::diagnostic::{Diagnostic, Span};
-use crate::equivalence::{self, Decision, Inequality};
-use crate::kernel::Theorem;
-use crate::linearize::Linearizer;
-use crate::linearize::tactics::Tactics;
-use crate::progress::Progress;
-use crate::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
-use crate::rules::RuleSet;
-use crate::stop::{Rejection, Result, Stop};
-use crate::syntax::ast::Relation;
-use crate::syntax::print::Printer;
-use crate::term::{Label, Op, Term};
-use crate::theory::{ChainStep, Hints, Lemma, Method, TermCode};
-use crate::wording::{grouped, listed};
+use crate::report::print::Printer;
+use crate::search::equivalence::{self, Decision, Inequality};
+use crate::search::linearize::Linearizer;
+use crate::search::linearize::tactics::Tactics;
+use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::progress::Progress;
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::wording::{grouped, listed};
+use crate::trusted::kernel::Theorem;
+use crate::trusted::rules::RuleSet;
+use crate::trusted::syntax::ast::Relation;
+use crate::trusted::term::{Label, Op, Term};
+use crate::trusted::theory::{ChainStep, Hints, Lemma, Method, TermCode};
 use std::rc::Rc;
 
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.

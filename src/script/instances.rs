@@ -1,11 +1,11 @@
 //! Looking for small terms on which a `forall` equation fails.
 
 use super::equation::{Disproof, Goal};
-use crate::equivalence::{Decision, decide};
-use crate::kernel::Kernel;
-use crate::linearize::Linearizer;
-use crate::progress::Quiet;
-use crate::term::{Action, Address, Constraint, FxIndexSet, Instance, Label, Message, Op, Term, Terms};
+use crate::search::equivalence::{Decision, decide};
+use crate::search::linearize::Linearizer;
+use crate::support::progress::Quiet;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::term::{Action, Address, Constraint, FxIndexSet, Instance, Label, Message, Op, Term, Terms};
 
 const MOST_INSTANCES: usize = 400;
 const MOST_STATES: usize = 2000;

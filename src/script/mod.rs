@@ -5,22 +5,23 @@ mod instances;
 pub mod normalize;
 mod refinement;
 mod verdict;
+mod warnings;
 
 pub use verdict::{Evidence, Status, Style, Verdict};
 
-use crate::diagnostic::{Diagnostic, Span};
-use crate::kernel::Kernel;
-use crate::limits::Budget;
-use crate::progress::Progress;
-use crate::rewrite::Citation;
-use crate::source::Sources;
-use crate::stop::{Result, Stop};
-use crate::syntax::ast::Relation;
-use crate::syntax::print::Printer;
-use crate::term::{Op, Term};
-use crate::theory::{self, Extras, Input, Lemma, Theory};
-use crate::topology::Assumption;
-use crate::wording::closest;
+use crate::report::print::Printer;
+use crate::search::rewrite::Citation;
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budget;
+use crate::support::progress::Progress;
+use crate::support::stop::{Result, Stop};
+use crate::support::wording::closest;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::source::Sources;
+use crate::trusted::syntax::ast::Relation;
+use crate::trusted::term::{Op, Term};
+use crate::trusted::theory::{self, Extras, Input, Lemma, Theory};
+use crate::trusted::topology::Assumption;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,7 +59,7 @@ impl Prover {
             .map_or_else(|| theory.lemmas.iter().flat_map(|lemma| lemma.sides).collect(), |subject| vec![subject]);
         let roots: Vec<Term> =
             codes.into_iter().filter_map(|code| theory.program.term(&mut terms, code).ok()).collect();
-        let warnings = theory::warnings::find(&theory.program, &mut terms, &roots);
+        let warnings = warnings::find(&theory.program, &mut terms, &roots);
         let citations = vec![None; theory.lemmas.len()];
         Ok(Prover {
             sources,

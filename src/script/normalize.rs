@@ -1,19 +1,19 @@
 //! `expand` and `normalize`.
 
 use super::Prover;
-use crate::diagnostic::Span;
-use crate::equivalence::minimize::{LabelMerger, minimize};
-use crate::equivalence::{Decision, decide};
-use crate::kernel::Theorem;
-use crate::limits::CLOSED_TERM_PREFIXES;
-use crate::linearize::Linearizer;
-use crate::linearize::absorb::same_steps;
-use crate::progress::Progress;
-use crate::semantics::game::Topology;
-use crate::stack::deep;
-use crate::stop::{Rejection, Result, Stop};
-use crate::term::{Constraint, FxIndexSet, Label, Linear, Op, State, Term, Terms};
-use crate::wording::grouped;
+use crate::search::equivalence::minimize::{LabelMerger, minimize};
+use crate::search::equivalence::{Decision, decide};
+use crate::search::linearize::Linearizer;
+use crate::search::linearize::absorb::same_steps;
+use crate::support::diagnostic::Span;
+use crate::support::limits::CLOSED_TERM_PREFIXES;
+use crate::support::progress::Progress;
+use crate::support::stack::deep;
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::wording::grouped;
+use crate::trusted::kernel::Theorem;
+use crate::trusted::semantics::game::Topology;
+use crate::trusted::term::{Constraint, FxIndexSet, Label, Linear, Op, State, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

@@ -1,16 +1,16 @@
 //! Checking `<=`, with the warnings and hints that go with it.
 
 use super::{Evidence, Prover, Verdict};
-use crate::diagnostic::Diagnostic;
-use crate::kernel::refinement::Claim;
-use crate::linearize::Linearizer;
-use crate::progress::Progress;
-use crate::refinement::{self, Finding, Outcome};
-use crate::semantics::run::Fault;
-use crate::stop::Result;
-use crate::syntax::print::Printer;
-use crate::term::{Action, Term};
-use crate::theory::Lemma;
+use crate::report::print::Printer;
+use crate::search::linearize::Linearizer;
+use crate::search::refinement::{self, Finding, Outcome};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::progress::Progress;
+use crate::support::stop::Result;
+use crate::trusted::kernel::refinement::Claim;
+use crate::trusted::semantics::run::Fault;
+use crate::trusted::term::{Action, Term};
+use crate::trusted::theory::Lemma;
 use num_bigint::BigUint;
 
 const UNCOVERED_WAIT: &str = "a spec allows `tau` steps only where the constraint of some summand is met; cover the \

@@ -1,13 +1,13 @@
 //! What checking a lemma gives.
 
-use crate::diagnostic::Diagnostic;
-use crate::equivalence::Inequality;
-use crate::kernel::Theorem;
-use crate::kernel::refinement::Claim;
-use crate::refinement::{Counterexample, Proof};
-use crate::rules::RuleSet;
-use crate::term::{FxIndexSet, Term};
-use crate::theory::Lemma;
+use crate::search::equivalence::Inequality;
+use crate::search::refinement::{Counterexample, Proof};
+use crate::support::diagnostic::Diagnostic;
+use crate::trusted::kernel::Theorem;
+use crate::trusted::kernel::refinement::Claim;
+use crate::trusted::rules::RuleSet;
+use crate::trusted::term::{FxIndexSet, Term};
+use crate::trusted::theory::Lemma;
 use num_bigint::BigUint;
 use std::rc::Rc;
 

@@ -1,0 +1,315 @@
+//! Writing the part of the kernel's log that the proved lemmas need, with each term once.
+
+use crate::script::{Evidence, Verdict};
+use crate::support::stack::deep;
+use crate::trusted::certificate::envelope;
+use crate::trusted::certificate::format::{
+    ARROWS, ActionRecord, ArgumentRecord, Call, Datum, EvidenceRecord, Index, OpRecord, Record, StepRecord,
+};
+use crate::trusted::kernel::{Inference, Kernel, Theorem};
+use crate::trusted::rules::Argument;
+use crate::trusted::semantics::formula::{Signed, Test};
+use crate::trusted::term::{
+    Action, Address, Constraint, Family, FxIndexSet, Instance, Label, Literal, Message, MessageSet, Op, System, Term,
+    Value,
+};
+use crate::trusted::topology::{Set, Space};
+use rustc_hash::FxHashMap;
+use std::hash::Hash;
+
+#[derive(Default)]
+pub struct Writer {
+    text: String,
+    constraints: FxIndexSet<Constraint>,
+    labels: FxIndexSet<Label>,
+    message_sets: FxIndexSet<MessageSet>,
+    terms: FxIndexSet<Term>,
+    systems: FxIndexSet<System>,
+    /// By their numbers in the log.
+    theorems: FxIndexSet<u32>,
+    sets: Index,
+}
+
+impl Writer {
+    /// Adds a proved lemma.
+    pub fn add(&mut self, kernel: &Kernel, verdict: &Verdict) {
+        let mut encoder = Encoder { kernel, writer: self };
+        if let Some(evidence) = encoder.evidence(&verdict.evidence) {
+            encoder.emit(&Record::Lemma(verdict.name.to_string(), evidence));
+        }
+    }
+
+    pub fn finish(self) -> String {
+        envelope::seal(&self.text)
+    }
+}
+
+struct Encoder<'a> {
+    kernel: &'a Kernel,
+    writer: &'a mut Writer,
+}
+
+impl Encoder<'_> {
+    fn emit(&mut self, record: &Record) {
+        // Records hold only strings, numbers and lists, which always serialise.
+        self.writer.text.extend(serde_json::to_string(record));
+        self.writer.text.push('\n');
+    }
+
+    /// The index of `key` in its table. On first use its record is written, after those that it refers to.
+    fn shared<K: Hash + Eq>(
+        &mut self,
+        key: K,
+        table: fn(&mut Writer) -> &mut FxIndexSet<K>,
+        record: impl FnOnce(&mut Self) -> Record,
+    ) -> Index {
+        if let Some(index) = table(self.writer).get_index_of(&key) {
+            return index as Index;
+        }
+        let record = deep(|| record(self));
+        self.emit(&record);
+        table(self.writer).insert_full(key).0 as Index
+    }
+
+    fn evidence(&mut self, evidence: &Evidence) -> Option<EvidenceRecord> {
+        Some(match evidence {
+            Evidence::None => return None,
+            Evidence::Equation { theorem, .. } => EvidenceRecord::Theorem(self.theorem(*theorem)),
+            Evidence::Difference { inequality, .. } => {
+                let formula = inequality.difference.formula();
+                let parts = |parts: &[Signed]| parts.iter().map(|part| (part.test as Index, part.passes)).collect();
+                let test = |test: &Test| (self.label(test.point), parts(&test.before), parts(&test.after));
+                EvidenceRecord::Formula { rooted: formula.rooted, tests: formula.tests.iter().map(test).collect() }
+            }
+            Evidence::Refinement(_, proof) => {
+                let expansions = self.theorems(&proof.expansions);
+                let mut written = FxHashMap::from_iter([(proof.space.nothing(), 0), (proof.space.everything(), 1)]);
+                let obligations = (proof.obligations.iter())
+                    .map(|(&(left, right), set)| {
+                        (self.term(left), self.term(right), self.set(&proof.space, set, &mut written))
+                    })
+                    .collect();
+                EvidenceRecord::Obligations { obligations, expansions }
+            }
+            Evidence::Failure(_, counterexample) => {
+                let links = counterexample.failure.topology.links().iter();
+                EvidenceRecord::Topology(links.map(|link| (self.address(link.from), self.address(link.to))).collect())
+            }
+        })
+    }
+
+    fn set(&mut self, space: &Space, set: &Set, written: &mut FxHashMap<Set, Index>) -> Index {
+        let (None, Some((link, low, high))) = (written.get(set), space.split(set)) else { return written[set] };
+        let (low, high) = deep(|| (self.set(space, &low, written), self.set(space, &high, written)));
+        self.emit(&Record::Set(self.address(link.from), self.address(link.to), low, high));
+        self.writer.sets += 1;
+        *written.entry(set.clone()).or_insert(self.writer.sets + 1)
+    }
+
+    fn theorems(&mut self, theorems: &[Theorem]) -> Vec<Index> {
+        theorems.iter().map(|&theorem| self.theorem(theorem)).collect()
+    }
+
+    fn theorem(&mut self, theorem: Theorem) -> Index {
+        let number = theorem.number();
+        if let Some(index) = self.writer.theorems.get_index_of(&number) {
+            return index as Index;
+        }
+        let inference =
+            self.kernel.inference(number).expect("a certificate is written only from a kernel that keeps its log");
+        let step = deep(|| self.step(inference));
+        self.emit(&Record::Step(step));
+        let (position, count) = match inference {
+            Inference::Rsp(_, premises, position) => (*position, premises.len()),
+            Inference::Cluster(_, members, position) => (*position, members.len()),
+            _ => (0, 1),
+        };
+        let first = self.writer.theorems.len() as Index;
+        self.writer.theorems.extend((number - position..).take(count));
+        first + position
+    }
+
+    fn step(&mut self, inference: &Inference) -> StepRecord {
+        match inference {
+            Inference::Reflexivity(term) => StepRecord::Reflexivity(self.term(*term)),
+            Inference::Symmetry(premise) => StepRecord::Symmetry(self.theorem(*premise)),
+            Inference::Transitivity(first, second) => {
+                StepRecord::Transitivity(self.theorem(*first), self.theorem(*second))
+            }
+            Inference::Congruence(op, premises) => StepRecord::Congruence(self.op(*op), self.theorems(premises)),
+            Inference::Definition(name) => StepRecord::Definition(self.term(*name)),
+            Inference::Axiom(rule, arguments) => StepRecord::Axiom(
+                rule.name().to_owned(),
+                arguments.iter().map(|&argument| self.argument(argument)).collect(),
+            ),
+            Inference::Instance(premise, values) => {
+                let values =
+                    values.iter().map(|&(variable, value)| (self.variable(variable), self.term(value))).collect();
+                StepRecord::Instance(self.theorem(*premise), values)
+            }
+            Inference::Lemma(premise, name) => StepRecord::Cite(self.theorem(*premise), name.to_string()),
+            Inference::Fold(premise, recursion) => StepRecord::Fold(self.theorem(*premise), self.term(*recursion)),
+            Inference::Rsp(system, premises, _) => StepRecord::Rsp(self.system(*system), self.theorems(premises)),
+            Inference::Cluster(system, members, _) => StepRecord::Cluster(self.system(*system), members.to_vec()),
+            Inference::Expansion(term, parts) => StepRecord::Expansion(self.term(*term), self.theorems(parts)),
+        }
+    }
+
+    fn argument(&mut self, argument: Argument) -> ArgumentRecord {
+        match argument {
+            Argument::Term(term) => ArgumentRecord::Term(self.term(term)),
+            Argument::Constraint(links) => ArgumentRecord::Links(self.constraint(links)),
+            Argument::Action(action) => ArgumentRecord::Action(self.action(action)),
+            Argument::Message(message) => ArgumentRecord::Message(self.message(message)),
+            Argument::Messages(set) => ArgumentRecord::Messages(self.messages(set)),
+            Argument::Address(address) => ArgumentRecord::Address(self.address(address)),
+        }
+    }
+
+    fn term(&mut self, term: Term) -> Index {
+        let terms = &self.kernel.terms;
+        self.shared(
+            term,
+            |writer| &mut writer.terms,
+            |encoder| {
+                Record::Term(
+                    encoder.op(terms.op(term)),
+                    terms.children(term).iter().map(|&child| encoder.term(child)).collect(),
+                )
+            },
+        )
+    }
+
+    fn op(&mut self, op: Op) -> OpRecord {
+        let signature = &self.kernel.terms.signature;
+        match op {
+            Op::Zero => OpRecord::Zero,
+            Op::Bound(index) => OpRecord::Bound(index),
+            Op::Variable(variable) => OpRecord::Variable(self.variable(variable)),
+            Op::Name(name) => {
+                let instance = signature.name_instance(name);
+                OpRecord::Name(self.call(&signature.definitions[instance.family].1, instance))
+            }
+            Op::Generated(number) => {
+                let (system, state) = self.kernel.terms.generated_state(number);
+                OpRecord::State(self.system(system), state)
+            }
+            Op::Sum => OpRecord::Sum,
+            Op::Prefix(label) => OpRecord::Prefix(self.label(label)),
+            Op::Send(message) => OpRecord::Snd(self.message(message)),
+            Op::Receive(message) => OpRecord::Rcv(self.message(message)),
+            Op::Do(internal) => OpRecord::Do(self.internal(internal)),
+            Op::Sense(address) => OpRecord::Sense(self.address(address)),
+            Op::Deploy(address) => OpRecord::Deploy(self.address(address)),
+            Op::Local(address) => OpRecord::Local(self.address(address)),
+            Op::Parallel => OpRecord::Parallel,
+            Op::LeftMerge => OpRecord::LeftMerge,
+            Op::CommunicationMerge => OpRecord::CommunicationMerge,
+            Op::Restrict(links) => OpRecord::Restrict(self.constraint(links)),
+            Op::Hide(address) => OpRecord::Hide(self.address(address)),
+            Op::Abstract(set) => OpRecord::Abstract(self.messages(set)),
+            Op::Encap(set) => OpRecord::Encap(self.messages(set)),
+            Op::Rec => OpRecord::Rec,
+        }
+    }
+
+    fn system(&mut self, system: System) -> Index {
+        self.shared(
+            system,
+            |writer| &mut writer.systems,
+            |encoder| {
+                let linear = encoder.kernel.terms.linear(system);
+                let row =
+                    |state| linear.row(state).iter().map(|&(label, target)| (encoder.label(label), target)).collect();
+                Record::System(linear.states().map(row).collect())
+            },
+        )
+    }
+
+    fn label(&mut self, label: Label) -> Index {
+        let (links, action) = self.kernel.terms.labels.parts(label);
+        self.shared(
+            label,
+            |writer| &mut writer.labels,
+            |encoder| Record::Label(encoder.constraint(links), encoder.action(action)),
+        )
+    }
+
+    fn constraint(&mut self, links: Constraint) -> Index {
+        self.shared(
+            links,
+            |writer| &mut writer.constraints,
+            |encoder| {
+                let text = |&Literal { link, multi_hop, up }: &Literal| {
+                    let arrow = ARROWS
+                        .iter()
+                        .filter(|arrow| (arrow.1, arrow.2) == (up, multi_hop))
+                        .map(|arrow| arrow.0)
+                        .collect();
+                    (encoder.address(link.from), arrow, encoder.address(link.to))
+                };
+                Record::Links(encoder.kernel.terms.labels.literals(links).iter().map(text).collect())
+            },
+        )
+    }
+
+    fn messages(&mut self, set: MessageSet) -> Index {
+        self.shared(
+            set,
+            |writer| &mut writer.message_sets,
+            |encoder| {
+                Record::Messages(
+                    encoder.kernel.terms.signature.members(set).map(|message| encoder.message(message)).collect(),
+                )
+            },
+        )
+    }
+
+    fn action(&self, action: Action) -> ActionRecord {
+        match action {
+            Action::Tau => ActionRecord::Tau,
+            Action::Internal(internal) => ActionRecord::Internal(self.internal(internal)),
+            Action::Send(message, sender) => ActionRecord::Nsnd(self.message(message), self.address(sender)),
+            Action::Receive(message) => ActionRecord::Nrcv(self.message(message)),
+        }
+    }
+
+    fn internal(&self, internal: crate::trusted::term::Internal) -> Call {
+        let signature = &self.kernel.terms.signature;
+        let instance = signature.internal_instance(internal);
+        self.call(&signature.actions[instance.family], instance)
+    }
+
+    fn message(&self, message: Message) -> Call {
+        let signature = &self.kernel.terms.signature;
+        let instance = signature.message_instance(message);
+        self.call(signature.message_family(instance.family), instance)
+    }
+
+    fn call(&self, family: &Family, instance: &Instance) -> Call {
+        (family.name.to_string(), instance.arguments.iter().map(|value| self.value(value)).collect())
+    }
+
+    fn value(&self, value: &Value) -> Datum {
+        match value {
+            Value::Bool(truth) => Datum::Bool(*truth),
+            Value::Int(number) => Datum::Number(*number),
+            Value::Address(address) => Datum::Name(self.address(*address)),
+            Value::Constant(constant) => {
+                Datum::Name(self.kernel.terms.signature.constants[*constant as usize].to_string())
+            }
+            Value::Set(members) => Datum::Set { set: members.iter().map(|member| self.value(member)).collect() },
+            Value::Map(entries) => {
+                Datum::Map { map: entries.iter().map(|(key, value)| (self.value(key), self.value(value))).collect() }
+            }
+        }
+    }
+
+    fn variable(&self, variable: u32) -> String {
+        self.kernel.terms.signature.variables[variable as usize].to_string()
+    }
+
+    fn address(&self, address: Address) -> String {
+        self.kernel.terms.signature.addresses.get(address.0 as usize).map_or("?", |name| name).to_owned()
+    }
+}

@@ -1,0 +1,353 @@
+//! Ground terms as text that parses back to the same term, or as LaTeX.
+
+use super::latex_text;
+use crate::support::stack::deep;
+use crate::trusted::term::{
+    Action, Address, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Signature, System, Term,
+    Terms, Value,
+};
+use std::cell::OnceCell;
+
+/// A term is a shared graph, so its text can be exponentially longer.
+const LONGEST_TEXT: usize = 64 << 20;
+const LONGEST_BRIEF_TEXT: usize = 2000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Notation {
+    Script,
+    Latex,
+}
+
+/// How tightly the context binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Whole,
+    Summand,
+    Operand,
+}
+
+pub struct Printer<'a> {
+    terms: &'a Terms,
+    notation: Notation,
+    longest: usize,
+    /// Linear specifications, each with the start of its names.
+    systems: Vec<(System, String)>,
+    state_stem: OnceCell<String>,
+    bound_stem: OnceCell<String>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(terms: &'a Terms) -> Printer<'a> {
+        Printer::with_notation(terms, Notation::Script)
+    }
+
+    pub fn with_notation(terms: &'a Terms, notation: Notation) -> Printer<'a> {
+        Printer {
+            terms,
+            notation,
+            longest: LONGEST_TEXT,
+            systems: Vec::new(),
+            state_stem: OnceCell::new(),
+            bound_stem: OnceCell::new(),
+        }
+    }
+
+    /// A printer for messages, which cuts long terms short.
+    pub fn brief(terms: &'a Terms) -> Printer<'a> {
+        Printer::new(terms).cutting_at(LONGEST_BRIEF_TEXT)
+    }
+
+    pub fn cutting_at(self, longest: usize) -> Printer<'a> {
+        Printer { longest, ..self }
+    }
+
+    /// Gives each system a letter of its own. S is kept for a result, as in a normal form.
+    pub fn naming(self, systems: &[System], starts_with_result: bool) -> Printer<'a> {
+        let wish = |index: usize| match index.checked_sub(usize::from(starts_with_result)) {
+            None => "S".to_owned(),
+            Some(index) => format!("{}{}", ["U", "V", "W", "Y", "Z"][index % 5], "'".repeat(index / 5)),
+        };
+        let systems =
+            systems.iter().enumerate().map(|(index, &system)| (system, self.free_stem(&wish(index), false))).collect();
+        Printer { systems, ..self }
+    }
+
+    pub fn terms(&self) -> &'a Terms {
+        self.terms
+    }
+
+    /// Whichever of the two spellings this printer uses.
+    pub fn pick<'s>(&self, script: &'s str, latex: &'s str) -> &'s str {
+        match self.notation {
+            Notation::Script => script,
+            Notation::Latex => latex,
+        }
+    }
+
+    fn signature(&self) -> &'a Signature {
+        &self.terms.signature
+    }
+
+    pub fn identifier(&self, name: &str) -> String {
+        match self.notation {
+            Notation::Script => name.to_owned(),
+            Notation::Latex => latex_text::identifier(name),
+        }
+    }
+
+    pub fn term(&self, term: Term) -> String {
+        let mut out = String::new();
+        self.write(&mut out, term, Level::Whole, self.terms.openness(term));
+        out
+    }
+
+    /// A term as it would stand behind a prefix.
+    pub fn operand(&self, term: Term) -> String {
+        let mut out = String::new();
+        self.write(&mut out, term, Level::Operand, self.terms.openness(term));
+        out
+    }
+
+    /// The name of a state of a normal form, which no name of the script equals.
+    pub fn state(&self, number: u32) -> String {
+        let stem = self.state_stem.get_or_init(|| self.free_stem("S", false));
+        self.identifier(&format!("{stem}{number}"))
+    }
+
+    fn generated(&self, number: u32) -> String {
+        let (system, state) = self.terms.generated_state(number);
+        match self.systems.iter().find(|(named, _)| *named == system) {
+            Some((_, stem)) => self.identifier(&format!("{stem}{state}")),
+            None => self.state(number),
+        }
+    }
+
+    fn bound(&self, level: u32) -> String {
+        let stem = self.bound_stem.get_or_init(|| self.free_stem("X", true));
+        self.identifier(&if level == 0 { stem.clone() } else { format!("{stem}{level}") })
+    }
+
+    /// A start of names that, followed by digits, gives no name in use.
+    fn free_stem(&self, wish: &str, also_bare: bool) -> String {
+        let mut stem = wish.to_owned();
+        let clashes = |stem: &str, name: &str| {
+            name.strip_prefix(stem)
+                .is_some_and(|rest| (also_bare || !rest.is_empty()) && rest.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        while self.signature().taken.iter().any(|name| clashes(&stem, name)) {
+            stem.push(if also_bare { '\'' } else { '_' });
+        }
+        stem
+    }
+
+    pub fn address(&self, address: Address) -> String {
+        match self.signature().addresses.get(address.0 as usize) {
+            Some(name) => self.identifier(name),
+            None => self.pick("?", "{?}").to_owned(),
+        }
+    }
+
+    pub fn value(&self, value: &Value) -> String {
+        match value {
+            Value::Bool(truth) => self.identifier(&truth.to_string()),
+            // The negative of the least number is no number.
+            Value::Int(i64::MIN) => format!("{} - 1", i64::MIN + 1),
+            Value::Int(number) => number.to_string(),
+            Value::Address(address) => self.address(*address),
+            Value::Constant(constant) => self.identifier(&self.signature().constants[*constant as usize]),
+            Value::Set(members) => self.braces(members.iter().map(|member| self.value(member))),
+            Value::Map(entries) => {
+                self.braces(entries.iter().map(|(key, value)| format!("{}: {}", self.value(key), self.value(value))))
+            }
+        }
+    }
+
+    fn braces(&self, items: impl Iterator<Item = String>) -> String {
+        format!("{}{}{}", self.pick("{", "\\{"), items.collect::<Vec<String>>().join(", "), self.pick("}", "\\}"))
+    }
+
+    fn instance(&self, family: &Family, instance: &Instance) -> String {
+        let name = self.identifier(&family.name);
+        if instance.arguments.is_empty() {
+            return name;
+        }
+        let arguments: Vec<String> = instance.arguments.iter().map(|value| self.value(value)).collect();
+        format!("{name}({})", arguments.join(", "))
+    }
+
+    pub fn message(&self, message: Message) -> String {
+        let instance = self.signature().message_instance(message);
+        self.instance(self.signature().message_family(instance.family), instance)
+    }
+
+    pub fn messages(&self, set: MessageSet) -> String {
+        let signature = self.signature();
+        if signature.is_everything(set) {
+            return self.identifier("Msg");
+        }
+        let members: Vec<Message> = signature.members(set).collect();
+        let family_of = |message: &Message| signature.message_instance(*message).family;
+        let mut items: Vec<String> = Vec::new();
+        for group in members.chunk_by(|first, second| family_of(first) == family_of(second)) {
+            let family = family_of(&group[0]);
+            if group.len() == signature.messages_of(family).len() {
+                items.push(self.identifier(&signature.message_family(family).name));
+            } else {
+                items.extend(group.iter().map(|&message| self.message(message)));
+            }
+        }
+        if items.len() == 1 { items.remove(0) } else { self.braces(items.into_iter()) }
+    }
+
+    pub fn action(&self, action: Action) -> String {
+        match action {
+            Action::Tau => self.pick("tau", "\\tau").to_owned(),
+            Action::Internal(internal) => {
+                let instance = self.signature().internal_instance(internal);
+                self.instance(&self.signature().actions[instance.family], instance)
+            }
+            Action::Send(message, sender) => {
+                format!("{}({}, {})", self.identifier("nsnd"), self.message(message), self.address(sender))
+            }
+            Action::Receive(message) => format!("{}({})", self.identifier("nrcv"), self.message(message)),
+        }
+    }
+
+    pub fn literal(&self, literal: Literal) -> String {
+        let arrow = match (literal.up, literal.multi_hop) {
+            (true, false) => self.pick("->", "\\rightsquigarrow"),
+            (false, false) => self.pick("-/>", "\\not\\rightsquigarrow"),
+            (true, true) => self.pick("->*", "\\dashrightarrow"),
+            (false, true) => self.pick("-/>*", "\\not\\dashrightarrow"),
+        };
+        format!("{} {arrow} {}", self.address(literal.link.from), self.address(literal.link.to))
+    }
+
+    pub fn literals(&self, literals: &[Literal]) -> String {
+        self.braces(literals.iter().map(|&literal| self.literal(literal)))
+    }
+
+    pub fn constraint(&self, constraint: Constraint) -> String {
+        self.literals(self.terms.labels.literals(constraint))
+    }
+
+    pub fn label(&self, label: Label) -> String {
+        let (constraint, action) = self.terms.labels.parts(label);
+        format!("({}, {})", self.constraint(constraint), self.action(action))
+    }
+
+    fn write(&self, out: &mut String, term: Term, context: Level, depth: u32) {
+        if out.len() > self.longest {
+            out.push_str(self.pick("…", "\\ldots"));
+            return;
+        }
+        let op = self.terms.op(term);
+        let level = match op {
+            Op::Sum | Op::Rec => Level::Whole,
+            Op::Parallel | Op::LeftMerge | Op::CommunicationMerge => Level::Summand,
+            _ => Level::Operand,
+        };
+        if level < context {
+            out.push('(');
+        }
+        deep(|| self.write_bare(out, term, depth + u32::from(op == Op::Rec)));
+        if level < context {
+            out.push(')');
+        }
+    }
+
+    fn write_bare(&self, out: &mut String, term: Term, depth: u32) {
+        let children = self.terms.children(term);
+        if self.terms.op(term) == Op::Sum {
+            for (index, &summand) in children.iter().enumerate() {
+                let is_cut = out.len() > self.longest;
+                out.push_str(if index == 0 { "" } else { " + " });
+                self.write(out, summand, Level::Summand, depth);
+                if is_cut {
+                    break;
+                }
+            }
+            return;
+        }
+        let Frame { before, between, after, levels } = self.frame(term, depth);
+        out.push_str(&before);
+        for (index, &child) in children.iter().enumerate() {
+            out.push_str(if index == 0 { "" } else { between });
+            self.write(out, child, levels[index], depth);
+        }
+        out.push_str(&after);
+    }
+
+    fn frame(&self, term: Term, depth: u32) -> Frame<'_> {
+        let frame = |before: String, between, after: &str, level: Level| Frame {
+            before,
+            between,
+            after: after.to_owned(),
+            levels: [level; 2],
+        };
+        let leaf = |text: String| frame(text, "", "", Level::Whole);
+        let prefix = |text: String| frame(text + self.pick(".", ".\\allowbreak "), "", "", Level::Operand);
+        // Merges group to the left, but a reader should not need to know that where they are mixed.
+        let is_chain =
+            self.terms.children(term).first().is_some_and(|&first| self.terms.op(first) == self.terms.op(term));
+        let merge = |between| Frame {
+            levels: [if is_chain { Level::Summand } else { Level::Operand }, Level::Operand],
+            ..frame(String::new(), between, "", Level::Whole)
+        };
+        let call =
+            |name: &str, first: String| frame(format!("{}({first}, ", self.identifier(name)), ", ", ")", Level::Whole);
+        let indexed = |name: &str, symbol: &str, set: MessageSet| match self.notation {
+            Notation::Script => call(name, self.messages(set)),
+            Notation::Latex => frame(format!("{symbol}_{{{}}}(", self.messages(set)), "", ")", Level::Whole),
+        };
+        match (self.terms.op(term), self.notation) {
+            (Op::Zero | Op::Sum, _) => leaf("0".to_owned()),
+            (Op::Bound(index), _) => leaf(self.bound(depth - 1 - index)),
+            (Op::Variable(variable), _) => leaf(self.identifier(&self.signature().variables[variable as usize])),
+            (Op::Generated(number), _) => leaf(self.generated(number)),
+            (Op::Name(name), _) => {
+                let instance = self.signature().name_instance(name);
+                leaf(self.instance(&self.signature().definitions[instance.family].1, instance))
+            }
+            (Op::Prefix(label), _) => prefix(self.label(label)),
+            (Op::Send(message), _) => prefix(format!("{}({})", self.identifier("snd"), self.message(message))),
+            (Op::Receive(message), _) => prefix(format!("{}({})", self.identifier("rcv"), self.message(message))),
+            (Op::Do(internal), _) => prefix(self.action(Action::Internal(internal))),
+            (Op::Sense(address), _) => call("sense", self.address(address)),
+            (Op::Deploy(address), Notation::Script) => {
+                frame("[[".to_owned(), "", &format!("]]@{}", self.address(address)), Level::Whole)
+            }
+            (Op::Deploy(address), Notation::Latex) => {
+                frame("[\\![".to_owned(), "", &format!("]\\!]_{{{}}}", self.address(address)), Level::Whole)
+            }
+            (Op::Local(address), Notation::Script) => call("local", self.address(address)),
+            (Op::Local(address), Notation::Latex) => {
+                frame(format!("({} : ", self.address(address)), " : ", ")", Level::Operand)
+            }
+            (Op::Parallel, _) => merge(self.pick(" || ", " \\parallel ")),
+            (Op::LeftMerge, _) => merge(self.pick(" ||_ ", " \\mathbin{\\lfloor\\!\\!\\lfloor} ")),
+            (Op::CommunicationMerge, _) => merge(self.pick(" | ", " \\mid ")),
+            (Op::Restrict(constraint), _) => {
+                frame(self.constraint(constraint) + self.pick(" |> ", " \\rhd "), "", "", Level::Operand)
+            }
+            (Op::Hide(address), Notation::Script) => call("hide", self.address(address)),
+            (Op::Hide(address), Notation::Latex) => {
+                frame(format!("(\\nu {})", self.address(address)), "", "", Level::Operand)
+            }
+            (Op::Abstract(set), _) => indexed("abstract", "\\tau", set),
+            (Op::Encap(set), _) => indexed("encap", "\\partial", set),
+            (Op::Rec, _) => {
+                let (keyword, dot) = (self.pick("rec ", "\\mathit{rec}\\,"), self.pick(" . ", " \\cdot "));
+                frame(format!("{keyword}{}{dot}", self.bound(depth - 1)), "", "", Level::Whole)
+            }
+        }
+    }
+}
+
+/// The text around and between the operands of one operator.
+struct Frame<'s> {
+    before: String,
+    between: &'s str,
+    after: String,
+    levels: [Level; 2],
+}

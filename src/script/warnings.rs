@@ -1,0 +1,119 @@
+//! Models that are legal but probably not meant: two nodes at one address, and a node that senses itself.
+
+use crate::report::print::Printer;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::stack::deep;
+use crate::trusted::term::{Address, FxIndexMap, FxIndexSet, Instance, Kind, Op, Term, Terms};
+use crate::trusted::theory::Program;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Looking makes instances that may never be reached, so it stops after this many more terms.
+const MOST_NEW_TERMS: usize = 20_000;
+
+/// Looks at `roots`, at every `net` without parameters, and at what they call.
+pub fn find(program: &Program, terms: &mut Terms, roots: &[Term]) -> Vec<Diagnostic> {
+    let plain = (0..terms.signature.definitions.len()).filter(|&family| {
+        let (kind, header) = &terms.signature.definitions[family];
+        *kind == Kind::Network && header.parameters.is_empty()
+    });
+    let mut reached: FxIndexSet<(Term, Option<Address>)> = roots.iter().map(|&root| (root, None)).collect();
+    for family in plain.collect::<Vec<usize>>() {
+        let name = terms.signature.name(Instance { family, arguments: Vec::new() });
+        reached.insert((terms.make(Op::Name(name), &[]), None));
+    }
+    let mut finder =
+        Finder { program, terms, room: MOST_NEW_TERMS, nodes: FxHashMap::default(), warnings: FxIndexMap::default() };
+    let mut index = 0;
+    while let Some(&(term, mut node)) = reached.get_index(index) {
+        match finder.terms.op(term) {
+            Op::Deploy(address) | Op::Local(address) => node = Some(address),
+            Op::Sense(sensed) if node == Some(sensed) => finder.senses_itself(term, sensed),
+            Op::Parallel | Op::LeftMerge | Op::CommunicationMerge => _ = finder.nodes(term),
+            _ => {}
+        }
+        for part in finder.parts(term) {
+            reached.insert((part, node.filter(|_| finder.terms.is(Kind::Process, part))));
+        }
+        index += 1;
+    }
+    finder.warnings.into_values().collect()
+}
+
+struct Finder<'a> {
+    program: &'a Program,
+    terms: &'a mut Terms,
+    room: usize,
+    nodes: FxHashMap<Term, Rc<[(Address, Term)]>>,
+    warnings: FxIndexMap<(Option<crate::support::diagnostic::Span>, Address), Diagnostic>,
+}
+
+impl Finder<'_> {
+    fn parts(&mut self, term: Term) -> Vec<Term> {
+        let Op::Name(name) = self.terms.op(term) else { return self.terms.children(term).to_vec() };
+        let has_arguments = !self.terms.signature.name_instance(name).arguments.is_empty();
+        if has_arguments && self.room == 0 {
+            return Vec::new();
+        }
+        let before = self.terms.count();
+        // An instance with an error is reported if it is ever reached.
+        let body = self.terms.definition(term);
+        self.room = self.room.saturating_sub(usize::from(has_arguments) * (self.terms.count() - before));
+        body.into_iter().collect()
+    }
+
+    fn warn(&mut self, term: Term, address: Address, mut warning: Diagnostic, label: &str) {
+        let place = self.program.place(self.terms, term);
+        warning.places.splice(0..0, place.map(|span| (span, label.to_owned())));
+        self.warnings.entry((place, address)).or_insert(warning);
+    }
+
+    fn senses_itself(&mut self, sense: Term, address: Address) {
+        let name = Printer::brief(self.terms).address(address);
+        let warning = Diagnostic::warning(format!("the node at {name} senses itself"));
+        self.warn(
+            sense,
+            address,
+            warning.note(format!("`{name} -> {name}` is an ordinary link, which may be down")),
+            &format!("this runs at {name}"),
+        );
+    }
+
+    /// The nodes that run side by side in a term, one for each address.
+    fn nodes(&mut self, term: Term) -> Rc<[(Address, Term)]> {
+        if let Some(known) = self.nodes.get(&term) {
+            return Rc::clone(known);
+        }
+        let mut nodes: Vec<(Address, Term)> = Vec::new();
+        match self.terms.op(term) {
+            Op::Deploy(address) => nodes.push((address, term)),
+            Op::Sum | Op::Prefix(_) | Op::Local(_) => {}
+            op => {
+                for part in self.parts(term) {
+                    for &(address, node) in
+                        deep(|| self.nodes(part)).iter().filter(|(address, _)| op != Op::Hide(*address))
+                    {
+                        match nodes.iter().find(|(other, _)| *other == address) {
+                            Some(&(_, first)) => self.share_an_address(first, node, address),
+                            None => nodes.push((address, node)),
+                        }
+                    }
+                }
+            }
+        }
+        Rc::clone(self.nodes.entry(term).or_insert(nodes.into()))
+    }
+
+    fn share_an_address(&mut self, first: Term, second: Term, address: Address) {
+        let name = Printer::brief(self.terms).address(address);
+        let mut warning = Diagnostic::warning(format!("two nodes have the address {name}"))
+            .note(format!("they share every link, and hear each other over `{name} -> {name}`"));
+        warning.places.extend(
+            self.program
+                .place(self.terms, first)
+                .filter(|_| first != second)
+                .map(|span| (span, format!("this node is at {name}"))),
+        );
+        self.warn(second, address, warning, &format!("this node is at {name}"));
+    }
+}

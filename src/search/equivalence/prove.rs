@@ -1,0 +1,253 @@
+//! From the classes of a state space to a kernel proof that its two roots are equal.
+//!
+//! Three linear specifications take part: X has a name for each state, Y one for each `tau` component, and
+//! K one for each class. Each state is tied to its X by RSP, each X to its Y by Cluster and RSP, and each
+//! Y to its K by Ch6, Ch7, T2 and RSP. Every state and step is visited a fixed number of times.
+
+use super::quotient::{Classes, Mode, distinct};
+use crate::search::linearize::absorb::{Host, same_steps};
+use crate::search::linearize::tactics::Tactics;
+use crate::search::linearize::{Linearizer, StateSpace};
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::kernel::{Kernel, Theorem};
+use crate::trusted::rules::Rule;
+use crate::trusted::term::{Action, Constraint, Label, Op, State, System, Term};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Two terms are equal, or equal behind the prefix `({}, tau)` and so behind any.
+#[derive(Clone, Copy)]
+enum Tie {
+    Equal(Theorem),
+    Behind(Theorem),
+}
+
+impl Tie {
+    fn prefixed(self, kernel: &mut Kernel, label: Label) -> Result<Theorem> {
+        match self {
+            Tie::Equal(theorem) => kernel.congruence(Op::Prefix(label), &[theorem]),
+            Tie::Behind(theorem) => kernel.with_prefix(label, theorem),
+        }
+    }
+
+    fn then(self, kernel: &mut Kernel, next: Tie) -> Result<Tie> {
+        if let (Tie::Equal(first), Tie::Equal(second)) = (self, next) {
+            return kernel.transitivity(first, second).map(Tie::Equal);
+        }
+        let links = [self.prefixed(kernel, Label::TAU)?, next.prefixed(kernel, Label::TAU)?];
+        kernel.chain(&links).map(Tie::Behind)
+    }
+
+    fn reversed(self, kernel: &mut Kernel) -> Result<Tie> {
+        match self {
+            Tie::Equal(theorem) => kernel.symmetry(theorem).map(Tie::Equal),
+            Tie::Behind(theorem) => kernel.symmetry(theorem).map(Tie::Behind),
+        }
+    }
+}
+
+/// Rewrites the target of each step by its tie.
+fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> Tie) -> Result<Theorem> {
+    let parts =
+        row.iter().map(|&(label, target)| tie(target).prefixed(kernel, label)).collect::<Result<Vec<Theorem>>>()?;
+    kernel.sum(&parts)
+}
+
+pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
+    let (states, to_states) = linearizer.prove_linear(space)?;
+    let kernel = &mut *linearizer.kernel;
+    let (components, to_components) = match classes.mode {
+        Mode::Strong => (states, None),
+        _ => remove_cycles(kernel, states, classes).map(|(system, ties)| (system, Some(ties)))?,
+    };
+    let to_classes = merge_classes(kernel, components, classes)?;
+    let to_class = |kernel: &mut Kernel, state: State| -> Result<Tie> {
+        let mut tie = Tie::Equal(to_states[state as usize]);
+        if let Some(ties) = &to_components {
+            tie = tie.then(kernel, ties[state as usize])?;
+        }
+        tie.then(kernel, to_classes[classes.component_of[state as usize] as usize])
+    };
+    let mut sides = Vec::new();
+    for &(root, opened) in &space.roots {
+        let kernel = &mut *linearizer.kernel;
+        let tie = to_class(kernel, root)?;
+        sides.push(match Tie::Equal(opened).then(kernel, tie)? {
+            tie if !rooted => tie.prefixed(kernel, Label::TAU)?,
+            Tie::Equal(theorem) if classes.mode == Mode::Strong => theorem,
+            _ => {
+                let row = space.linear.row(root);
+                let ties = row.iter().map(|&(_, target)| Ok((target, to_class(kernel, target)?)));
+                let ties = ties.collect::<Result<FxHashMap<State, Tie>>>()?;
+                let merged = retarget(kernel, row, |target| ties[&target])?;
+                let head = linearizer.head_normal_form(opened.right())?;
+                linearizer.kernel.chain(&[opened, head, merged])?
+            }
+        });
+    }
+    let kernel = &mut *linearizer.kernel;
+    let middle = same_steps(kernel, sides[0].right(), sides[1].right(), classes.mode == Mode::Anonymous)?;
+    let links = [sides[0], middle.ok_or(Rejection::Mismatch)?, kernel.symmetry(sides[1])?];
+    kernel.chain(&links)
+}
+
+/// Y, and a tie from each name of X to the name of its component.
+fn remove_cycles(kernel: &mut Kernel, states: System, classes: &Classes) -> Result<(System, Vec<Tie>)> {
+    let linear = &classes.linear;
+    // Each component is stood for by the sum of its exits if it is a cycle, and otherwise by its one name.
+    let mut to_stand_in: Vec<Option<Tie>> = vec![None; linear.len()];
+    for members in &classes.components {
+        if linear.is_tau_cycle(members, &kernel.terms.labels) {
+            for (&member, theorem) in members.iter().zip(kernel.cluster(states, members)?) {
+                to_stand_in[member as usize] = Some(Tie::Behind(theorem));
+            }
+        } else {
+            let name = kernel.terms.generated(states, members[0]);
+            to_stand_in[members[0] as usize] = Some(Tie::Equal(kernel.reflexivity(name)?));
+        }
+    }
+    let to_stand_in: Vec<Tie> = to_stand_in.into_iter().flatten().collect();
+    let mut equations = Vec::new();
+    for (component, members) in (0..).zip(&classes.components) {
+        let labels = &kernel.terms.labels;
+        let is_exit = |&(label, target): &(Label, State)| {
+            !labels.is_tau(label) || classes.component_of[target as usize] != component
+        };
+        let exits = distinct(members.iter().flat_map(|&member| linear.row(member)).copied().filter(is_exit));
+        let mut equation = retarget(kernel, &exits, |target| to_stand_in[target as usize])?;
+        if let Tie::Equal(name) = to_stand_in[members[0] as usize] {
+            let unfolded = kernel.definition(name.left())?;
+            equation = kernel.transitivity(unfolded, equation)?;
+        }
+        equations.push(equation);
+    }
+    let system = kernel.terms.define(Rc::clone(&classes.collapsed))?;
+    let solved = kernel.rsp(system, &equations)?;
+    let onward = |(tie, &component): (Tie, &State)| tie.then(kernel, Tie::Equal(solved[component as usize]));
+    Ok((system, to_stand_in.into_iter().zip(&classes.component_of).map(onward).collect::<Result<_>>()?))
+}
+
+/// A tie from each name of Y to the name of its class.
+fn merge_classes(kernel: &mut Kernel, components: System, classes: &Classes) -> Result<Vec<Tie>> {
+    let graph = &classes.collapsed;
+    let system = kernel.terms.define(Rc::new(classes.quotient(&kernel.terms.labels)))?;
+    let names: Vec<Term> =
+        graph.states().map(|state| kernel.terms.generated(system, classes.partition.block(state))).collect();
+    let mut merger =
+        Merger { anonymous: classes.mode == Mode::Anonymous, hosts: FxHashMap::default(), known: FxHashMap::default() };
+    // The guess for a name of Y is its right side over the names of K. The guesses solve Y.
+    let mut from_class = Vec::new();
+    for state in graph.states() {
+        let (inert, rest): (Vec<_>, Vec<_>) =
+            graph.row(state).iter().partition(|&&step| classes.is_inert(&kernel.terms.labels, state, step));
+        let inert: Vec<Label> =
+            distinct(inert.into_iter().map(|(label, _)| (label, 0))).into_iter().map(|(label, _)| label).collect();
+        let rest = kernel.terms.row_term(&rest, &names);
+        from_class.push(merger.tie(kernel, names[state as usize], &inert, rest)?.reversed(kernel)?);
+    }
+    let equation = |state: State| retarget(kernel, graph.row(state), |target| from_class[target as usize]);
+    let equations = graph.states().map(equation).collect::<Result<Vec<Theorem>>>()?;
+    let solved = kernel.rsp(components, &equations)?;
+    let tie = |(tie, theorem): (Tie, Theorem)| tie.then(kernel, Tie::Equal(theorem))?.reversed(kernel);
+    from_class.into_iter().zip(solved).map(tie).collect()
+}
+
+struct Merger {
+    anonymous: bool,
+    /// For a class K: its summands, and for each summand h the theorem `K = K + h`.
+    hosts: FxHashMap<Term, (Host, FxHashMap<Term, Theorem>)>,
+    /// `tau.(K + Σ inert steps) = tau.K`, by the sum on the left.
+    known: FxHashMap<Term, Theorem>,
+}
+
+impl Merger {
+    /// Ties `Σ (C, tau).K + rest` to K, where the sum is over `inert` and K has every point of `rest`.
+    fn tie(&mut self, kernel: &mut Kernel, class: Term, inert: &[Label], rest: Term) -> Result<Tie> {
+        let Some((&last, others)) = inert.split_last() else {
+            let unfolded = kernel.definition(class)?;
+            let same = same_steps(kernel, rest, unfolded.right(), self.anonymous)?.ok_or(Rejection::Mismatch)?;
+            let folded = kernel.symmetry(unfolded)?;
+            return kernel.transitivity(same, folded).map(Tie::Equal);
+        };
+        // T2 removes one inert step, and needs the others in its target. So they are first added to K.
+        let unchanged = kernel.reflexivity(class)?;
+        let mut widened = kernel.congruence(Op::Prefix(Label::TAU), &[unchanged])?;
+        let mut steps = Term::ZERO;
+        for &label in others {
+            let step = kernel.terms.prefix(label, class);
+            let (with_step, key) = (kernel.terms.sum([steps, step]), kernel.terms.sum([steps, step, class]));
+            widened = match self.known.get(&key) {
+                Some(&known) => known,
+                None => remove_inert_step(kernel, label, steps, class, unchanged, widened)?,
+            };
+            self.known.insert(key, widened);
+            steps = with_step;
+        }
+        let absorbed = self.absorb(kernel, class, rest)?;
+        remove_inert_step(kernel, last, steps, rest, absorbed, widened).map(Tie::Behind)
+    }
+
+    /// `K = K + rest`, in time that does not depend on the size of K.
+    fn absorb(&mut self, kernel: &mut Kernel, class: Term, rest: Term) -> Result<Theorem> {
+        if !self.hosts.contains_key(&class) {
+            let unfolded = kernel.definition(class)?;
+            let mut members = FxHashMap::default();
+            let whole = kernel.beside(unfolded, class)?;
+            list_members(kernel, whole, unfolded.right(), &mut members)?;
+            self.hosts.insert(class, (Host::new(&kernel.terms, unfolded.right(), self.anonymous)?, members));
+        }
+        let (host, members) = &self.hosts[&class];
+        let covered = host.absorb(kernel, rest)?.ok_or(Rejection::Mismatch)?;
+        let mut used: Vec<Theorem> =
+            kernel.terms.summands(covered.left()).iter().map(|summand| members[summand]).collect();
+        used.push(kernel.reflexivity(class)?);
+        let with_used = kernel.sum(&used)?;
+        let without_used = kernel.symmetry(with_used)?;
+        let links = [with_used, kernel.beside(covered, class)?, kernel.beside(without_used, rest)?];
+        kernel.chain(&links)
+    }
+}
+
+/// From `K = K + part`, the same for each summand of `part`.
+fn list_members(kernel: &mut Kernel, whole: Theorem, part: Term, members: &mut FxHashMap<Term, Theorem>) -> Result<()> {
+    if kernel.terms.op(part) != Op::Sum {
+        members.insert(part, whole);
+        return Ok(());
+    }
+    let (low, high) = kernel.terms.halves(part);
+    let back = kernel.symmetry(whole)?;
+    for half in [low, high] {
+        let narrowed = kernel.beside(back, half)?;
+        let narrowed = kernel.transitivity(whole, narrowed)?;
+        list_members(kernel, narrowed, half, members)?;
+    }
+    Ok(())
+}
+
+/// `tau.(label.K + steps + rest) = tau.K`, from `K = K + rest` and `tau.(K + steps) = tau.K`.
+fn remove_inert_step(
+    kernel: &mut Kernel,
+    label: Label,
+    steps: Term,
+    rest: Term,
+    absorbed: Theorem,
+    widened: Theorem,
+) -> Result<Theorem> {
+    let class = absorbed.left();
+    let others = kernel.terms.sum([steps, rest]);
+    let grown = kernel.beside(absorbed, steps)?;
+    let links = [kernel.symmetry(widened)?, kernel.congruence(Op::Prefix(Label::TAU), &[grown])?];
+    let to_target = kernel.chain(&links)?;
+    let step = kernel.with_prefix(label, to_target)?;
+    let sum = kernel.beside(step, others)?;
+    let inner = kernel.terms.labels.parts(label).0;
+    let links = [
+        kernel.congruence(Op::Prefix(Label::TAU), &[sum])?,
+        kernel.axiom(
+            Rule::T2,
+            &[Constraint::EMPTY.into(), Action::Tau.into(), inner.into(), class.into(), others.into()],
+        )?,
+        kernel.symmetry(to_target)?,
+    ];
+    kernel.chain(&links)
+}

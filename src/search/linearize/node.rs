@@ -1,0 +1,118 @@
+//! The head normal form of a node: Dep0 to Dep8.
+
+use super::Linearizer;
+use super::absorb::same_steps;
+use super::tactics::Tactics;
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::kernel::Theorem;
+use crate::trusted::rules::{Argument, Rule};
+use crate::trusted::term::{Action, Address, Constraint, FxIndexMap, Labels, Message, Op, Term};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+/// Merging compares every two constraints of a group, so larger groups are left as they are.
+const MOST_MERGED: usize = 64;
+
+impl Linearizer<'_> {
+    pub(super) fn node(&mut self, node: Term, address: Address) -> Result<Theorem> {
+        let kernel = &mut *self.kernel;
+        let process = kernel.terms.child(node, 0);
+        let as_recursion = kernel.axiom(Rule::Dep0, &[process.into(), address.into()])?;
+        let body = kernel.terms.child(as_recursion.right(), 0);
+        let unfolded = kernel.then_axiom(as_recursion, Rule::Unfold, &[body.into()])?;
+        // Each summand has the `rec` as its first operand. Dep0, backwards, makes that the node again.
+        let as_node = kernel.symmetry(as_recursion)?;
+        let refolded =
+            self.each_summand(unfolded.right(), |linearizer, summand| linearizer.kernel.inside(summand, 0, as_node))?;
+        let start = self.kernel.transitivity(unfolded, refolded)?;
+        let expanded = self.go_on(start)?;
+        let merged = self.merge_labels(expanded.right())?;
+        self.kernel.transitivity(expanded, merged)
+    }
+
+    /// One axiom, applied to `local(..)` itself.
+    pub(super) fn local(&mut self, local: Term, address: Address) -> Result<Theorem> {
+        let terms = &self.kernel.terms;
+        let (fallback, process) = (terms.child(local, 0), terms.child(local, 1));
+        let operand = |index: usize| Argument::from(terms.child(process, index));
+        let (rule, rest): (Rule, Vec<Argument>) = match terms.op(process) {
+            Op::Zero => (Rule::Dep4, vec![]),
+            Op::Send(message) => (Rule::Dep1, vec![message.into(), operand(0)]),
+            Op::Receive(message) => (Rule::Dep2, vec![message.into(), operand(0)]),
+            Op::Do(internal) => (Rule::Dep6, vec![Action::Internal(internal).into(), operand(0)]),
+            Op::Name(_) => (Rule::Dep5, vec![process.into(), Term::ZERO.into()]),
+            Op::Sense(other) => (Rule::Dep7, vec![other.into(), operand(0), operand(1)]),
+            _ => self.rule_for_sum(process)?,
+        };
+        self.kernel.axiom(rule, &[&[address.into(), fallback.into()], &rest[..]].concat())
+    }
+
+    /// Dep3 where the sum can be split. Otherwise Dep5 or Dep8, which bring a `sense` to the top.
+    fn rule_for_sum(&mut self, sum: Term) -> Result<(Rule, Vec<Argument>)> {
+        let terms = &mut self.kernel.terms;
+        let summands = terms.summands(sum);
+        let mut groups: UnionFind<usize> = UnionFind::new(summands.len());
+        if terms.head(sum)?.senses {
+            let mut first_receiver: FxHashMap<Message, usize> = FxHashMap::default();
+            for (index, &summand) in summands.iter().enumerate() {
+                for &message in terms.head(summand)?.messages.iter() {
+                    groups.union(index, *first_receiver.entry(message).or_insert(index));
+                }
+            }
+        }
+        let mut independent: FxIndexMap<usize, Vec<Term>> = FxIndexMap::default();
+        for (index, &summand) in summands.iter().enumerate() {
+            independent.entry(groups.find_mut(index)).or_default().push(summand);
+        }
+        if independent.len() > 1 {
+            let half = independent.len() / 2;
+            let first = terms.sum(independent.values().take(half).flatten().copied());
+            let second = terms.sum(independent.values().skip(half).flatten().copied());
+            return Ok((Rule::Dep3, vec![first.into(), second.into()]));
+        }
+        // The newest name first: it is the likeliest to hold the others.
+        let name = summands.iter().rev().find(|&&summand| matches!(terms.op(summand), Op::Name(_)));
+        let sense = summands.iter().find(|&&summand| matches!(terms.op(summand), Op::Sense(_)));
+        let chosen = *name.or(sense).ok_or(Rejection::SideCondition)?;
+        let rest = terms.sum(summands.iter().copied().filter(|&summand| summand != chosen));
+        Ok(match (terms.op(chosen), terms.children(chosen)) {
+            (Op::Sense(other), &[yes, no]) => (Rule::Dep8, vec![other.into(), yes.into(), no.into(), rest.into()]),
+            _ => (Rule::Dep5, vec![chosen.into(), rest.into()]),
+        })
+    }
+
+    /// Dep7 cuts up the points on which a message is dropped. Joining them again saves work in every merge.
+    fn merge_labels(&mut self, sum: Term) -> Result<Theorem> {
+        let terms = &mut self.kernel.terms;
+        let mut groups: FxIndexMap<(Action, Term), Vec<Constraint>> = FxIndexMap::default();
+        for (label, target) in terms.steps(sum).ok_or(Rejection::NotHeadNormal)? {
+            let (links, action) = terms.labels.parts(label);
+            groups.entry((action, target)).or_default().push(links);
+        }
+        let mut steps = Vec::new();
+        for ((action, target), mut constraints) in groups {
+            while constraints.len() <= MOST_MERGED && simplify(&mut terms.labels, &mut constraints) {}
+            steps.extend(constraints.into_iter().map(|links| (terms.labels.label(links, action), target)));
+        }
+        let merged = terms.sum_of_steps(steps);
+        same_steps(self.kernel, sum, merged, false)?.ok_or(Rejection::Mismatch.into())
+    }
+}
+
+/// Drops one constraint, or one link of one, without changing the points that they cover together.
+fn simplify(labels: &mut Labels, constraints: &mut Vec<Constraint>) -> bool {
+    for (index, other) in (0..constraints.len()).flat_map(|index| (0..MOST_MERGED).map(move |other| (index, other))) {
+        let Some(&smaller) = constraints.get(other).filter(|_| other != index) else { continue };
+        let larger = constraints[index];
+        let mut unshared = labels.literals(smaller).iter().copied().filter(|&literal| !labels.sets(larger, literal));
+        match (unshared.next(), unshared.next()) {
+            (None, _) => _ = constraints.remove(index),
+            (Some(literal), None) if labels.sets(larger, literal.negated()) => {
+                constraints[index] = labels.filtered(larger, |kept| kept != literal.negated());
+            }
+            _ => continue,
+        }
+        return true;
+    }
+    false
+}

@@ -1,0 +1,170 @@
+//! A still picture of the e-graph, for one round of matching. A class is named by its root id.
+
+use super::graph::{Graph, zero};
+use crate::trusted::term::{FxIndexSet, Op, Term, Terms};
+use egg::Id;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+pub struct Member {
+    pub id: Id,
+    pub op: Op,
+    /// Classes. Those of a sum are distinct, and `0` is not among them.
+    pub children: SmallVec<[Id; 2]>,
+}
+
+#[derive(Default)]
+pub struct View {
+    roots: Vec<Id>,
+    members: Vec<Vec<Member>>,
+    /// The smallest term of each class, with its size.
+    best: Vec<(u32, Term)>,
+    /// The classes that the goal reaches through prefix, `+` and `rec` alone.
+    outermost: FxIndexSet<Id>,
+}
+
+impl View {
+    pub fn new(graph: &Graph<'_>) -> View {
+        let size = graph.analysis.size();
+        let roots: Vec<Id> = (0..size).map(|id| graph.find(Id::from(id))).collect();
+        let mut view = View {
+            members: (0..size).map(|_| Vec::new()).collect(),
+            best: vec![(0, Term::ZERO); size],
+            roots,
+            outermost: FxIndexSet::default(),
+        };
+        let mut seen: FxHashSet<(Id, Op, SmallVec<[Id; 2]>)> = FxHashSet::default();
+        for id in (0..size).map(Id::from) {
+            let (node, class) = (graph.id_to_node(id), view.class(id));
+            let mut children: SmallVec<[Id; 2]> = node.children.iter().map(|&child| view.class(child)).collect();
+            if node.op == Op::Sum {
+                children = children
+                    .into_iter()
+                    .filter(|&child| child != view.zero())
+                    .collect::<FxIndexSet<Id>>()
+                    .into_iter()
+                    .collect();
+            }
+            let (members, best) = (&mut view.members[usize::from(class)], &mut view.best[usize::from(class)]);
+            if members.is_empty() || graph.analysis.tree_size(id) < best.0 {
+                *best = (graph.analysis.tree_size(id), graph.analysis.term(id));
+            }
+            if seen.insert((class, node.op, children.clone())) {
+                members.push(Member { id, op: node.op, children });
+            }
+        }
+        let (mut outermost, mut index) = (FxIndexSet::from_iter(graph.analysis.goal.map(|side| view.class(side))), 0);
+        while let Some(&class) = outermost.get_index(index) {
+            let passable = view.nodes(class).iter().filter(|node| matches!(node.op, Op::Sum | Op::Prefix(_) | Op::Rec));
+            outermost.extend(passable.flat_map(|node| &node.children));
+            index += 1;
+        }
+        View { outermost, ..view }
+    }
+
+    pub fn is_outermost(&self, class: Id) -> bool {
+        self.outermost.contains(&class)
+    }
+
+    pub fn size(&self) -> usize {
+        self.roots.len()
+    }
+
+    pub fn class(&self, id: Id) -> Id {
+        self.roots[usize::from(id)]
+    }
+
+    pub fn zero(&self) -> Id {
+        self.class(zero())
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = Id> {
+        (0..self.size()).map(Id::from).filter(|&id| self.class(id) == id)
+    }
+
+    pub fn nodes(&self, class: Id) -> &[Member] {
+        &self.members[usize::from(class)]
+    }
+
+    pub fn sums(&self, class: Id) -> impl Iterator<Item = &Member> {
+        self.nodes(class).iter().filter(|member| member.op == Op::Sum)
+    }
+
+    pub fn best(&self, class: Id) -> Term {
+        self.best[usize::from(class)].1
+    }
+
+    pub fn sum(&self, terms: &mut Terms, classes: &[Id]) -> Term {
+        terms.sum(classes.iter().map(|&class| self.best(class)))
+    }
+
+    /// The classes, their summands, and so on.
+    pub fn below(&self, classes: &[Id]) -> FxIndexSet<Id> {
+        let mut below: FxIndexSet<Id> = classes.iter().copied().filter(|&class| class != self.zero()).collect();
+        let mut index = 0;
+        while let Some(&class) = below.get_index(index) {
+            below.extend(self.sums(class).flat_map(|sum| &sum.children));
+            index += 1;
+        }
+        below
+    }
+
+    /// The summands of a class that are not themselves sums of others.
+    pub fn atoms(&self, class: Id) -> Vec<Id> {
+        self.below(&[class])
+            .into_iter()
+            .filter(|&part| self.sums(part).all(|sum| sum.children.contains(&part)))
+            .collect()
+    }
+
+    /// The summands of each class that the other lacks.
+    fn unshared(&self, pair: [Id; 2]) -> [Vec<Id>; 2] {
+        [0, 1].map(|side| {
+            let other = self.below(&[pair[1 - side]]);
+            self.atoms(pair[side]).into_iter().filter(|atom| !other.contains(atom)).collect()
+        })
+    }
+
+    /// For each operator that both classes have, the pairs of operands that differ.
+    fn differing_operands(&self, pair: [Id; 2]) -> impl Iterator<Item = Vec<[Id; 2]>> {
+        self.nodes(pair[0]).iter().filter(|first| first.op != Op::Sum).flat_map(move |first| {
+            self.nodes(pair[1]).iter().filter(|second| second.op == first.op).map(|second| {
+                let operands = first.children.iter().zip(&second.children);
+                operands.filter(|(one, other)| one != other).map(|(&one, &other)| [one, other]).collect()
+            })
+        })
+    }
+
+    /// Pairs of different classes that stand in the same place on the two sides, outermost first.
+    pub fn differences(&self, goal: [Id; 2], most: usize) -> FxIndexSet<[Id; 2]> {
+        let mut pairs = FxIndexSet::from_iter([goal.map(|id| self.class(id))]);
+        let mut index = 0;
+        while let Some(&pair) = pairs.get_index(index).filter(|_| pairs.len() < most) {
+            let [left, right] = self.unshared(pair);
+            pairs.extend(left.iter().flat_map(|&one| right.iter().map(move |&other| [one, other])).take(most));
+            pairs.extend(self.differing_operands(pair).flatten().take(most));
+            index += 1;
+        }
+        pairs
+    }
+
+    /// Goes down both sides for as long as they differ in one place only.
+    pub fn smallest_difference(&self, terms: &mut Terms, goal: [Id; 2]) -> [Term; 2] {
+        let mut pair = goal.map(|id| self.class(id));
+        let mut seen: FxHashSet<[Id; 2]> = FxHashSet::default();
+        loop {
+            seen.insert(pair);
+            let unshared = self.unshared(pair);
+            let inner = match (&unshared[0][..], &unshared[1][..]) {
+                (&[left], &[right]) => {
+                    self.differing_operands([left, right]).find(|pairs| pairs.len() == 1 && !seen.contains(&pairs[0]))
+                }
+                _ => None,
+            };
+            match inner {
+                Some(pairs) => pair = pairs[0],
+                None => return unshared.map(|classes| self.sum(terms, &classes)),
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Every theorem of the kernel holds on the operational semantics, in the sense that its grade promises.
+
+use super::generate::{Random, axioms};
+use super::naive::Graph;
+use super::{DECLARATIONS, open, show};
+use crate::script::Prover;
+use crate::search::linearize::Linearizer;
+use crate::support::progress::Quiet;
+use crate::trusted::kernel::{Outcome, Theorem, evaluate};
+use crate::trusted::rules::{Argument, Grade, Rule};
+use crate::trusted::term::Kind;
+
+/// Whether the theorem had few enough states to be judged.
+fn assert_sound(prover: &mut Prover, theorem: Theorem) -> bool {
+    let sides = [theorem.left(), theorem.right()];
+    let Some(graph) = Graph::new(&mut prover.kernel.terms, sides, theorem.grade() == Grade::Anonymous) else {
+        return false;
+    };
+    let holds = if theorem.grade() == Grade::Strong {
+        graph.is_strongly_bisimilar()
+    } else {
+        graph.is_branching_bisimilar(true)
+    };
+    assert!(holds, "{:?} is unsound on{}", theorem.rules().names(), show(prover, sides));
+    true
+}
+
+#[test]
+fn every_axiom_is_sound_alone_and_in_context() {
+    let mut prover = open(DECLARATIONS, None);
+    for rule in axioms() {
+        let mut random = Random::new(rule as u64);
+        let mut judged = 0;
+        for round in 0..160 {
+            let kernel = &mut prover.kernel;
+            let theorem = if round < 60 { random.instance(kernel, rule, 0) } else { random.in_context(kernel, rule) };
+            judged += usize::from(assert_sound(&mut prover, theorem));
+        }
+        assert!(judged > 120, "only {judged} instances of {rule:?} were judged");
+    }
+}
+
+/// This also shows that the test above can fail.
+#[test]
+fn each_repaired_axiom_is_unsound_without_its_side_condition() {
+    let mut prover = open(DECLARATIONS, None);
+    let terms = &mut prover.kernel.terms;
+    for rule in [Rule::Ch5, Rule::Ch6, Rule::Dep3, Rule::TRes3, Rule::TRes4, Rule::WUng1] {
+        let (axiom, mut random) = (rule.entry().axiom.as_ref().unwrap(), Random::new(7));
+        let is_counterexample = |_| {
+            let arguments = random.arguments(terms, rule, 0);
+            let sides = [&axiom.left, &axiom.right].map(|side| match evaluate(terms, side, &arguments) {
+                Ok(Outcome::Value(Argument::Term(term))) if terms.is(Kind::Network, term) => Some(term),
+                _ => None,
+            });
+            let [Some(left), Some(right)] = sides else { return false };
+            Graph::new(terms, [left, right], true).is_some_and(|graph| !graph.is_branching_bisimilar(true))
+        };
+        assert!((0..5000).any(is_counterexample), "{rule:?} needs no side condition");
+    }
+}
+
+#[test]
+fn the_expansion_law_gives_what_the_axioms_give() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(1);
+    for round in 0..400 {
+        let term = random.composition(&mut prover.kernel.terms, 1 + round % 4);
+        let [derived, stepwise] = [0, usize::MAX].map(|pairs| {
+            Linearizer::new(&mut prover.kernel, &Quiet).with_stepwise_pairs(pairs).head_normal_form(term).unwrap()
+        });
+        assert!(derived.rules().has(Rule::Exp) && !stepwise.rules().has(Rule::Exp));
+        assert_eq!(derived.right(), stepwise.right(), "{}", show(&prover, [derived.right(), stepwise.right()]));
+    }
+}
+
+#[test]
+fn head_normal_forms_are_strongly_bisimilar_to_their_terms() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(2);
+    let mut judged = 0;
+    for _ in 0..600 {
+        let term = random.network(&mut prover.kernel.terms, 4, 0);
+        let head = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        assert_eq!(head.grade(), Grade::Strong);
+        judged += usize::from(assert_sound(&mut prover, head));
+    }
+    assert!(judged > 500);
+}

@@ -1,0 +1,49 @@
+//! Seeded property tests, with the random terms and the naive checkers that they need.
+
+mod axioms;
+mod certificates;
+mod equivalence;
+mod generate;
+mod naive;
+mod normal_forms;
+mod refinement;
+mod rewriting;
+mod syntax;
+
+use crate::report::diagnostics::Renderer;
+use crate::report::print::Printer;
+use crate::script::{Prover, Settings};
+use crate::trusted::term::Term;
+use crate::trusted::theory::{Extras, Input};
+
+pub const DECLARATIONS: &str = "
+    locations A, B;
+    messages m, n(Loc);
+    actions a, b, c(Loc);
+    proc P = sense(B, rcv(m).P, 0) + snd(m).Q;
+    proc Q = rcv(m).a.Q + rcv(n(A)).P;
+    net Loop = ({A -> B}, a).Loop;
+    net Pair = ({A -> B}, tau).Loop + ({A -> B, B -> A}, b).0;
+";
+
+pub fn open(text: &str, subject: Option<&str>) -> Prover {
+    let settings = Settings { keeps_proofs: true, ..Settings::default() };
+    Prover::open(Input::Text(text.to_owned()), Extras { subject, topology: None }, settings).unwrap_or_else(
+        |unloadable| panic!("{}{text}", Renderer::new(false).render(&unloadable.sources, &unloadable.errors[0])),
+    )
+}
+
+/// The terms, in one store with `DECLARATIONS`. They may use the `forall` variables x and y.
+pub fn parse<const N: usize>(texts: [&str; N]) -> (Prover, [Term; N]) {
+    let lemmas: String =
+        texts.iter().enumerate().map(|(index, text)| format!("lemma l{index}: forall x, y . {text} = 0;\n")).collect();
+    let mut prover = open(&format!("{DECLARATIONS}{lemmas}"), None);
+    let theory = prover.theory.clone();
+    let terms = std::array::from_fn(|index| prover.sides(&theory.lemmas[index]).unwrap()[0]);
+    (prover, terms)
+}
+
+fn show(prover: &Prover, sides: [Term; 2]) -> String {
+    let printer = Printer::new(&prover.kernel.terms);
+    format!("\n  {}\n  {}", printer.term(sides[0]), printer.term(sides[1]))
+}

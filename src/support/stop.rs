@@ -1,0 +1,94 @@
+//! Why a piece of work ended without a result.
+
+use crate::support::diagnostic::Diagnostic;
+use crate::support::wording::grouped;
+use crate::trusted::term::{Op, Term};
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Stop>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The script is at fault, as when a value leaves its sort.
+    Invalid(Box<Diagnostic>),
+    Limit(Box<Diagnostic>),
+    /// A name or a `rec` calls itself through a static operator, so the states never end.
+    Growth {
+        recursion: Term,
+        operator: Op,
+    },
+    Rejected(Rejection),
+}
+
+impl Stop {
+    pub fn limit(message: impl Into<String>, help: impl Into<String>) -> Stop {
+        Stop::Limit(Box::new(Diagnostic::error(message).help(help)))
+    }
+
+    pub fn too_many_steps() -> Stop {
+        Stop::limit(
+            format!("one state has more than {} steps", grouped(crate::support::limits::STEPS_OF_ONE_STATE)),
+            "each node that listens for a message doubles its steps; use fewer nodes, or `encap` if the network is closed",
+        )
+    }
+
+    /// A limit that `--max-states` moves.
+    pub fn over_budget(what: &str, limit: usize) -> Stop {
+        Stop::limit(
+            format!("the limit of {} {what} was reached", grouped(limit)),
+            "raise it with `--max-states N` if memory allows, or make the model smaller",
+        )
+    }
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(diagnostic: Diagnostic) -> Stop {
+        Stop::Invalid(Box::new(diagnostic))
+    }
+}
+
+impl From<Rejection> for Stop {
+    fn from(rejection: Rejection) -> Stop {
+        Stop::Rejected(rejection)
+    }
+}
+
+/// Why the kernel, or the replay of a witness, refused what was proposed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rejection {
+    IllSorted,
+    SideCondition,
+    Mismatch,
+    AnonymousContext,
+    NotStrong,
+    NotSerial,
+    Unguarded,
+    NotACluster,
+    NotHeadNormal,
+    MissingObligation,
+    OwedActionPostponed,
+    WitnessFails,
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Rejection::IllSorted => "an argument is not of the kind that the rule takes",
+            Rejection::SideCondition => "a side condition does not hold",
+            Rejection::Mismatch => "a premise is not the equation that the rule needs",
+            Rejection::AnonymousContext => {
+                "Ch5 applies only under prefix, `+`, and a `rec` whose variable occurs only under these three"
+            }
+            Rejection::NotStrong => "the rule takes only equations proved without T2, WUng1, WUng2, Cluster and Ch5",
+            Rejection::NotSerial => {
+                "the recursion variable may occur only under prefix, `+`, `rec` and as the fallback of `local`"
+            }
+            Rejection::Unguarded => "the recursion is unguarded (`tau` guards only when the premises are strong)",
+            Rejection::NotACluster => "the states do not all reach each other by `tau` steps",
+            Rejection::NotHeadNormal => "a term is not a sum of prefixes",
+            Rejection::MissingObligation => "a step leads outside the set of obligations",
+            Rejection::OwedActionPostponed => "an owed action is never reached",
+            Rejection::WitnessFails => "the witness does not hold on the operational semantics",
+        })
+    }
+}

@@ -1,0 +1,10 @@
+//! Certificates: the kernel's log and the witnesses of a run, in a file that `verify` replays without search.
+//! `docs/certificates.md` describes the format.
+
+pub mod envelope;
+pub mod format;
+mod read;
+mod tables;
+
+pub use envelope::MOST_BYTES;
+pub use read::verify;

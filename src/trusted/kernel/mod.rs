@@ -1,0 +1,217 @@
+//! The kernel: the only maker of theorems.
+//!
+//! | Method | Concludes | From |
+//! |---|---|---|
+//! | `reflexivity` | t = t | |
+//! | `symmetry` | u = t | t = u |
+//! | `transitivity` | t = v | t = u, u = v |
+//! | `congruence` | f(t1..tn) = f(u1..un) | ti = ui |
+//! | `definition` | N = its right side | |
+//! | `axiom` | an instance of an axiom | its side condition |
+//! | `instantiate` | t = u, with terms for `forall` variables | t = u |
+//! | `cite` | t = u, as a named lemma | t = u |
+//! | `fold` | t = rec X . u | t = u\[t/X\] |
+//! | `rsp` | ti = Xi | each ti satisfies the equation of Xi |
+//! | `cluster` | tau.Xi = tau.E | the Xi reach each other by `tau` |
+//! | `expansion` | t = its head normal form | those of its parts |
+//! | `refines` | t <= s | a closed set of obligations |
+//!
+//! An equation with free variables holds for all closed network terms in their place. Ch1-4 and the
+//! renaming of bound variables are no rules: terms that differ only by them are one term.
+
+mod conditions;
+mod expansion;
+mod instance;
+mod recursion;
+pub mod refinement;
+#[cfg(test)]
+mod tests;
+
+pub use expansion::{Composer, seen_through};
+pub use instance::{Outcome, evaluate};
+
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::rules::{Argument, Grade, Rule, RuleSet};
+use crate::trusted::term::{Kind, Op, State, System, Term, Terms};
+use crate::trusted::topology::Manager;
+use std::rc::Rc;
+
+/// A proved equation. Its fields are private to the kernel, so no other code can make one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Theorem {
+    left: Term,
+    right: Term,
+    grade: Grade,
+    rules: RuleSet,
+    number: u32,
+}
+
+impl Theorem {
+    pub fn left(self) -> Term {
+        self.left
+    }
+
+    pub fn right(self) -> Term {
+        self.right
+    }
+
+    pub fn grade(self) -> Grade {
+        self.grade
+    }
+
+    /// The rules used, not counting those inside cited lemmas.
+    pub fn rules(self) -> RuleSet {
+        self.rules
+    }
+
+    /// Its place in the log, if the kernel keeps one.
+    pub fn number(self) -> u32 {
+        self.number
+    }
+
+    pub fn is_trivial(self) -> bool {
+        self.left == self.right
+    }
+}
+
+/// A call that made a theorem.
+#[derive(Clone, Debug)]
+pub enum Inference {
+    Reflexivity(Term),
+    Symmetry(Theorem),
+    Transitivity(Theorem, Theorem),
+    Congruence(Op, Box<[Theorem]>),
+    Definition(Term),
+    Axiom(Rule, Box<[Argument]>),
+    Instance(Theorem, Box<[(u32, Term)]>),
+    Lemma(Theorem, Rc<str>),
+    Fold(Theorem, Term),
+    /// One of the conclusions, which stand together in the log.
+    Rsp(System, Rc<[Theorem]>, u32),
+    /// The same.
+    Cluster(System, Rc<[State]>, u32),
+    Expansion(Term, Box<[Theorem]>),
+}
+
+pub struct Kernel {
+    pub terms: Terms,
+    pub composer: Composer,
+    pub manager: Manager,
+    /// Kept only when a derivation or a certificate is wanted.
+    log: Option<Vec<Inference>>,
+}
+
+impl Kernel {
+    pub fn new(terms: Terms, keeps_log: bool) -> Kernel {
+        let manager = Manager::new(terms.signature.addresses.len());
+        Kernel { terms, composer: Composer::default(), manager, log: keeps_log.then(Vec::new) }
+    }
+
+    pub fn inference(&self, number: u32) -> Option<&Inference> {
+        self.log.as_ref()?.get(number as usize)
+    }
+
+    pub fn reflexivity(&mut self, term: Term) -> Result<Theorem> {
+        self.conclude(term, term, None, &[], || Inference::Reflexivity(term))
+    }
+
+    pub fn symmetry(&mut self, premise: Theorem) -> Result<Theorem> {
+        if premise.is_trivial() {
+            return Ok(premise);
+        }
+        self.conclude(premise.right, premise.left, None, &[premise], || Inference::Symmetry(premise))
+    }
+
+    pub fn transitivity(&mut self, first: Theorem, second: Theorem) -> Result<Theorem> {
+        require(first.right == second.left, Rejection::Mismatch)?;
+        if first.is_trivial() {
+            return Ok(second);
+        }
+        if second.is_trivial() {
+            return Ok(first);
+        }
+        self.conclude(first.left, second.right, None, &[first, second], || Inference::Transitivity(first, second))
+    }
+
+    /// Takes one premise for each operand. An anonymous premise passes only a prefix, `+`, and a `rec`
+    /// whose variable is serial.
+    pub fn congruence(&mut self, op: Op, premises: &[Theorem]) -> Result<Theorem> {
+        require(op.arity().is_none_or(|arity| arity > 0 && arity == premises.len()), Rejection::Mismatch)?;
+        for premise in premises.iter().filter(|premise| premise.grade == Grade::Anonymous) {
+            let passes = match op {
+                Op::Sum | Op::Prefix(_) => true,
+                Op::Rec => {
+                    [premise.left, premise.right].iter().all(|&body| conditions::is_serial(&self.terms, body, false))
+                }
+                _ => false,
+            };
+            require(passes, Rejection::AnonymousContext)?;
+        }
+        let (lefts, rights): (Vec<Term>, Vec<Term>) =
+            premises.iter().map(|premise| (premise.left, premise.right)).unzip();
+        let (left, right) = (self.terms.make(op, &lefts), self.terms.make(op, &rights));
+        self.conclude(left, right, None, premises, || Inference::Congruence(op, premises.into()))
+    }
+
+    pub fn definition(&mut self, name: Term) -> Result<Theorem> {
+        let body = self.terms.definition(name)?;
+        self.conclude(name, body, None, &[], || Inference::Definition(name))
+    }
+
+    /// `arguments` follow the order of the axiom's `forall`.
+    pub fn axiom(&mut self, rule: Rule, arguments: &[Argument]) -> Result<Theorem> {
+        let axiom = rule.entry().axiom.as_ref().ok_or(Rejection::IllSorted)?;
+        let (left, right) = instance::sides(&mut self.terms, axiom, arguments)?;
+        self.conclude(left, right, Some(rule), &[], || Inference::Axiom(rule, arguments.into()))
+    }
+
+    pub fn instantiate(&mut self, premise: Theorem, values: &[(u32, Term)]) -> Result<Theorem> {
+        require(values.iter().all(|&(_, value)| self.terms.is(Kind::Network, value)), Rejection::IllSorted)?;
+        let left = self.terms.instantiate(premise.left, values);
+        let right = self.terms.instantiate(premise.right, values);
+        self.conclude(left, right, None, &[premise], || Inference::Instance(premise, values.into()))
+    }
+
+    /// The same equation and grade, with its proof folded away behind a name.
+    pub fn cite(&mut self, premise: Theorem, name: &Rc<str>) -> Result<Theorem> {
+        let cited = self
+            .conclude(premise.left, premise.right, None, &[premise], || Inference::Lemma(premise, Rc::clone(name)))?;
+        Ok(Theorem { rules: RuleSet::default(), ..cited })
+    }
+
+    /// Every theorem is made here. It has the weakest grade among its rule and its premises.
+    fn conclude(
+        &mut self,
+        left: Term,
+        right: Term,
+        rule: Option<Rule>,
+        premises: &[Theorem],
+        inference: impl FnOnce() -> Inference,
+    ) -> Result<Theorem> {
+        // A process equals only itself, which congruence for `local` needs.
+        let kind = if left == right && self.terms.is(Kind::Process, left) { Kind::Process } else { Kind::Network };
+        require(self.terms.is(kind, left) && self.terms.is(kind, right), Rejection::IllSorted)?;
+        self.terms.check_budget()?;
+        let own_grade = rule.map_or(Grade::Strong, |rule| rule.entry().grade);
+        let mut theorem = Theorem { left, right, grade: own_grade, rules: rule.into_iter().collect(), number: 0 };
+        for premise in premises {
+            theorem.grade = theorem.grade.max(premise.grade);
+            theorem.rules = theorem.rules.union(premise.rules);
+        }
+        if left == right {
+            (theorem.grade, theorem.rules) = (Grade::Strong, RuleSet::default());
+        }
+        if let Some(log) = &mut self.log {
+            if log.len() >= self.terms.budget.terms() {
+                return Err(crate::support::stop::Stop::over_budget("recorded proof steps", log.len()));
+            }
+            theorem.number = log.len() as u32;
+            log.push(inference());
+        }
+        Ok(theorem)
+    }
+}
+
+fn require(condition: bool, otherwise: Rejection) -> Result<()> {
+    if condition { Ok(()) } else { Err(otherwise.into()) }
+}

@@ -1,0 +1,11 @@
+//! All that can make a verdict false: from the text of a script to the judge.
+
+pub mod certificate;
+pub mod kernel;
+pub mod rules;
+pub mod semantics;
+pub mod source;
+pub mod syntax;
+pub mod term;
+pub mod theory;
+pub mod topology;

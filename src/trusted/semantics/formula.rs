@@ -1,0 +1,202 @@
+//! Modal formulas that tell two terms apart, and their meaning.
+//!
+//! Terms related by `~` satisfy the same tests. Terms related by `=` also agree on a test of the first step.
+
+use super::Semantics;
+use crate::support::stack::deep;
+use crate::support::stop::Result;
+use crate::trusted::term::{Action, Address, FxIndexMap, Label, Labels, Literal, Step, Term, Terms};
+use rustc_hash::FxHashMap;
+
+/// A test of a formula, or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signed {
+    pub test: usize,
+    pub passes: bool,
+}
+
+/// After any `tau` steps, the state satisfies `before` and has a step `point` to one that satisfies `after`.
+/// If the action is `tau`, that last step may be left out. The links that `point` does not set are down.
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub point: Label,
+    pub before: Vec<Signed>,
+    pub after: Vec<Signed>,
+}
+
+/// A test refers only to earlier ones. The last is the one that tells the sides apart.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub tests: Vec<Test>,
+    /// The last test is about the very first step, with no `tau` before it or instead of it.
+    pub rooted: bool,
+}
+
+/// How a state passes a test.
+pub struct Passage {
+    pub silent: Vec<Step>,
+    /// `None` if the action is `tau` and is left out.
+    pub step: Option<Step>,
+}
+
+pub struct Evaluator<'a> {
+    pub terms: &'a mut Terms,
+    pub semantics: &'a mut Semantics,
+    known: FxHashMap<(usize, Term), bool>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(terms: &'a mut Terms, semantics: &'a mut Semantics) -> Evaluator<'a> {
+        Evaluator { terms, semantics, known: FxHashMap::default() }
+    }
+
+    /// The first of `parts` that `state` does not satisfy.
+    pub fn violated(&mut self, tests: &[Test], parts: &[Signed], state: Term) -> Result<Option<Signed>> {
+        for &part in parts {
+            if deep(|| self.passes(tests, part.test, state))? != part.passes {
+                return Ok(Some(part));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn passes(&mut self, tests: &[Test], test: usize, state: Term) -> Result<bool> {
+        let mut closure = Closure::new(state);
+        let mut index = 0;
+        while let Some(current) = closure.state(index) {
+            let known = self.known.get(&(test, current)).copied();
+            if known == Some(true) || known.is_none() && self.last_step(tests, test, current, false)?.is_some() {
+                self.known.insert((test, state), true);
+                self.known.extend(closure.path(index).into_iter().map(|(_, passed)| ((test, passed), true)));
+                return Ok(true);
+            }
+            if known.is_none() {
+                closure.extend(index, self.silent_steps(current)?);
+            }
+            index += 1;
+        }
+        self.known.extend(closure.states().map(|failed| ((test, failed), false)));
+        Ok(false)
+    }
+
+    /// A shortest way to pass the test.
+    pub fn passage(&mut self, tests: &[Test], test: usize, state: Term, rooted: bool) -> Result<Option<Passage>> {
+        let mut closure = Closure::new(state);
+        let mut index = 0;
+        while let Some(current) = closure.state(index) {
+            if let Some(step) = self.last_step(tests, test, current, rooted)? {
+                return Ok(Some(Passage { silent: closure.path(index), step }));
+            }
+            if !rooted {
+                closure.extend(index, self.silent_steps(current)?);
+            }
+            index += 1;
+        }
+        Ok(None)
+    }
+
+    /// Each way to take the step `point`: the state before it, and the step.
+    pub fn attempts(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<(Term, Option<Step>)>> {
+        let mut closure = Closure::new(state);
+        let (mut index, mut attempts) = (0, Vec::new());
+        while let Some(current) = closure.state(index) {
+            attempts.extend(self.last_steps(point, current, rooted)?.into_iter().map(|step| (current, step)));
+            if !rooted {
+                closure.extend(index, self.silent_steps(current)?);
+            }
+            index += 1;
+        }
+        Ok(attempts)
+    }
+
+    fn last_step(&mut self, tests: &[Test], test: usize, state: Term, rooted: bool) -> Result<Option<Option<Step>>> {
+        let Test { point, before, after } = &tests[test];
+        let steps = self.last_steps(*point, state, rooted)?;
+        if steps.is_empty() || self.violated(tests, before, state)?.is_some() {
+            return Ok(None);
+        }
+        for step in steps {
+            if self.violated(tests, after, step.map_or(state, |(_, target)| target))?.is_none() {
+                return Ok(Some(step));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The steps that exist at `point`. A send by a known node also counts as the same send by `?`.
+    fn last_steps(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<Option<Step>>> {
+        let wanted = self.terms.labels.action(point);
+        let query = wanted.message().filter(|_| matches!(wanted, Action::Receive(_)));
+        let mut labels_by_target: FxIndexMap<Term, Label> = FxIndexMap::default();
+        for step in self.semantics.query(self.terms, state, query)?.iter() {
+            let (links, action) = self.terms.labels.parts(step.label);
+            let posing = match (wanted, action) {
+                _ if wanted == action => Address::UNKNOWN,
+                (Action::Send(anonymous, Address::UNKNOWN), Action::Send(message, sender))
+                    if self.terms.signature.renamed_message(anonymous, Address::UNKNOWN, sender) == message =>
+                {
+                    sender
+                }
+                _ => continue,
+            };
+            let labels = &self.terms.labels;
+            if labels
+                .literals(links)
+                .iter()
+                .all(|literal| holds_at(labels, point, literal.moved(posing, Address::UNKNOWN)))
+            {
+                labels_by_target.entry(step.target).or_insert(step.label);
+            }
+        }
+        let mut steps: Vec<Option<Step>> =
+            labels_by_target.into_iter().map(|(target, label)| Some((label, target))).collect();
+        steps.extend((wanted == Action::Tau && !rooted).then_some(None));
+        Ok(steps)
+    }
+
+    fn silent_steps(&mut self, state: Term) -> Result<Vec<Step>> {
+        let steps = self.semantics.active(self.terms, state)?;
+        Ok(steps
+            .iter()
+            .filter(|step| self.terms.labels.is_tau(step.label))
+            .map(|step| (step.label, step.target))
+            .collect())
+    }
+}
+
+fn holds_at(labels: &Labels, point: Label, literal: Literal) -> bool {
+    labels.sets(labels.parts(point).0, Literal { up: true, ..literal }) == literal.up
+}
+
+/// A breadth-first search, which remembers the step into each state.
+struct Closure(FxIndexMap<Term, Option<(usize, Label)>>);
+
+impl Closure {
+    fn new(start: Term) -> Closure {
+        Closure(FxIndexMap::from_iter([(start, None)]))
+    }
+
+    fn state(&self, index: usize) -> Option<Term> {
+        self.0.get_index(index).map(|(&state, _)| state)
+    }
+
+    fn states(&self) -> impl Iterator<Item = Term> {
+        self.0.keys().copied()
+    }
+
+    fn extend(&mut self, source: usize, steps: Vec<Step>) {
+        for (label, target) in steps {
+            self.0.entry(target).or_insert(Some((source, label)));
+        }
+    }
+
+    fn path(&self, mut index: usize) -> Vec<Step> {
+        let mut path = Vec::new();
+        while let Some((&state, &Some((source, label)))) = self.0.get_index(index) {
+            path.push((label, state));
+            index = source;
+        }
+        path.reverse();
+        path
+    }
+}

@@ -1,0 +1,236 @@
+//! The spanned tree. Terms, data and labels share one expression grammar; `theory` tells them apart,
+//! where it can say what was expected. Expressions live in one arena, so dropping a deep one is flat.
+
+use crate::support::diagnostic::Span;
+use crate::trusted::term::Kind;
+use std::rc::Rc;
+
+#[derive(Clone, Debug)]
+pub struct Ident {
+    pub text: Rc<str>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ExprId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Parallel,
+    LeftMerge,
+    CommunicationMerge,
+    Minus,
+    Times,
+    Modulo,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arrow {
+    pub up: bool,
+    pub multi_hop: bool,
+}
+
+/// What stands between two commas inside braces.
+#[derive(Clone, Copy, Debug)]
+pub enum Entry {
+    Bare(ExprId),
+    Link(ExprId, Arrow, ExprId),
+    Maplet(ExprId, ExprId),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Number(i64),
+    Unknown,
+    /// A name, with its arguments if it has any.
+    Call(Ident, Vec<ExprId>),
+    Pair(ExprId, ExprId),
+    Braces(Vec<Entry>),
+    Deploy(ExprId, ExprId),
+    Prefix(ExprId, ExprId),
+    Restrict(ExprId, ExprId),
+    Plus(Vec<ExprId>),
+    /// With the place of the operator.
+    Binary(Binary, Span, ExprId, ExprId),
+    Not(ExprId),
+    Negate(ExprId),
+    Sum(Vec<Parameter>, ExprId),
+    Rec(Ident, ExprId),
+}
+
+#[derive(Clone, Debug)]
+pub enum SortExpr {
+    /// A sort's name, or `set(..)` or `map(..)`.
+    Named(Ident, Vec<SortExpr>),
+    Range(i64, i64, Span),
+    Enumeration(Vec<Ident>, Span),
+}
+
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub name: Ident,
+    pub sort: SortExpr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    /// `=`
+    Rooted,
+    /// `~`
+    Branching,
+    /// `<=`
+    Refines,
+}
+
+#[derive(Clone, Debug)]
+pub struct Claim {
+    pub variables: Vec<Ident>,
+    pub left: ExprId,
+    pub relation: Relation,
+    pub negated: bool,
+    pub right: ExprId,
+    pub under: Vec<ExprId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Proof {
+    Automatic,
+    By(Vec<Ident>),
+    Chain(ExprId, Vec<ChainStep>),
+}
+
+#[derive(Clone, Debug)]
+pub struct ChainStep {
+    /// Written with `=`, not `~`.
+    pub rooted: bool,
+    pub term: ExprId,
+    pub by: Option<Vec<Ident>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub kind: Kind,
+    pub name: Ident,
+    pub parameters: Vec<Parameter>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub name: Ident,
+    pub claim: Claim,
+    pub proof: Proof,
+}
+
+#[derive(Clone, Debug)]
+pub enum ItemKind {
+    Import(Ident),
+    Locations(Vec<Ident>),
+    Sort(Ident, SortExpr),
+    Messages(Vec<(Ident, Vec<SortExpr>)>),
+    Actions(Vec<(Ident, Vec<SortExpr>)>),
+    Definition(Definition),
+    Lemma(Box<Lemma>),
+    /// An item with a syntax error, and the names that it may have meant to declare.
+    Broken(Vec<Ident>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    pub span: Span,
+}
+
+/// An item of `axioms/*.rcnt`.
+#[derive(Clone, Debug)]
+pub enum TableItem {
+    Variables(Vec<Ident>, Ident),
+    /// A rule without an equation is built into the kernel.
+    Rule {
+        name: Ident,
+        tags: Vec<Ident>,
+        equation: Option<(Claim, Option<ExprId>)>,
+        span: Span,
+    },
+}
+
+#[derive(Default)]
+pub struct Tree {
+    nodes: Vec<(Expr, Span, u32)>,
+    /// The first expression that is nested beyond the limit.
+    pub too_deep: Option<Span>,
+}
+
+impl Tree {
+    pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+        let depth = 1 + expr.children().into_iter().map(|child| self.nodes[child.0 as usize].2).max().unwrap_or(0);
+        if depth > crate::support::limits::NESTING {
+            self.too_deep.get_or_insert(span);
+        }
+        self.nodes.push((expr, span, depth));
+        ExprId(self.nodes.len() as u32 - 1)
+    }
+
+    /// `left + right`. A long sum stays one flat node.
+    pub fn plus(&mut self, left: ExprId, right: ExprId, span: Span) -> ExprId {
+        let below = self.nodes[right.0 as usize].2 + 1;
+        if let (Expr::Plus(parts), old_span, depth) = &mut self.nodes[left.0 as usize] {
+            parts.push(right);
+            (*old_span, *depth) = (span, below.max(*depth));
+            return left;
+        }
+        self.add(Expr::Plus(vec![left, right]), span)
+    }
+
+    pub fn expr(&self, id: ExprId) -> &Expr {
+        &self.nodes[id.0 as usize].0
+    }
+
+    pub fn span(&self, id: ExprId) -> Span {
+        self.nodes[id.0 as usize].1
+    }
+
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+}
+
+impl Expr {
+    pub fn children(&self) -> Vec<ExprId> {
+        match self {
+            Expr::Number(_) | Expr::Unknown => Vec::new(),
+            Expr::Call(_, parts) | Expr::Plus(parts) => parts.clone(),
+            Expr::Braces(entries) => entries
+                .iter()
+                .flat_map(|entry| match *entry {
+                    Entry::Bare(only) => vec![only],
+                    Entry::Link(first, _, second) | Entry::Maplet(first, second) => vec![first, second],
+                })
+                .collect(),
+            Expr::Pair(first, second)
+            | Expr::Deploy(first, second)
+            | Expr::Prefix(first, second)
+            | Expr::Restrict(first, second)
+            | Expr::Binary(_, _, first, second) => vec![*first, *second],
+            Expr::Not(only) | Expr::Negate(only) | Expr::Sum(_, only) | Expr::Rec(_, only) => vec![*only],
+        }
+    }
+}
+
+impl SortExpr {
+    pub fn span(&self) -> Span {
+        match self {
+            SortExpr::Named(name, _) => name.span,
+            SortExpr::Range(_, _, span) | SortExpr::Enumeration(_, span) => *span,
+        }
+    }
+}

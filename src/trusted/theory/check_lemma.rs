@@ -1,0 +1,196 @@
+//! Checking lemmas: their claims, and the rules that they name.
+
+use super::check_label::Links;
+use super::check_term::{Checker, Local};
+use super::code::{ChainStep, DataCode, Datum, Hints, Lemma, LinkCode, Method};
+use super::scope::{Meaning, defined_twice};
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::wording::closest;
+use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
+use crate::trusted::syntax::ast::{self, Arrow, Claim, Expr, ExprId, Ident, Item, ItemKind, Proof, Relation};
+use crate::trusted::term::{FxIndexMap, Kind, Value};
+use std::rc::Rc;
+
+/// Every lemma of the script: its index, its place, and whether it can be cited.
+type Catalogue<'a> = FxIndexMap<&'a str, (usize, Span, bool)>;
+
+impl<'a> Checker<'a> {
+    pub fn lemmas(&mut self, items: &'a [Item]) -> Vec<Lemma> {
+        let written: Vec<&ast::Lemma> = items
+            .iter()
+            .filter_map(|item| if let ItemKind::Lemma(lemma) = &item.kind { Some(&**lemma) } else { None })
+            .collect();
+        let mut catalogue = Catalogue::default();
+        for (index, lemma) in written.iter().enumerate() {
+            let name = &lemma.name;
+            let first = catalogue.entry(&name.text).or_insert((index, name.span, is_equation(&lemma.claim))).1;
+            self.fail::<()>(|_| (first != name.span).then(|| defined_twice(name, first)));
+        }
+        let check = |(index, lemma): (usize, &&'a ast::Lemma)| {
+            let variable = |name: &Ident| self.signature.variables.insert_full(Rc::clone(&name.text)).0 as u32;
+            let variables: Vec<u32> = lemma.claim.variables.iter().map(variable).collect();
+            let names =
+                lemma.claim.variables.iter().zip(variables.iter().map(|&variable| Local::Variable(variable))).collect();
+            self.binding(names, |checker| checker.lemma(lemma, &catalogue, index))
+        };
+        written.iter().enumerate().map(check).collect()
+    }
+
+    fn lemma(&mut self, lemma: &ast::Lemma, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
+        let claim = &lemma.claim;
+        self.check_form(lemma);
+        let right_kind = if claim.relation == Relation::Refines && self.names_a_spec(claim.right) {
+            Kind::Specification
+        } else {
+            Kind::Network
+        };
+        let sides = [self.closed_term(claim.left, Kind::Network), self.closed_term(claim.right, right_kind)];
+        let hints = |checker: &mut Self, names: &[Ident]| checker.hints(names, catalogue, index);
+        let method = match &lemma.proof {
+            Proof::Automatic => Method::Step(None),
+            Proof::By(names) => Method::Step(Some(hints(self, names))),
+            Proof::Chain(start, steps) => {
+                let start = self.closed_term(*start, Kind::Network);
+                let step = |step: &ast::ChainStep| {
+                    if !step.rooted && claim.relation == Relation::Rooted {
+                        let error = Diagnostic::error("a step with `~` cannot prove a claim with `=`");
+                        self.error::<()>(error.at(self.tree.span(step.term), "this step is too weak"));
+                    }
+                    let term = self.closed_term(step.term, Kind::Network);
+                    ChainStep { rooted: step.rooted, term, hints: step.by.as_ref().map(|names| hints(self, names)) }
+                };
+                Method::Chain(start, steps.iter().map(step).collect())
+            }
+        };
+        let (under, symmetric) = self.assumption(&claim.under);
+        Lemma {
+            name: Rc::clone(&lemma.name.text),
+            name_span: lemma.name.span,
+            claim_span: claim.span,
+            sides,
+            relation: claim.relation,
+            negated: claim.negated,
+            under,
+            symmetric,
+            method,
+        }
+    }
+
+    fn check_form(&mut self, lemma: &ast::Lemma) -> Option<()> {
+        let claim = &lemma.claim;
+        let error = |message: &str, help: &str| Diagnostic::error(message).at(claim.span, "in this claim").help(help);
+        if !claim.under.is_empty() && claim.relation != Relation::Refines {
+            self.error(error(
+                "`under` goes with `<=` and `!<=` only",
+                "to restrict the first step of a term, write `{A -> B} |> t`",
+            ))
+        } else if !is_equation(claim) && !claim.variables.is_empty() {
+            self.error(error("`forall` goes with `=` and `~` only", "state this claim for particular terms"))
+        } else if !is_equation(claim) && !matches!(lemma.proof, Proof::Automatic) {
+            self.error(error(
+                "`by` and `proof` go with `=` and `~` only",
+                "this claim is decided automatically: end it with `;`",
+            ))
+        } else {
+            Some(())
+        }
+    }
+
+    fn names_a_spec(&self, expr: ExprId) -> bool {
+        let Expr::Call(name, _) = self.tree.expr(expr) else { return false };
+        matches!(self.scope.get(&name.text), Some(&Meaning::Definition(index)) if self.scope.definitions[index].kind == Kind::Specification)
+    }
+
+    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Vec<LinkCode>>, bool) {
+        let (mut constraints, mut symmetric) = (Vec::new(), false);
+        for &part in parts {
+            match self.tree.expr(part) {
+                Expr::Call(name, arguments) if &*name.text == "symmetric" && arguments.is_empty() => symmetric = true,
+                Expr::Call(name, arguments) if &*name.text == "connected" && arguments.is_empty() => {
+                    constraints.push(self.paths_between_all(name.span))
+                }
+                Expr::Call(name, _) => {
+                    let error = Diagnostic::error("`under` takes constraints, `symmetric` and `connected`")
+                        .at(name.span, "this is none of them");
+                    self.error::<()>(error.did_you_mean(closest(&name.text, ["symmetric", "connected"])));
+                }
+                _ => constraints.extend(self.constraint(part, Links::Any)),
+            }
+        }
+        (constraints, symmetric)
+    }
+
+    /// A path from each address to the next, around a ring.
+    fn paths_between_all(&mut self, span: Span) -> Vec<LinkCode> {
+        let addresses = self.signature.known_addresses().into_iter();
+        let ends: Vec<DataCode> =
+            addresses.map(|address| self.code.add_datum(Datum::Literal(Value::Address(address)), span)).collect();
+        let path = |index: usize| LinkCode {
+            from: ends[index],
+            arrow: Arrow { up: true, multi_hop: true },
+            to: ends[(index + 1) % ends.len()],
+        };
+        (0..ends.len()).filter(|_| ends.len() > 1).map(path).collect()
+    }
+
+    /// A name that a lemma shares with a rule allows both.
+    fn hints(&mut self, names: &[Ident], catalogue: &Catalogue<'_>, index: usize) -> Hints {
+        let mut hints = Hints { span: names[0].span.to(names[names.len() - 1].span), ..Hints::default() };
+        for name in names {
+            let error = |message: String, declared: Span| {
+                Diagnostic::error(message).at(name.span, "cited here").at(declared, "stated here")
+            };
+            match (catalogue.get(&*name.text), RuleSet::named(&name.text)) {
+                (Some(&(earlier, _, true)), rules) if earlier < index => {
+                    hints.lemmas.push(earlier);
+                    hints.rules = hints.rules.union(rules.unwrap_or_default());
+                }
+                (_, Some(rules)) => hints.rules = hints.rules.union(rules),
+                (Some(&(later, declared, _)), _) if later >= index => {
+                    self.error::<()>(error(
+                        format!("a lemma cites only earlier lemmas, and `{}` is not one", name.text),
+                        declared,
+                    ));
+                }
+                (Some(&(_, declared, _)), _) => {
+                    self.error::<()>(error(
+                        format!("`{}` is not an equation, so it cannot be cited", name.text),
+                        declared,
+                    ));
+                }
+                (None, None) if matches!(self.scope.get(&name.text), Some(Meaning::Broken)) => {}
+                (None, None) => {
+                    _ = self.fail::<()>(|_| Some(unknown_rule(name, catalogue.keys().copied().take(index))))
+                }
+            }
+        }
+        if hints.rules.has(Rule::Exp) {
+            hints.rules = ["Br", "LM", "S", "Sync", "Res", "Abs", "Ecp"]
+                .into_iter()
+                .filter_map(RuleSet::named)
+                .fold(hints.rules, RuleSet::union);
+        }
+        hints
+    }
+}
+
+fn is_equation(claim: &Claim) -> bool {
+    !claim.negated && claim.relation != Relation::Refines
+}
+
+fn unknown_rule<'a>(name: &Ident, lemmas: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let error = Diagnostic::error(format!("unknown axiom or lemma `{}`", name.text))
+        .at(name.span, "not an axiom, nor an earlier lemma");
+    let stem = name.text.trim_end_matches(|character: char| !character.is_alphabetic());
+    let family =
+        FAMILIES.iter().find(|family| family.eq_ignore_ascii_case(stem)).and_then(|family| RuleSet::named(family));
+    let is_respelt = |rule: &Rule| rule.name().trim_end_matches('\'').eq_ignore_ascii_case(&name.text.replace('_', ""));
+    match (Rule::ALL.iter().copied().find(is_respelt), family) {
+        (Some(rule), _) => error.did_you_mean(Some(rule.name())),
+        (None, Some(members)) => error.help(format!("the axioms of that family are {}", members.names().join(", "))),
+        (None, None) => {
+            let rules = Rule::ALL.iter().map(|rule| -> &'a str { rule.name() });
+            error.help("`rcnt axioms` lists the axioms").did_you_mean(closest(&name.text, lemmas.chain(rules)))
+        }
+    }
+}

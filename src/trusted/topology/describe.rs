@@ -1,0 +1,147 @@
+//! Reading a set of topologies: its size, a member, and a short formula. None of this is trusted.
+
+use super::{Set, Space, checked};
+use crate::support::stop::Result;
+use crate::trusted::term::{Link, Literal};
+use num_bigint::BigUint;
+use oxidd::BooleanFunctionQuant;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+pub type Cube = Vec<Literal>;
+
+/// A cover with the set that it stands for.
+type Cover = (Rc<[Cube]>, Set);
+
+impl Space {
+    /// How many ways there are to set the links between different addresses so that the set can be met.
+    pub fn count(&mut self, set: &Set) -> Result<BigUint> {
+        let loops: Vec<Literal> = self.known().map(|address| Literal::new(address, address, true)).collect();
+        let ignored = self.cube(&loops)?.and(&self.sender_links)?;
+        let set = checked(set.0.exists(&ignored.0))?;
+
+        let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
+        Ok(self.fold(&set, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
+    }
+
+    /// The links that are up in a member of `set` that has as few as possible.
+    pub fn sparsest(&self, set: &Set) -> Option<Vec<Link>> {
+        let path = self.cheapest_path(set, |literal| usize::from(literal.up))?;
+        let up = path.into_iter().filter(|literal| literal.up).map(|literal| literal.link);
+        let reverse = |link: Link| self.symmetric.then_some(Link { from: link.to, to: link.from });
+        let mut links: Vec<Link> = up.flat_map(|link| [Some(link), reverse(link)]).flatten().collect();
+        links.sort_unstable();
+        links.dedup();
+        Some(links)
+    }
+
+    /// A short constraint, all of whose points are in `set`.
+    pub fn short_cube(&self, set: &Set) -> Option<Cube> {
+        self.cheapest_path(set, |_| 1)
+    }
+
+    /// A few constraints that together hold all of `lower` and stay within `upper`, none of them redundant
+    /// (the algorithm of Minato and Morreale). `None` if that takes more than `most`.
+    pub fn cover(&self, lower: &Set, upper: &Set, most: usize) -> Result<Option<Vec<Cube>>> {
+        let Some((cubes, _)) = self.cover_between(lower, upper, most, &mut FxHashMap::default())? else {
+            return Ok(None);
+        };
+        let mut cubes = cubes.to_vec();
+        cubes.iter_mut().for_each(|cube| cube.sort_unstable());
+        cubes.sort_by(|first, second| (first.len(), first).cmp(&(second.len(), second)));
+        Ok(Some(cubes))
+    }
+
+    /// Up to `most` constraints within `upper` that each hold a part of `lower`, and whether they hold all.
+    pub fn partial_cover(&mut self, lower: &Set, upper: &Set, most: usize) -> Result<(Vec<Cube>, bool)> {
+        if let Some(cubes) = self.cover(lower, upper, most)? {
+            return Ok((cubes, true));
+        }
+        let (mut cubes, mut rest) = (Vec::new(), lower.clone());
+        while let Some(mut cube) = self.short_cube(&rest).filter(|_| cubes.len() < most) {
+            for literal in cube.clone() {
+                let wider: Cube = cube.iter().copied().filter(|&other| other != literal).collect();
+                if self.cube(&wider)?.within(upper)? {
+                    cube = wider;
+                }
+            }
+            rest = rest.without(&self.cube(&cube)?)?;
+            cube.sort_unstable();
+            cubes.push(cube);
+        }
+        Ok((cubes, rest.is_empty()))
+    }
+
+    fn cover_between(
+        &self,
+        lower: &Set,
+        upper: &Set,
+        most: usize,
+        known: &mut FxHashMap<(Set, Set), Cover>,
+    ) -> Result<Option<Cover>> {
+        if lower.is_empty() {
+            return Ok(Some((Rc::new([]), self.nothing())));
+        }
+        let top = [lower, upper].into_iter().filter_map(Set::split).map(|(variable, ..)| variable).min();
+        let Some(top) = top.filter(|_| !upper.is_everything()) else {
+            return Ok(Some((Rc::new([Vec::new()]), self.everything())));
+        };
+        let key = (lower.clone(), upper.clone());
+        if let Some(cover) = known.get(&key) {
+            return Ok(Some(cover.clone()));
+        }
+        let halves = |set: &Set| match set.split() {
+            Some((variable, low, high)) if variable == top => (low, high),
+            _ => (set.clone(), set.clone()),
+        };
+        let ((lower_down, lower_up), (upper_down, upper_up)) = (halves(lower), halves(upper));
+        let mut part = |lower: Set, upper: &Set| self.cover_between(&lower, upper, most, known);
+        let Some(down) = part(lower_down.without(&upper_up)?, &upper_down)? else { return Ok(None) };
+        let Some(up) = part(lower_up.without(&upper_down)?, &upper_up)? else { return Ok(None) };
+        let remaining = lower_down.without(&down.1)?.or(&lower_up.without(&up.1)?)?;
+        let Some(either) = part(remaining, &upper_down.and(&upper_up)?)? else { return Ok(None) };
+        if down.0.len() + up.0.len() + either.0.len() > most {
+            return Ok(None);
+        }
+        let link = self.link_of(top);
+        let with = |cube: &Cube, up: bool| [&cube[..], &[Literal::new(link.from, link.to, up)]].concat();
+        let cubes = up.0.iter().map(|cube| with(cube, true)).chain(down.0.iter().map(|cube| with(cube, false)));
+        let cover =
+            (cubes.chain(either.0.iter().cloned()).collect(), self.branch(link, &down.1, &up.1)?.or(&either.1)?);
+        Ok(Some(known.entry(key).or_insert(cover).clone()))
+    }
+
+    fn cheapest_path(&self, set: &Set, price: impl Fn(Literal) -> usize) -> Option<Cube> {
+        let through =
+            |link: Link, up: bool, rest: usize| rest.saturating_add(price(Literal::new(link.from, link.to, up)));
+        let join = |link: Link, low: usize, high: usize| through(link, false, low).min(through(link, true, high));
+        let mut known = FxHashMap::default();
+        let mut cost = |set: &Set| self.fold(set, &[usize::MAX, 0], &join, &mut known);
+        let (mut path, mut rest) = (Vec::new(), set.clone());
+        while let Some((link, low, high)) = self.split(&rest) {
+            let up = through(link, true, cost(&high)) < through(link, false, cost(&low));
+            path.push(Literal::new(link.from, link.to, up));
+            rest = if up { high } else { low };
+        }
+        rest.is_everything().then_some(path)
+    }
+
+    /// Works a value up from the empty and the full set, whose values are `ends`.
+    fn fold<T: Clone>(
+        &self,
+        set: &Set,
+        ends: &[T; 2],
+        join: &impl Fn(Link, T, T) -> T,
+        known: &mut FxHashMap<Set, T>,
+    ) -> T {
+        if let Some(value) = known.get(set) {
+            return value.clone();
+        }
+        let Some((link, low, high)) = self.split(set) else { return ends[usize::from(set.is_everything())].clone() };
+        let value = crate::support::stack::deep(|| {
+            join(link, self.fold(&low, ends, join, known), self.fold(&high, ends, join, known))
+        });
+        known.insert(set.clone(), value.clone());
+        value
+    }
+}
