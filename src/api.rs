@@ -82,6 +82,13 @@ impl Script {
         self
     }
 
+    /// Sets how many bytes the whole process may hold before work stops, as `--max-memory` does.
+    #[must_use]
+    pub fn with_max_memory(mut self, bytes: usize) -> Script {
+        self.settings.budget.memory = Some(bytes.max(crate::support::memory::LEAST));
+        self
+    }
+
     /// Checks every lemma, going on after a failure. It is an error if a value leaves its sort.
     pub fn check(&self) -> Result<Vec<Lemma>, Error> {
         let mut prover = self.open(Extras::default())?;

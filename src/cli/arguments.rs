@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
 use crate::support::limits::DEFAULT_STATES;
+use crate::support::memory;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -87,6 +88,33 @@ pub struct Size {
 }
 
 #[derive(Args)]
+pub struct Memory {
+    /// Give up at this much memory, such as 500M or 2G [default: half of what is available]
+    #[arg(long, value_name = "SIZE", value_parser = bytes)]
+    pub max_memory: Option<usize>,
+}
+
+/// Units are powers of 1024, however they are spelt.
+fn bytes(text: &str) -> Result<usize, String> {
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let shift = match text[number.len()..].to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let (Ok(number), Some(shift)) = (number.trim().parse::<f64>(), shift) else {
+        return Err("write a number and one of the units K, M, G and T, as in 500M or 1.5G".to_owned());
+    };
+    match (number * (1u64 << shift) as f64) as usize {
+        bytes if bytes < memory::LEAST => Err(format!("the least is {}M; mind the unit", memory::LEAST >> 20)),
+        bytes => Ok(bytes),
+    }
+}
+
+#[derive(Args)]
 pub struct Check {
     /// The scripts; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -110,6 +138,9 @@ pub struct Check {
 
     #[command(flatten)]
     pub size: Size,
+
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -135,6 +166,9 @@ pub struct Expand {
     /// Show the derivation
     #[arg(long)]
     pub explain: bool,
+
+    #[command(flatten)]
+    pub memory: Memory,
 }
 
 #[derive(Args)]
@@ -198,4 +232,7 @@ pub struct Verify {
 
     #[command(flatten)]
     pub size: Size,
+
+    #[command(flatten)]
+    pub memory: Memory,
 }

@@ -1,6 +1,6 @@
 //! `rcnt check` and `rcnt verify`.
 
-use super::arguments::{Check, CheckFormat, Size, Verify};
+use super::arguments::{Check, CheckFormat, Memory, Size, Verify};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
@@ -20,8 +20,8 @@ use std::rc::Rc;
 use unicode_normalization::UnicodeNormalization;
 
 impl Size {
-    pub fn settings(&self, keeps_proofs: bool) -> Settings {
-        Settings { budget: Budget { states: self.max_states as usize }, keeps_proofs }
+    pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
+        Settings { budget: Budget { states: self.max_states as usize, memory: memory.max_memory }, keeps_proofs }
     }
 }
 
@@ -32,7 +32,7 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     }
     options.certificate.iter().try_for_each(|path| output.spare_file(path))?;
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
-    let settings = options.size.settings(options.explain || certificate.is_some());
+    let settings = options.size.settings(&options.memory, options.explain || certificate.is_some());
     let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
     let mut writer = certificate.is_some().then(Writer::default);
@@ -63,8 +63,11 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
 pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Outcome {
     output.spare_file(&options.certificate)?;
     let mut reporter = Reporter::new(CheckFormat::Text, false, terminal, output);
-    let (provers, names) =
-        reporter.open(std::slice::from_ref(&options.file), &options.lemmas, options.size.settings(false))?;
+    let (provers, names) = reporter.open(
+        std::slice::from_ref(&options.file),
+        &options.lemmas,
+        options.size.settings(&options.memory, false),
+    )?;
     for (file, mut prover) in provers {
         let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
         let asked: Vec<usize> =

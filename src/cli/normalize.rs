@@ -11,13 +11,15 @@ use crate::report::print::Printer;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Style};
 use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::Budget;
 use crate::support::stop::Stop;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::term::Op;
 use crate::trusted::theory::{Extras, Input};
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
-    let settings = Settings { keeps_proofs: options.explain, ..Settings::default() };
+    let budget = Budget { memory: options.memory.max_memory, ..Budget::default() };
+    let settings = Settings { budget, keeps_proofs: options.explain };
     let Some(mut prover) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
     let theorem = match prover.expand(terminal) {
         Ok(theorem) => theorem,
@@ -41,7 +43,7 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
 
 pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) -> Outcome {
     let silent = silent_name(options)?;
-    let settings = options.size.settings(options.subject.explain);
+    let settings = options.size.settings(&options.subject.memory, options.subject.explain);
     let Some(mut prover) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };

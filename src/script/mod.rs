@@ -89,6 +89,7 @@ impl Prover {
         let theory = Rc::clone(&self.theory);
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
+        self.kernel.manager.release();
         let outcome = self.sides(lemma).and_then(|sides| match lemma.relation {
             Relation::Refines => self.check_refinement(lemma, sides, progress, &mut verdict),
             _ => self.check_equation(index, sides, progress, &mut verdict),

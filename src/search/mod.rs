@@ -1,5 +1,6 @@
 //! Finding evidence. A fault here can lose a proof, but cannot make a false one.
 
+pub mod describe;
 pub mod equivalence;
 pub mod linearize;
 pub mod refinement;

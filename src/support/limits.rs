@@ -1,5 +1,7 @@
 //! Every size limit. `docs/limits.md` states them for users.
 
+use super::memory::{self, Shortage};
+
 pub const FILE_BYTES: usize = 128 << 20;
 pub const SYNTAX_NODES: usize = 16_000_000;
 pub const NESTING: u32 = 250_000;
@@ -9,42 +11,50 @@ pub const MESSAGES: u128 = 1_000_000;
 pub const SUM_INSTANCES: u128 = 1_000_000;
 pub const DEFAULT_STATES: usize = 2_000_000;
 pub const TRANSITIONS_PER_STATE: usize = 32;
-pub const TERMS_PER_STATE: usize = 16;
-pub const STACK_BYTES_PER_STATE: usize = 256;
+pub const DECISION_NODES_PER_STATE: usize = 16;
+/// Of anything that is numbered with 32 bits, such as terms. It leaves room for what is made between two checks.
+pub const IDS: usize = 1 << 30;
 pub const STEPS_OF_ONE_STATE: usize = 1_000_000;
 /// Prefixes in the output of `normalize --format term`.
 pub const CLOSED_TERM_PREFIXES: usize = 200_000;
-pub const BDD_NODES: usize = 1 << 25;
 /// Summed over all the sets made on the way to the paths from one address.
 pub const BDD_NODES_OF_PATHS: usize = 24_000_000;
 
-/// The memory that one job may use. It grows with `--max-states`, and never shrinks below the default.
+/// What one job may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     pub states: usize,
+    /// Resident bytes of the whole process. `None` is a safe part of what the system allows.
+    pub memory: Option<usize>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { states: DEFAULT_STATES }
+        Budget { states: DEFAULT_STATES, memory: None }
     }
 }
 
 impl Budget {
+    /// Cheap enough for inner loops, on any thread.
+    #[inline]
+    pub fn check_memory(self) -> Result<(), Shortage> {
+        memory::check(self.memory)
+    }
+
     pub fn transitions(self) -> usize {
         self.scaled(TRANSITIONS_PER_STATE)
     }
 
+    pub fn decision_nodes(self) -> usize {
+        self.scaled(DECISION_NODES_PER_STATE)
+    }
+
     pub fn terms(self) -> usize {
-        self.scaled(TERMS_PER_STATE)
+        IDS
     }
 
-    pub fn stack_bytes(self) -> usize {
-        self.states.max(DEFAULT_STATES).saturating_mul(STACK_BYTES_PER_STATE)
-    }
-
+    /// These limits end hopeless work early. They grow with `--max-states`, and never shrink below the default.
     fn scaled(self, factor: usize) -> usize {
-        // Indices have 32 bits.
-        self.states.max(DEFAULT_STATES).saturating_mul(factor).min(1 << 30)
+        self.states.max(DEFAULT_STATES).saturating_mul(factor).min(IDS)
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod diagnostic;
 pub mod limits;
+pub mod memory;
 pub mod progress;
 pub mod stack;
 pub mod stop;

@@ -1,6 +1,7 @@
 //! Why a piece of work ended without a result.
 
 use crate::support::diagnostic::Diagnostic;
+use crate::support::memory::Shortage;
 use crate::support::wording::grouped;
 use crate::trusted::term::{Op, Term};
 use std::fmt;
@@ -44,6 +45,22 @@ impl Stop {
 impl From<Diagnostic> for Stop {
     fn from(diagnostic: Diagnostic) -> Stop {
         Stop::Invalid(Box::new(diagnostic))
+    }
+}
+
+impl From<Shortage> for Stop {
+    fn from(shortage: Shortage) -> Stop {
+        let size = |bytes: usize| format!("{} MiB", grouped(bytes >> 20));
+        match shortage {
+            Shortage::Memory(limit) => Stop::limit(
+                format!("the limit of {} of memory was reached", size(limit)),
+                "raise it with `--max-memory SIZE` if the machine has more, or make the model smaller",
+            ),
+            Shortage::AddressSpace(limit) => Stop::limit(
+                format!("more memory would not safely fit in the {} that `ulimit` allows", size(limit)),
+                "raise `ulimit -v` or `ulimit -d`, or make the model smaller",
+            ),
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 pub mod outline;
 mod solver;
 
+use crate::search::describe::Cube;
 use crate::search::linearize::Linearizer;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
@@ -11,7 +12,6 @@ use crate::trusted::kernel::refinement::{Claim, Obligations, Refinement, Rows};
 use crate::trusted::semantics::game::Topology;
 use crate::trusted::semantics::run::{self, Failure};
 use crate::trusted::term::{FxIndexSet, Term};
-use crate::trusted::topology::describe::Cube;
 use crate::trusted::topology::{Set, Space};
 use num_bigint::BigUint;
 use solver::Solver;

@@ -103,7 +103,7 @@ pub struct Kernel {
 
 impl Kernel {
     pub fn new(terms: Terms, keeps_log: bool) -> Kernel {
-        let manager = Manager::new(terms.signature.addresses.len());
+        let manager = Manager::new(terms.signature.addresses.len(), terms.budget);
         Kernel { terms, composer: Composer::default(), manager, log: keeps_log.then(Vec::new) }
     }
 

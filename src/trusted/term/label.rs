@@ -171,10 +171,6 @@ impl Labels {
         Label(index as u32)
     }
 
-    pub fn count(&self) -> usize {
-        self.parts.len()
-    }
-
     pub fn parts(&self, label: Label) -> (Constraint, Action) {
         self.parts[label.index()]
     }

@@ -220,15 +220,10 @@ impl Terms {
 
     /// Loops that make terms call this, so that they stop before memory runs out.
     pub fn check_budget(&self) -> Result<()> {
-        // A summand takes an eighth of the room of a node, and a label with its constraint eight times as much.
-        let used = self.nodes.len() + self.summands.len() / 8 + self.labels.count() * 8;
-        if used > self.budget.terms() {
-            return Err(Stop::over_budget("terms", self.budget.terms()));
+        if self.nodes.len().max(self.summands.len()) > self.budget.terms() {
+            return Err(Stop::limit("there are more terms than can be numbered", "make the model smaller"));
         }
-        if crate::support::stack::bytes_in_use() > self.budget.stack_bytes() {
-            return Err(Stop::over_budget("bytes of stack", self.budget.stack_bytes()));
-        }
-        Ok(())
+        Ok(self.budget.check_memory()?)
     }
 
     fn intern(&mut self, op: Op, children: &[Term]) -> Term {

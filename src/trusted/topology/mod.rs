@@ -1,17 +1,19 @@
 //! Sets of topologies, as binary decision diagrams over links.
 
-pub mod describe;
+mod diagram;
+#[cfg(test)]
+mod tests;
 
-use crate::support::limits::{BDD_NODES, BDD_NODES_OF_PATHS};
-use crate::support::stop::{Result, Stop};
+pub use diagram::Set;
+
+use crate::support::limits::{BDD_NODES_OF_PATHS, Budget};
+use crate::support::stack::deep;
+use crate::support::stop::Result;
 use crate::support::sweep::Sweep;
 use crate::trusted::term::{Address, Constraint, Labels, Link, Literal};
-
-use oxidd::bdd::{BDDFunction, BDDManagerRef};
-use oxidd::util::AllocResult;
-use oxidd::{BooleanFunction, BooleanFunctionQuant, Function, HasLevel, Manager as _, ManagerRef, Node};
+use diagram::{Diagrams, too_complex};
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
 
 /// What follows `under`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -20,83 +22,27 @@ pub struct Assumption {
     pub symmetric: bool,
 }
 
-/// The store of diagrams, which is started on first use.
+/// A handle on a store of diagrams, for one thread. Clones share the store, which starts empty and grows on demand.
+#[derive(Clone)]
 pub struct Manager {
     addresses: usize,
-    store: OnceCell<BDDManagerRef>,
+    diagrams: Diagrams,
 }
 
 impl Manager {
-    pub fn new(addresses: usize) -> Manager {
-        Manager { addresses, store: OnceCell::new() }
+    pub fn new(addresses: usize, budget: Budget) -> Manager {
+        Manager { addresses, diagrams: Diagrams::new(budget) }
     }
 
-    fn store(&self) -> &BDDManagerRef {
-        self.store.get_or_init(|| {
-            // Clearing a large cache would take longer than all the work on a small network.
-            let cache_entries = 1 << (4 * self.addresses).clamp(12, 22);
-            let store =
-                oxidd::bdd::new_manager(if self.addresses < 4 { BDD_NODES / 8 } else { BDD_NODES }, cache_entries, 1);
-            store.with_manager_exclusive(|manager| manager.add_vars((self.addresses * (self.addresses + 1)) as u32));
-            store
-        })
-    }
-}
-
-/// A set of points: values for all links, those from `?` included.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Set(BDDFunction);
-
-fn checked(result: AllocResult<BDDFunction>) -> Result<Set> {
-    result.map(Set).map_err(|_| too_complex())
-}
-
-fn too_complex() -> Stop {
-    Stop::limit(
-        "the sets of topologies need more decision nodes than the limit allows",
-        "declare fewer addresses, or narrow the claim with `under symmetric` or `under {...}`",
-    )
-}
-
-impl Set {
-    pub fn and(&self, other: &Set) -> Result<Set> {
-        checked(self.0.and(&other.0))
-    }
-
-    pub fn or(&self, other: &Set) -> Result<Set> {
-        checked(self.0.or(&other.0))
-    }
-
-    pub fn without(&self, other: &Set) -> Result<Set> {
-        checked(other.0.imp_strict(&self.0))
-    }
-
-    pub fn within(&self, other: &Set) -> Result<bool> {
-        Ok(self.without(other)?.is_empty())
-    }
-
-    pub fn is_empty(&self) -> bool {
-        !self.0.satisfiable()
-    }
-
-    pub fn is_everything(&self) -> bool {
-        self.0.valid()
-    }
-
-    /// The first variable that the set depends on, and the set with it false and true.
-    fn split(&self) -> Option<(u32, Set, Set)> {
-        let (high, low) = self.0.cofactors()?;
-        let variable = self.0.with_manager_shared(|manager, edge| match manager.get_node(edge) {
-            Node::Inner(node) => Some(node.level()),
-            Node::Terminal(_) => None,
-        })?;
-        Some((variable, Set(low), Set(high)))
+    /// Gives back the memory of all sets that have been dropped. The others stay valid.
+    pub fn release(&self) {
+        self.diagrams.release();
     }
 }
 
 /// The topologies that meet an assumption. Under `symmetric`, a link and its reverse share a variable.
 pub struct Space {
-    store: BDDManagerRef,
+    diagrams: Diagrams,
     addresses: usize,
     symmetric: bool,
     /// The one-hop part of the assumption. Multi-hop links are worked out only inside it.
@@ -110,10 +56,9 @@ pub struct Space {
 
 impl Space {
     pub fn new(manager: &Manager, labels: &Labels, assumption: &Assumption) -> Result<Space> {
-        let store = manager.store().clone();
-        let everything = Set(store.with_manager_shared(BDDFunction::t));
+        let everything = manager.diagrams.constant(true);
         let mut space = Space {
-            store,
+            diagrams: manager.diagrams.clone(),
             addresses: manager.addresses,
             symmetric: assumption.symmetric,
             fixed: everything.clone(),
@@ -133,11 +78,11 @@ impl Space {
     }
 
     pub fn everything(&self) -> Set {
-        Set(self.store.with_manager_shared(BDDFunction::t))
+        self.diagrams.constant(true)
     }
 
     pub fn nothing(&self) -> Set {
-        Set(self.store.with_manager_shared(BDDFunction::f))
+        self.diagrams.constant(false)
     }
 
     pub fn assumed(&self) -> &Set {
@@ -162,7 +107,7 @@ impl Space {
 
     /// The topologies that are in `set` for some choice of the links from `?`.
     pub fn for_some_sender(&self, set: &Set) -> Result<Set> {
-        checked(set.0.exists(&self.sender_links.0))
+        set.exists(&self.sender_links)
     }
 
     pub fn cube(&mut self, literals: &[Literal]) -> Result<Set> {
@@ -174,12 +119,42 @@ impl Space {
 
     /// `high` where the link is up, and `low` where it is down.
     pub fn branch(&self, link: Link, low: &Set, high: &Set) -> Result<Set> {
-        checked(self.link(link)?.0.ite(&high.0, &low.0))
+        let up = self.link(link)?;
+        high.and(&up)?.or(&low.without(&up)?)
     }
 
     /// The inverse of `branch`; `None` for the empty and the full set.
     pub fn split(&self, set: &Set) -> Option<(Link, Set, Set)> {
         set.split().map(|(variable, low, high)| (self.link_of(variable), low, high))
+    }
+
+    /// How many ways there are to set the links between different addresses so that the set can be met.
+    pub fn count(&mut self, set: &Set) -> Result<BigUint> {
+        let loops: Vec<Literal> = self.known().map(|address| Literal::new(address, address, true)).collect();
+        let ignored = self.cube(&loops)?.and(&self.sender_links)?;
+        let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
+        Ok(self.fold(&set.exists(&ignored)?, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
+    }
+
+    /// Works a value up from the empty and the full set, whose values are `ends`.
+    pub fn fold<T: Clone>(
+        &self,
+        set: &Set,
+        ends: &[T; 2],
+        join: &impl Fn(Link, T, T) -> T,
+        known: &mut FxHashMap<Set, T>,
+    ) -> T {
+        if let Some(value) = known.get(set) {
+            return value.clone();
+        }
+        let Some((link, low, high)) = self.split(set) else { return ends[usize::from(set.is_everything())].clone() };
+        let value = deep(|| join(link, self.fold(&low, ends, join, known), self.fold(&high, ends, join, known)));
+        known.insert(set.clone(), value.clone());
+        value
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric
     }
 
     /// The variables for links between different addresses.
@@ -192,11 +167,11 @@ impl Space {
     }
 
     fn link(&self, link: Link) -> Result<Set> {
-        checked(self.store.with_manager_shared(|manager| BDDFunction::var(manager, self.variable(link))))
+        self.diagrams.variable(self.variable(link))
     }
 
-    /// Links from `?` come first. Then each address brings its links with those declared before it.
-    fn variable(&self, link: Link) -> u32 {
+    /// Where diagrams test a link. Links from `?` come first. Then each address brings its links with those declared before it.
+    pub fn variable(&self, link: Link) -> u32 {
         let (from, to) = (u32::from(link.from.0), u32::from(link.to.0));
         if !link.from.is_known() {
             return to;
@@ -221,14 +196,14 @@ impl Space {
         let mut pending: Sweep<Address> =
             self.known().filter(|address| !reached[address.0 as usize].is_empty()).collect();
         // With this many links open, the diagrams stay small or are hopeless, and one operation can take minutes.
-        let open = self.links().saturating_sub(self.fixed.0.node_count());
+        let open = self.links().saturating_sub(self.fixed.node_count());
         let is_wide_open = open > if self.symmetric { 40 } else { 60 };
         let mut room = if is_wide_open { BDD_NODES_OF_PATHS / 32 } else { BDD_NODES_OF_PATHS };
         // Until there are no more paths, or the end is reached on all topologies.
         while let Some(from) = pending.next().filter(|_| reached[ends.to.0 as usize] != self.fixed) {
             for to in self.known() {
                 let wider = reached[to.0 as usize].or(&reached[from.0 as usize].and(&self.link(Link { from, to })?)?)?;
-                room = room.checked_sub(wider.0.node_count()).ok_or_else(too_complex)?;
+                room = room.checked_sub(wider.node_count()).ok_or_else(too_complex)?;
                 if std::mem::replace(&mut reached[to.0 as usize], wider.clone()) != wider {
                     pending.add(to);
                 }

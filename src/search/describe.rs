@@ -1,10 +1,9 @@
-//! Reading a set of topologies: its size, a member, and a short formula. None of this is trusted.
+//! Describing a set of topologies: a member, and a short formula.
 
-use super::{Set, Space, checked};
+use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::term::{Link, Literal};
-use num_bigint::BigUint;
-use oxidd::BooleanFunctionQuant;
+use crate::trusted::topology::{Set, Space};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -14,21 +13,11 @@ pub type Cube = Vec<Literal>;
 type Cover = (Rc<[Cube]>, Set);
 
 impl Space {
-    /// How many ways there are to set the links between different addresses so that the set can be met.
-    pub fn count(&mut self, set: &Set) -> Result<BigUint> {
-        let loops: Vec<Literal> = self.known().map(|address| Literal::new(address, address, true)).collect();
-        let ignored = self.cube(&loops)?.and(&self.sender_links)?;
-        let set = checked(set.0.exists(&ignored.0))?;
-
-        let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
-        Ok(self.fold(&set, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
-    }
-
     /// The links that are up in a member of `set` that has as few as possible.
     pub fn sparsest(&self, set: &Set) -> Option<Vec<Link>> {
         let path = self.cheapest_path(set, |literal| usize::from(literal.up))?;
         let up = path.into_iter().filter(|literal| literal.up).map(|literal| literal.link);
-        let reverse = |link: Link| self.symmetric.then_some(Link { from: link.to, to: link.from });
+        let reverse = |link: Link| self.is_symmetric().then_some(Link { from: link.to, to: link.from });
         let mut links: Vec<Link> = up.flat_map(|link| [Some(link), reverse(link)]).flatten().collect();
         links.sort_unstable();
         links.dedup();
@@ -82,20 +71,21 @@ impl Space {
         if lower.is_empty() {
             return Ok(Some((Rc::new([]), self.nothing())));
         }
-        let top = [lower, upper].into_iter().filter_map(Set::split).map(|(variable, ..)| variable).min();
-        let Some(top) = top.filter(|_| !upper.is_everything()) else {
+        let first_links = [lower, upper].into_iter().filter_map(|set| self.split(set)).map(|(link, ..)| link);
+        let top = first_links.min_by_key(|&link| self.variable(link));
+        let Some(link) = top.filter(|_| !upper.is_everything()) else {
             return Ok(Some((Rc::new([Vec::new()]), self.everything())));
         };
         let key = (lower.clone(), upper.clone());
         if let Some(cover) = known.get(&key) {
             return Ok(Some(cover.clone()));
         }
-        let halves = |set: &Set| match set.split() {
-            Some((variable, low, high)) if variable == top => (low, high),
+        let halves = |set: &Set| match self.split(set) {
+            Some((first, low, high)) if first == link => (low, high),
             _ => (set.clone(), set.clone()),
         };
         let ((lower_down, lower_up), (upper_down, upper_up)) = (halves(lower), halves(upper));
-        let mut part = |lower: Set, upper: &Set| self.cover_between(&lower, upper, most, known);
+        let mut part = |lower: Set, upper: &Set| deep(|| self.cover_between(&lower, upper, most, known));
         let Some(down) = part(lower_down.without(&upper_up)?, &upper_down)? else { return Ok(None) };
         let Some(up) = part(lower_up.without(&upper_down)?, &upper_up)? else { return Ok(None) };
         let remaining = lower_down.without(&down.1)?.or(&lower_up.without(&up.1)?)?;
@@ -103,7 +93,6 @@ impl Space {
         if down.0.len() + up.0.len() + either.0.len() > most {
             return Ok(None);
         }
-        let link = self.link_of(top);
         let with = |cube: &Cube, up: bool| [&cube[..], &[Literal::new(link.from, link.to, up)]].concat();
         let cubes = up.0.iter().map(|cube| with(cube, true)).chain(down.0.iter().map(|cube| with(cube, false)));
         let cover =
@@ -125,23 +114,35 @@ impl Space {
         }
         rest.is_everything().then_some(path)
     }
+}
 
-    /// Works a value up from the empty and the full set, whose values are `ends`.
-    fn fold<T: Clone>(
-        &self,
-        set: &Set,
-        ends: &[T; 2],
-        join: &impl Fn(Link, T, T) -> T,
-        known: &mut FxHashMap<Set, T>,
-    ) -> T {
-        if let Some(value) = known.get(set) {
-            return value.clone();
-        }
-        let Some((link, low, high)) = self.split(set) else { return ends[usize::from(set.is_everything())].clone() };
-        let value = crate::support::stack::deep(|| {
-            join(link, self.fold(&low, ends, join, known), self.fold(&high, ends, join, known))
-        });
-        known.insert(set.clone(), value.clone());
-        value
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::limits::{ADDRESSES, Budget};
+    use crate::trusted::term::{Address, Labels};
+    use crate::trusted::topology::{Assumption, Manager};
+
+    #[test]
+    fn a_set_that_tests_every_link_is_described_on_a_small_stack() {
+        let work = || {
+            let manager = Manager::new(ADDRESSES, Budget::default());
+            let mut space = Space::new(&manager, &Labels::default(), &Assumption::default()).unwrap();
+            let addresses = || (0..ADDRESSES as u8).map(Address);
+            let mut links: Cube =
+                addresses().flat_map(|from| addresses().map(move |to| Literal::new(from, to, true))).collect();
+            links.sort_by_key(|literal| space.variable(literal.link));
+            let complete = space.cube(&links).unwrap();
+            let others = space.everything().without(&complete).unwrap();
+            assert!(others.or(&complete).unwrap().is_everything());
+            assert!(complete.within(&space.cube(&links[1..]).unwrap()).unwrap());
+            assert_eq!(space.count(&complete).unwrap(), 1u8.into());
+            assert_eq!(space.sparsest(&complete).unwrap().len(), links.len());
+            links.sort_unstable();
+            assert_eq!(space.partial_cover(&complete, &complete, 4).unwrap(), (vec![links], true));
+            let (cubes, is_exact) = space.partial_cover(&others, &others, 4).unwrap();
+            assert_eq!((cubes.len(), is_exact), (4, false));
+        };
+        std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
     }
 }

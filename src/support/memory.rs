@@ -1,0 +1,176 @@
+//! How much memory the process holds, by the system's own account, and how much it may hold.
+
+use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+/// A reading takes some microseconds, and in this time a thread can fill only a few megabytes.
+const READING_INTERVAL: Duration = Duration::from_millis(1);
+const CALLS_PER_LOOK_AT_CLOCK: u32 = 16;
+/// Address space for a new stack segment, and for what is allocated between two readings.
+const SPARE_ADDRESS_SPACE: usize = 32 << 20;
+/// The growth that is not held against work which runs in the memory that stopped work has freed.
+const SLACK: usize = 2 << 20;
+/// The lowest limit. The program itself takes a good part of it.
+pub const LEAST: usize = 16 << 20;
+
+/// Which limit was reached, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortage {
+    Memory(usize),
+    AddressSpace(usize),
+}
+
+#[derive(Clone, Copy)]
+struct Usage {
+    resident: usize,
+    /// All that is mapped, touched or not: spare capacity, stacks and the allocator's arenas too.
+    mapped: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Limits {
+    resident: usize,
+    mapped: usize,
+}
+
+/// The resident bytes when work was last stopped, for as long as the process stays over its limits.
+struct Gauge {
+    stopped_at: AtomicUsize,
+}
+
+static GAUGE: Gauge = Gauge { stopped_at: AtomicUsize::new(0) };
+
+thread_local! {
+    static CALLS_TO_SKIP: Cell<u32> = const { Cell::new(0) };
+    static LAST_READING: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// Fails if the process has grown past `most` bytes, or the default, or too near its limit on address space.
+/// Most calls only count down.
+#[inline]
+pub fn check(most: Option<usize>) -> Result<(), Shortage> {
+    let skipped = CALLS_TO_SKIP.get();
+    if skipped > 0 {
+        CALLS_TO_SKIP.set(skipped - 1);
+        return Ok(());
+    }
+    check_if_due(most)
+}
+
+fn check_if_due(most: Option<usize>) -> Result<(), Shortage> {
+    let now = Instant::now();
+    if LAST_READING.get().is_some_and(|last| now - last < READING_INTERVAL) {
+        // Calls that come slowly may each allocate much, so only quick ones are skipped.
+        CALLS_TO_SKIP.set(CALLS_PER_LOOK_AT_CLOCK);
+        return Ok(());
+    }
+    LAST_READING.set(Some(now));
+    let Some(stats) = memory_stats::memory_stats() else { return Ok(()) };
+    let usage = Usage { resident: stats.physical_mem, mapped: stats.virtual_mem };
+    // Small jobs never need to ask the system for the default.
+    let resident = if usage.resident <= LEAST { LEAST } else { most.unwrap_or_else(default_limit) };
+    GAUGE.judge(usage, Limits { resident, mapped: address_space() })
+}
+
+impl Gauge {
+    fn judge(&self, usage: Usage, limits: Limits) -> Result<(), Shortage> {
+        let mapped = usage.mapped.saturating_add(SPARE_ADDRESS_SPACE);
+        // Any vector or table may double next, so a second copy of all that is in use must fit.
+        let shortage = if mapped.saturating_add(usage.resident) > limits.mapped {
+            Shortage::AddressSpace(limits.mapped)
+        } else if usage.resident > limits.resident {
+            Shortage::Memory(limits.resident)
+        } else {
+            self.stopped_at.store(0, Relaxed);
+            return Ok(());
+        };
+        // The allocator may keep the pages that stopped work has freed, and hands them out first. They are still
+        // resident, so later work is short of memory only once the process grows again.
+        let stopped_at = self.stopped_at.fetch_min(usage.resident, Relaxed);
+        if usage.resident <= stopped_at.saturating_add(SLACK) && mapped <= limits.mapped {
+            return Ok(());
+        }
+        self.stopped_at.store(usage.resident, Relaxed);
+        Err(shortage)
+    }
+}
+
+/// Half of what the machine has free and the control group allows, since a table that doubles is filled at once.
+fn default_limit() -> usize {
+    static LIMIT: OnceLock<usize> = OnceLock::new();
+    *LIMIT.get_or_init(|| available().map_or(usize::MAX, |bytes| (bytes / 2).max(LEAST)))
+}
+
+fn available() -> Option<usize> {
+    let mut system = System::new().ok()?;
+    system.refresh_memory();
+    let id = sysinfo::get_current_pid().ok()?;
+    let wanted = ProcessRefreshKind::nothing().without_tasks().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, wanted);
+    let process = system.process(id)?;
+    let of_machine = Some(system.available_memory()).filter(|&bytes| bytes > 0)? + process.memory();
+    let of_group = process.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    usize::try_from(of_machine.min(of_group)).ok()
+}
+
+/// The lower of `ulimit -v` and `ulimit -d`.
+#[cfg(target_os = "linux")]
+fn address_space() -> usize {
+    let limits = [rlimit::Resource::AS, rlimit::Resource::DATA];
+    let lowest = limits.iter().filter_map(|resource| resource.get_soft().ok()).min();
+    lowest.and_then(|bytes| usize::try_from(bytes).ok()).unwrap_or(usize::MAX)
+}
+
+/// Elsewhere, what is reported as mapped is not what the limits count.
+#[cfg(not(target_os = "linux"))]
+fn address_space() -> usize {
+    usize::MAX
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const M: usize = 1 << 20;
+
+    fn judge(gauge: &Gauge, resident: usize, mapped: usize, limits: Limits) -> Result<(), Shortage> {
+        gauge.judge(Usage { resident: resident * M, mapped: mapped * M }, limits)
+    }
+
+    fn fresh() -> Gauge {
+        Gauge { stopped_at: AtomicUsize::new(0) }
+    }
+
+    #[test]
+    fn address_space_is_left_for_everything_to_double() {
+        let limits = Limits { resident: usize::MAX, mapped: 1000 * M };
+        assert_eq!(judge(&fresh(), 400, 500, limits), Ok(()));
+        assert_eq!(judge(&fresh(), 480, 500, limits), Err(Shortage::AddressSpace(1000 * M)));
+        // Arenas and stacks count, though nothing is in them.
+        assert_eq!(judge(&fresh(), 20, 960, limits), Err(Shortage::AddressSpace(1000 * M)));
+    }
+
+    #[test]
+    fn pages_that_the_allocator_keeps_count_as_free() {
+        let (gauge, limits) = (fresh(), Limits { resident: 100 * M, mapped: usize::MAX });
+        let stopped = Err(Shortage::Memory(100 * M));
+        assert_eq!(judge(&gauge, 100, 300, limits), Ok(()));
+        assert_eq!(judge(&gauge, 130, 300, limits), stopped);
+        assert_eq!(judge(&gauge, 110, 300, limits), Ok(()));
+        assert_eq!(judge(&gauge, 112, 300, limits), Ok(()));
+        assert_eq!(judge(&gauge, 113, 300, limits), stopped);
+        assert_eq!(judge(&gauge, 40, 300, limits), Ok(()));
+        assert_eq!(judge(&gauge, 101, 300, limits), stopped);
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_default_is_at_most_half_of_the_machine() {
+        let mut system = System::new().unwrap();
+        system.refresh_memory();
+        assert!((LEAST as u64..=system.total_memory() / 2).contains(&(default_limit() as u64)));
+    }
+}
