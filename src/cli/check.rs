@@ -30,8 +30,8 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
         return Err(Diagnostic::error("`--certificate` takes one script")
             .help("write a certificate for each, or `import` them all in one"));
     }
-    options.certificate.iter().try_for_each(|path| output.spare_file(path))?;
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
+    certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
     let settings = options.size.settings(&options.memory, options.explain || certificate.is_some());
     let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
@@ -114,13 +114,18 @@ impl<'a> Reporter<'a> {
     fn open(&mut self, files: &[PathBuf], lemmas: &[String], settings: Settings) -> Result<Opened, Diagnostic> {
         let mut provers = Vec::new();
         for path in files {
-            self.output.spare_file(path)?;
             match Prover::open(Input::File(path.clone()), Extras::default(), settings) {
                 Ok(prover) => {
                     self.output.spare(&prover.sources)?;
                     provers.push((display_name(path), prover));
                 }
-                Err(unloadable) => self.reject(path, &unloadable.sources, &unloadable.errors),
+                Err(unloadable) => {
+                    if let Err(refusal) = self.output.spare_unloadable(&unloadable.sources) {
+                        self.terminal.show(&unloadable.sources, &unloadable.errors);
+                        return Err(refusal);
+                    }
+                    self.reject(path, &unloadable.sources, &unloadable.errors);
+                }
             }
         }
         let names: Vec<String> = lemmas.iter().map(|name| name.nfc().collect()).collect();

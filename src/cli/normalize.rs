@@ -47,19 +47,6 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
     let Some(mut prover) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };
-    let is_plain = options.topology.is_some();
-    if is_plain
-        && prover
-            .kernel
-            .terms
-            .signature
-            .actions
-            .iter()
-            .any(|action| *action.name == *silent && action.parameters.is_empty())
-    {
-        return Err(Diagnostic::error(format!("the action `{silent}` would be read as the silent step"))
-            .help("rename it, or choose another `--silent`"));
-    }
     let request = Request {
         minimize: options.minimize,
         skips_proof: options.no_proof,
@@ -71,6 +58,11 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         Err(stop) => return Ok(give_up(&prover, stop, terminal)),
     };
     let export = Export { prover: &prover, form: &form, width: terminal.look.width };
+    let is_plain = options.topology.is_some();
+    if is_plain && export.has_plain_label(silent) {
+        return Err(Diagnostic::error(format!("the action `{silent}` would be read as the silent step"))
+            .help("rename it, or choose another `--silent`"));
+    }
     output.stream(|out| match options.format {
         NormalFormat::Rcnt => export.script(out),
         NormalFormat::Term => export.term(out),

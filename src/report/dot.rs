@@ -5,14 +5,39 @@ use crate::report::layout::fit_prose;
 use crate::report::print::Printer;
 use crate::script::{Evidence, Verdict};
 use crate::trusted::kernel::Kernel;
+use sha2::{Digest, Sha256};
 
 pub const OPENING: &str = "digraph check {\n  node [fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\", fontsize=11];\n  fontname=\"Helvetica\";\n";
 pub const CLOSING: &str = "}\n";
 const LABEL_WIDTH: usize = 44;
+/// In characters. Graphviz reads at most 16 KB in one string, and a character takes up to five bytes.
+const LONGEST_STRING: usize = 3000;
+/// Graphviz cannot place a very wide label.
+const LONGEST_LINE: usize = 300;
 
-/// A string for Graphviz, which reads backslashes and HTML entities.
+/// A string for Graphviz, which reads backslashes and HTML entities. One that is cut short ends in a digest of the
+/// whole, so that different texts stay different.
 pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n"))
+    let mut out = String::from('"');
+    let mut column = 0;
+    for character in text.chars().take(LONGEST_STRING) {
+        if column == LONGEST_LINE && character != '\n' {
+            out += "\\n";
+            column = 0;
+        }
+        column = if character == '\n' { 0 } else { column + 1 };
+        match character {
+            '\\' | '"' => out.extend(['\\', character]),
+            '&' => out += "&amp;",
+            '\n' => out += "\\n",
+            _ => out.push(character),
+        }
+    }
+    if text.chars().nth(LONGEST_STRING).is_some() {
+        out += "… #";
+        out.extend(Sha256::digest(text)[..8].iter().map(|byte| format!("{byte:02x}")));
+    }
+    out + "\""
 }
 
 /// A cluster for a lemma with a failing topology, and a plain box for any other.

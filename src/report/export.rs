@@ -135,13 +135,22 @@ impl Export<'_> {
     }
 
     /// With `plain`, no label has a constraint and none shows one.
+    fn aut_label(&self, label: Label, plain: bool) -> String {
+        match self.prover.kernel.terms.labels.parts(label) {
+            (Constraint::EMPTY, action) if plain => ascii(&self.printer().action(action)),
+            _ => ascii(&self.printer().label(label)),
+        }
+    }
+
+    /// Whether a visible step has the plain label `text`.
+    pub fn has_plain_label(&self, text: &str) -> bool {
+        let mut labels = Texts::new(|label| self.aut_label(label, true));
+        self.transitions().any(|(_, label, _)| label != Label::TAU && labels.of(label) == text)
+    }
+
     pub fn aut(&self, out: &mut dyn Write, silent: &str, plain: bool) -> Result<()> {
-        let printer = self.printer();
-        let mut labels = Texts::new(|label| match self.prover.kernel.terms.labels.parts(label) {
-            _ if label == Label::TAU => silent.to_owned(),
-            (Constraint::EMPTY, action) if plain => ascii(&printer.action(action)),
-            _ => ascii(&printer.label(label)),
-        });
+        let mut labels =
+            Texts::new(|label| if label == Label::TAU { silent.to_owned() } else { self.aut_label(label, plain) });
         writeln!(out, "des (0,{},{})", self.form.linear.steps().len(), self.form.linear.len())?;
         self.transitions()
             .try_for_each(|(source, label, target)| writeln!(out, "({source},\"{}\",{target})", labels.of(label)))
@@ -185,13 +194,37 @@ impl Export<'_> {
     }
 }
 
-/// Each other character becomes `_u` and its code point.
+/// Each other character becomes `_u`, its code point and `_`. So does a `_` that could be read as the start of that.
 pub fn ascii(text: &str) -> String {
-    text.chars()
-        .map(
-            |character| {
-                if character.is_ascii() { character.to_string() } else { format!("_u{:04X}_", character as u32) }
-            },
-        )
-        .collect()
+    let mut out = String::new();
+    for (index, character) in text.char_indices() {
+        let digits = text[index..].strip_prefix("_u").and_then(|rest| rest.get(..4));
+        let mimics_escape =
+            digits.is_some_and(|digits| digits.chars().all(|digit| matches!(digit, '0'..='9' | 'A'..='F')));
+        if character.is_ascii() && !mimics_escape {
+            out.push(character);
+        } else {
+            out += &format!("_u{:04X}_", character as u32);
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ascii;
+
+    #[test]
+    fn no_two_names_have_one_ascii_form() {
+        let pieces = ["é", "_", "u", "00E9", "005F", "𐐀", "10400"];
+        let mut names = vec![String::new()];
+        let mut forms = std::collections::HashMap::new();
+        for _ in 0..6 {
+            names = names.iter().flat_map(|name| pieces.map(|piece| format!("{name}{piece}"))).collect();
+            for name in &names {
+                assert_eq!(forms.insert(ascii(name), name.clone()), None, "{name}");
+            }
+        }
+        assert_eq!(ascii("set_up_é"), "set_up__u00E9_");
+    }
 }

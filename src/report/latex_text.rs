@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-/// The Greek letters from α to ω. Omicron has no macro.
+/// The Greek letters from α to ω. Omicron has no macro, and an `o` would pass for the Latin letter.
 const GREEK: [&str; 25] = [
     "\\alpha",
     "\\beta",
@@ -18,7 +18,7 @@ const GREEK: [&str; 25] = [
     "\\mu",
     "\\nu",
     "\\xi",
-    "o",
+    "\\mbox{[U+03BF]}",
     "\\pi",
     "\\rho",
     "\\varsigma",

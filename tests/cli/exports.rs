@@ -88,3 +88,35 @@ fn without_proof_nothing_is_called_proved() {
         .expect(0, "not checked by the kernel");
     assert!(!run.all().contains("proved"));
 }
+
+#[test]
+fn different_actions_have_different_labels_in_every_format() {
+    let long = "x".repeat(30_000);
+    let (first, second) = (format!("{long}1"), format!("{long}2"));
+    let names = ["aé", "a_u00E9_", "b_u00E9é", "béu00E9_", "o", "ο", &first, &second];
+    let steps = names.map(|name| format!("({{}}, {name}).0")).join(" + ");
+    let script = format!("actions {}; net N = {steps} + ({{}}, tau).0;", names.join(", "));
+    let export =
+        |options: &[&str]| piped(&[&["normalize", "-", "N", "--format"], options].concat(), &script).expect(0, "").out;
+    for (options, mark) in [
+        (&["aut"][..], "(0,\""),
+        (&["aut", "--topology", "{}"], "(0,\""),
+        (&["dot"], "0 -> 1"),
+        (&["json"], "\"from\":0"),
+    ] {
+        let text = export(options);
+        let lines = text.lines().filter(|line| line.contains(mark)).map(|line| line.trim_end_matches([',', ']', '}']));
+        assert_eq!(lines.collect::<std::collections::HashSet<&str>>().len(), names.len() + 1, "{options:?}");
+    }
+    assert!(export(&["dot"]).lines().all(|line| line.len() < 16_000), "Graphviz would reject it");
+    assert!(export(&["latex"]).contains("[U+03BF]"));
+}
+
+#[test]
+fn no_visible_step_takes_the_name_of_the_silent_one() {
+    let script = "messages m; actions é, v(0..1); net N = ({}, é).({}, v(1)).({}, nrcv(m)).0;";
+    for silent in ["_u00E9_", "v(1)", "nrcv(m)"] {
+        piped(&["normalize", "-", "N", "--format", "aut", "--topology", "{}", "--silent", silent], script)
+            .expect(2, "would be read as the silent step");
+    }
+}

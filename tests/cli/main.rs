@@ -8,7 +8,11 @@ mod diagnostics;
 mod docs;
 mod explanations;
 mod exports;
+#[cfg(unix)]
+mod files;
 mod input_forms;
+#[cfg(target_os = "linux")]
+mod memory;
 mod proofs;
 mod sizes;
 
@@ -117,5 +121,14 @@ impl Folder {
 
     fn rcnt(&self, arguments: &[&str]) -> Run {
         finish(command(arguments).current_dir(self.0.path()), b"")
+    }
+
+    /// Runs a line of `sh`, in which `rcnt` is the binary under test.
+    #[cfg(unix)]
+    fn shell(&self, line: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("rcnt() {{ \"$0\" \"$@\"; }}; {line}"), env!("CARGO_BIN_EXE_rcnt")]);
+        shell.current_dir(self.0.path()).env_remove("COLUMNS");
+        finish(shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"")
     }
 }

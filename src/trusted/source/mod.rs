@@ -8,7 +8,7 @@ use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits;
 use std::cell::OnceCell;
 use std::io::{ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub struct Source {
     /// The path as the user wrote it.
@@ -21,6 +21,9 @@ pub struct Source {
 #[derive(Default)]
 pub struct Sources {
     files: Vec<Source>,
+    /// Every script that was asked for, also those that could not be read.
+    paths: Vec<PathBuf>,
+    standard_input: Option<u32>,
 }
 
 impl Sources {
@@ -33,8 +36,22 @@ impl Sources {
         &self.files[file as usize]
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.files.iter().map(|file| file.name.as_str())
+    /// Adds the script at `path`; `-` is standard input.
+    pub fn read(&mut self, path: &Path) -> Result<u32, Diagnostic> {
+        self.paths.push(path.to_owned());
+        let file = self.add(display_name(path), read_script(path)?);
+        if path == Path::new("-") {
+            self.standard_input = Some(file);
+        }
+        Ok(file)
+    }
+
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.paths.iter().map(PathBuf::as_path)
+    }
+
+    pub fn standard_input(&self) -> Option<&str> {
+        self.standard_input.map(|file| self.file(file).text.as_str())
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -2,11 +2,13 @@
 
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stack::deep;
-use crate::trusted::source::{Sources, display_name, read_script};
+use crate::trusted::source::{Sources, decode, display_name, read_script};
 use crate::trusted::syntax::Parser;
 use crate::trusted::syntax::ast::{Ident, Item, ItemKind};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
+
+const NAME_OF_TEXT: &str = "<text>";
 
 #[derive(Clone, Debug)]
 pub enum Input {
@@ -27,21 +29,34 @@ pub struct Loaded {
 pub fn read(sources: &mut Sources, input: Input) -> Loaded {
     let loaded = Loaded { parser: Parser::default(), items: Vec::new(), errors: Vec::new(), is_complete: true };
     let mut reader = Reader { sources, loaded, done: FxHashSet::default(), open: Vec::new() };
-    let (path, text) = match input {
-        Input::File(path) => (path.clone(), read_script(&path)),
+    let name = match input {
+        Input::File(path) => {
+            match reader.sources.read(&path) {
+                Ok(file) => reader.file(Some(path.as_path()).filter(|path| *path != Path::new("-")), file),
+                Err(error) => reader.fail(error),
+            }
+            display_name(&path)
+        }
         Input::Text(text) => {
-            (PathBuf::from("<text>"), Ok(crate::trusted::source::decode(text.as_bytes()).unwrap_or(text)))
+            let file = reader.sources.add(NAME_OF_TEXT.to_owned(), decode(text.as_bytes()).unwrap_or(text));
+            reader.file(None, file);
+            NAME_OF_TEXT.to_owned()
         }
     };
-    match text {
-        Ok(text) => reader.file(&path, text),
-        Err(error) => reader.fail(error),
-    }
     if reader.loaded.items.is_empty() && reader.loaded.errors.is_empty() {
-        let message = format!("`{}` is empty: it has no declarations and no lemmas", display_name(&path));
+        let message = format!("`{name}` is empty: it has no declarations and no lemmas");
         reader.fail(Diagnostic::error(message).help("a script starts with declarations such as `locations A, B;`"));
     }
     reader.loaded
+}
+
+/// Whether a file is named like a script, or has an item of one.
+pub fn may_be_script(path: &Path) -> bool {
+    let has_item = |text: String| {
+        let items = Parser::default().script(0, &text, &mut Vec::new());
+        items.iter().any(|item| !matches!(item.kind, ItemKind::Broken(_)))
+    };
+    path.extension().is_some_and(|extension| extension == "rcnt") || read_script(path).is_ok_and(has_item)
 }
 
 struct Reader<'a> {
@@ -58,14 +73,14 @@ impl Reader<'_> {
         self.loaded.is_complete = false;
     }
 
-    fn file(&mut self, path: &Path, text: String) {
-        let name = display_name(path);
-        let file = self.sources.add(name.clone(), text);
+    /// `path` is `None` for a script that is in no file.
+    fn file(&mut self, path: Option<&Path>, file: u32) {
         let items = self.loaded.parser.script(file, &self.sources.file(file).text, &mut self.loaded.errors);
-        self.open.push((identity(path), name));
+        self.open.extend(path.map(|path| (identity(path), display_name(path))));
+        let folder = path.map(real_folder).unwrap_or_default();
         for item in &items {
             match &item.kind {
-                ItemKind::Import(target) => deep(|| self.import(path, target)),
+                ItemKind::Import(target) => deep(|| self.import(&folder, target)),
                 ItemKind::Broken(_) if self.sources.text(item.span).to_lowercase().starts_with("import") => {
                     self.loaded.is_complete = false
                 }
@@ -76,10 +91,10 @@ impl Reader<'_> {
         self.loaded.items.extend(items);
     }
 
-    fn import(&mut self, importer: &Path, target: &Ident) {
+    fn import(&mut self, folder: &Path, target: &Ident) {
         // A script saved on Windows should open anywhere. A file called `-` is not standard input.
         let written = if &*target.text == "-" { "./-".to_owned() } else { target.text.replace('\\', "/") };
-        let path = importer.parent().unwrap_or(Path::new("")).join(written);
+        let path = folder.join(written);
         let identity = identity(&path);
         if let Some(start) = self.open.iter().position(|(open, _)| *open == identity) {
             let names: Vec<&str> =
@@ -92,13 +107,19 @@ impl Reader<'_> {
         if self.done.contains(&identity) {
             return;
         }
-        match read_script(&path) {
-            Ok(text) => self.file(&path, text),
+        match self.sources.read(&path) {
+            Ok(file) => self.file(Some(&path), file),
             Err(error) => {
                 self.fail(error.at(target.span, "imported here").help("the path is relative to the importing file"))
             }
         }
     }
+}
+
+/// Where the imports of a script are, by whichever link it was reached. Without one, the user's spelling is kept.
+fn real_folder(script: &Path) -> PathBuf {
+    let real = if script.is_symlink() { identity(script) } else { script.to_owned() };
+    real.parent().map(Path::to_owned).unwrap_or_default()
 }
 
 fn identity(path: &Path) -> PathBuf {

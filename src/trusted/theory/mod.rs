@@ -13,7 +13,7 @@ mod scope;
 
 pub use code::{ChainStep, Hints, Lemma, LinkCode, Method, TermCode};
 pub use evaluate::Program;
-pub use load::Input;
+pub use load::{Input, may_be_script};
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::source::Sources;
