@@ -105,7 +105,8 @@ fn bytes(text: &str) -> Result<usize, String> {
         "T" | "TB" | "TIB" => Some(40),
         _ => None,
     };
-    let (Ok(number), Some(shift)) = (number.trim().parse::<f64>(), shift) else {
+    let (Some(number), Some(shift)) = (number.trim().parse::<f64>().ok().filter(|number| number.is_finite()), shift)
+    else {
         return Err("write a number and one of the units K, M, G and T, as in 500M or 1.5G".to_owned());
     };
     match (number * (1u64 << shift) as f64) as usize {

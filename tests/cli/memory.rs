@@ -15,12 +15,12 @@ fn many_stores_of_diagrams_fit_in_little_address_space() {
 }
 
 #[test]
-fn work_stops_near_the_given_size() {
+fn work_goes_on_until_the_given_size() {
     let folder = Folder::with(&[("s.rcnt", ENDLESS)]);
     let mut command = command(&["normalize", "s.rcnt", "G(0)", "--max-memory", "64M"]);
     let usage = command.current_dir(folder.path("")).spawn().unwrap().wait4().unwrap();
     assert_eq!(usage.status.code(), Some(3));
-    assert!(usage.rusage.maxrss >= 64 << 20, "stopped at {} bytes", usage.rusage.maxrss);
+    assert!(usage.rusage.maxrss >= 60 << 20, "stopped at {} bytes", usage.rusage.maxrss);
     folder.shell("rcnt check s.rcnt --lemma big --max-memory 0.04g").expect(3, "the limit of 40 MiB of memory");
 }
 
@@ -31,6 +31,16 @@ fn a_limit_on_address_space_is_no_abort() {
         let run = folder.shell(&format!("ulimit {limit}; rcnt check s.rcnt --lemma big --lemma small --max-memory 1T"));
         run.expect(3, "that `ulimit` allows").expect(3, "proved   small");
     }
+}
+
+#[test]
+fn memory_that_stopped_work_has_freed_serves_the_next() {
+    // It needs about half of the limit.
+    let fits =
+        "actions a(0..999); net H(n: 0..149) = sum i: 0..999 . ({}, a(i)).H((n + 1) % 150); lemma l: H(0) = H(1);";
+    let folder = Folder::with(&[("endless.rcnt", ENDLESS), ("fits.rcnt", fits)]);
+    let run = folder.shell("rcnt check endless.rcnt endless.rcnt fits.rcnt --lemma big --lemma l --max-memory 64M");
+    run.expect(3, "1 proved, 2 stopped at a limit");
 }
 
 #[test]

@@ -266,7 +266,12 @@ impl Store {
         if operation == Operation::Within || low == high {
             return Ok(high);
         }
-        self.node(Decision { variable, low, high })
+        // Often the result is an operand, which saves a search of the table.
+        match (Decision { variable, low, high }) {
+            decision if decision == left => Ok(first),
+            decision if decision == right => Ok(second),
+            decision => self.node(decision),
+        }
     }
 
     fn node(&mut self, decision: Decision) -> Result<Id> {
