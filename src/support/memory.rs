@@ -36,12 +36,16 @@ struct Limits {
     mapped: usize,
 }
 
-/// The resident bytes when work was last stopped, for as long as the process stays over its limits.
+/// What earlier readings of the resident bytes have shown.
 struct Gauge {
+    last: AtomicUsize,
+    /// From one reading to the next, since that much was last freed. It is the mark of a hash table that doubled.
+    largest_rise: AtomicUsize,
+    /// The reading when work was last stopped, for as long as the process stays over its limits.
     stopped_at: AtomicUsize,
 }
 
-static GAUGE: Gauge = Gauge { stopped_at: AtomicUsize::new(0) };
+static GAUGE: Gauge = Gauge::new();
 
 thread_local! {
     static CALLS_TO_SKIP: Cell<u32> = const { Cell::new(0) };
@@ -76,10 +80,25 @@ fn check_if_due(most: Option<usize>) -> Result<(), Shortage> {
 }
 
 impl Gauge {
+    const fn new() -> Gauge {
+        Gauge { last: AtomicUsize::new(0), largest_rise: AtomicUsize::new(0), stopped_at: AtomicUsize::new(0) }
+    }
+
+    /// The address space that the next doubling may ask for.
+    fn reserve(&self, resident: usize) -> usize {
+        let last = self.last.swap(resident, Relaxed);
+        let known = self.largest_rise.load(Relaxed);
+        let is_stale = last == 0 || last.saturating_sub(resident) > known;
+        let rise = if is_stale { 0 } else { known.max(resident.saturating_sub(last)).min(resident / 2) };
+        self.largest_rise.store(rise, Relaxed);
+        // A vector grows by at most what is in use. A table that rose by one unit now has two, and makes its next
+        // four before it frees them.
+        resident.max(rise.saturating_mul(4))
+    }
+
     fn judge(&self, usage: Usage, limits: Limits) -> Result<(), Shortage> {
         let mapped = usage.mapped.saturating_add(SPARE_ADDRESS_SPACE);
-        // Any vector or table may double next, so a second copy of all that is in use must fit.
-        let shortage = if mapped.saturating_add(usage.resident) > limits.mapped {
+        let shortage = if mapped.saturating_add(self.reserve(usage.resident)) > limits.mapped {
             Shortage::AddressSpace(limits.mapped)
         } else if usage.resident > limits.resident {
             Shortage::Memory(limits.resident)
@@ -94,6 +113,7 @@ impl Gauge {
             return Ok(());
         }
         self.stopped_at.store(usage.resident, Relaxed);
+        self.largest_rise.store(0, Relaxed);
         Err(shortage)
     }
 }
@@ -140,22 +160,31 @@ mod tests {
         gauge.judge(Usage { resident: resident * M, mapped: mapped * M }, limits)
     }
 
-    fn fresh() -> Gauge {
-        Gauge { stopped_at: AtomicUsize::new(0) }
-    }
-
     #[test]
     fn address_space_is_left_for_everything_to_double() {
         let limits = Limits { resident: usize::MAX, mapped: 1000 * M };
-        assert_eq!(judge(&fresh(), 400, 500, limits), Ok(()));
-        assert_eq!(judge(&fresh(), 480, 500, limits), Err(Shortage::AddressSpace(1000 * M)));
+        assert_eq!(judge(&Gauge::new(), 400, 500, limits), Ok(()));
+        assert_eq!(judge(&Gauge::new(), 480, 500, limits), Err(Shortage::AddressSpace(1000 * M)));
         // Arenas and stacks count, though nothing is in them.
-        assert_eq!(judge(&fresh(), 20, 960, limits), Err(Shortage::AddressSpace(1000 * M)));
+        assert_eq!(judge(&Gauge::new(), 20, 960, limits), Err(Shortage::AddressSpace(1000 * M)));
+    }
+
+    #[test]
+    fn a_table_that_holds_most_of_the_memory_gets_room_to_double() {
+        let limits = Limits { resident: usize::MAX, mapped: 800 * M };
+        let last_of = |readings: &[usize]| {
+            let gauge = Gauge::new();
+            readings.iter().map(|&resident| judge(&gauge, resident, resident, limits)).collect::<Vec<_>>().pop()
+        };
+        assert_eq!(last_of(&[170, 210, 250, 300]), Some(Ok(())));
+        assert_eq!(last_of(&[170, 300]), Some(Err(Shortage::AddressSpace(800 * M))));
+        // Once the table is freed, it is forgotten.
+        assert_eq!(last_of(&[130, 250, 20, 90, 160, 230, 300, 370]), Some(Ok(())));
     }
 
     #[test]
     fn pages_that_the_allocator_keeps_count_as_free() {
-        let (gauge, limits) = (fresh(), Limits { resident: 100 * M, mapped: usize::MAX });
+        let (gauge, limits) = (Gauge::new(), Limits { resident: 100 * M, mapped: usize::MAX });
         let stopped = Err(Shortage::Memory(100 * M));
         assert_eq!(judge(&gauge, 100, 300, limits), Ok(()));
         assert_eq!(judge(&gauge, 130, 300, limits), stopped);
