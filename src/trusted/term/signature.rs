@@ -170,6 +170,15 @@ impl Signature {
         self.message_sets[set.0 as usize].ones().map(|index| Message(index as u32))
     }
 
+    pub fn union(&mut self, first: MessageSet, second: MessageSet) -> MessageSet {
+        let bits = &self.message_sets[first.0 as usize] | &self.message_sets[second.0 as usize];
+        MessageSet(self.message_sets.insert_full(bits).0 as u32)
+    }
+
+    pub fn are_disjoint(&self, first: MessageSet, second: MessageSet) -> bool {
+        self.message_sets[first.0 as usize].is_disjoint(&self.message_sets[second.0 as usize])
+    }
+
     pub fn is_everything(&self, set: MessageSet) -> bool {
         let bits = &self.message_sets[set.0 as usize];
         bits.len() == self.messages.len() && bits.is_full()
