@@ -45,7 +45,7 @@ fn every_axiom_is_sound_alone_and_in_context() {
 fn each_repaired_axiom_is_unsound_without_its_side_condition() {
     let mut prover = open(DECLARATIONS, None);
     let terms = &mut prover.kernel.terms;
-    for rule in [Rule::Ch5, Rule::Ch6, Rule::Dep3, Rule::TRes3, Rule::TRes4, Rule::WUng1] {
+    for rule in [Rule::Ch5, Rule::Ch6, Rule::Dep3, Rule::TRes3, Rule::TRes4, Rule::WUng1, Rule::Law9] {
         let (axiom, mut random) = (rule.entry().axiom.as_ref().unwrap(), Random::new(7));
         let is_counterexample = |_| {
             let arguments = random.arguments(terms, rule, 0);

@@ -12,6 +12,10 @@ pub fn inspect(terms: &mut Terms, function: Function, values: &[Argument]) -> Re
     Ok(Outcome::Truth(match (function, values) {
         (Function::MessagesOf, &[A::Term(process)]) => return Ok(Outcome::List(terms.head(process)?.messages)),
         (Function::Definition, &[A::Term(name)]) => return Ok(Outcome::Value(terms.definition(name)?.into())),
+        (Function::Union, &[A::Messages(first), A::Messages(second)]) => {
+            return Ok(Outcome::Value(terms.signature.union(first, second).into()));
+        }
+        (Function::Disjoint, &[A::Messages(first), A::Messages(second)]) => terms.signature.are_disjoint(first, second),
         (Function::Senses, &[A::Term(process)]) => terms.head(process)?.senses,
         (Function::Includes, &[A::Constraint(larger), A::Constraint(smaller)]) => {
             terms.labels.includes(larger, smaller)

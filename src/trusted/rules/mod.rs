@@ -30,16 +30,18 @@ rules! {
     Br, LM1Prime = "LM1'", LM2Prime = "LM2'", LM2, LM3, S1, S2, S3, S4, Sync1, Sync2, Sync3,
     Res1, Res2, Res3, Ecp1, Ecp2, Ecp3, Ecp4, Ecp5, Abs1, Abs2, Abs3, Abs4, Abs5,
     T1, T2, Unfold, Fold, Ung, WUng1, WUng2, Hid, Exp, Rsp = "RSP", Cluster,
+    Law1, Law2, Law3, Law4, Law5, Law6, Law7, Law8, Law9, Law10, Law11, Law12, Law13, Law14,
 }
 
-pub const FAMILIES: [&str; 11] = ["Ch", "Dep", "TRes", "LM", "S", "Sync", "Res", "Ecp", "Abs", "T", "WUng"];
+pub const FAMILIES: [&str; 12] = ["Ch", "Dep", "TRes", "LM", "S", "Sync", "Res", "Ecp", "Abs", "T", "WUng", "Law"];
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 6] = [
     include_str!("../../../axioms/choice.rcnt"),
     include_str!("../../../axioms/deployment.rcnt"),
     include_str!("../../../axioms/merge.rcnt"),
     include_str!("../../../axioms/hiding.rcnt"),
     include_str!("../../../axioms/recursion.rcnt"),
+    include_str!("../../../axioms/laws.rcnt"),
 ];
 
 static TABLE: LazyLock<Vec<Entry>> = LazyLock::new(|| compile::table(&FILES.concat()));
@@ -113,6 +115,11 @@ impl RuleSet {
         let members: RuleSet =
             Rule::ALL.iter().copied().filter(|rule| rule.name() == name || rule.family() == name).collect();
         (!members.is_empty()).then_some(members)
+    }
+
+    /// The general laws, which automatic proofs of closed claims do without.
+    pub fn laws() -> RuleSet {
+        Rule::ALL.iter().copied().filter(|rule| rule.family() == "Law").collect()
     }
 
     pub fn has(self, rule: Rule) -> bool {

@@ -69,6 +69,20 @@ const CASES: &[(Rule, &str, &str)] = &[
     (WUng2, "(rec X . ({}, tau).(X + x) + y) = rec X . ({}, tau).(x + y) + y", "(rec X . ({}, a).(X + x) + y) = rec X . ({}, a).(x + y) + y"),
     (Hid, "abstract(m, rec X . ({}, a).X) = rec X . abstract(m, ({}, a).X)",
           "abstract(m, rec X . ({}, a).(X || x)) = rec X . abstract(m, ({}, a).(X || x))"),
+    (Law1, "x || y = y || x", "x ||_ y = y ||_ x"),
+    (Law2, "(x || y) || Loop = x || (y || Loop)", "(x || y) ||_ Loop = x || (y ||_ Loop)"),
+    (Law3, "(x | y) | x = x | (y | x)", "(x || y) | x = x || (y | x)"),
+    (Law4, "(x ||_ y) ||_ Loop = x ||_ (y || Loop)", "(x ||_ y) ||_ Loop = x ||_ (y ||_ Loop)"),
+    (Law5, "x | (y ||_ Loop) = 0", "x | (y || x) = 0"),
+    (Law6, "[[0]]@A || x = x", "0 || x = x"),
+    (Law7, "encap(m, encap(n, x)) = encap(Msg, x)", "encap(m, encap(n(A), x)) = encap(Msg, x)"),
+    (Law8, "abstract(n(A), abstract(m, x)) = abstract({m, n(A)}, x)", "abstract(m, abstract(n, x)) = abstract(m, x)"),
+    (Law9, "encap(m, abstract(n, x)) = abstract(n, encap(m, x))", "encap(n(A), abstract(n, x)) = abstract(n, encap(n(A), x))"),
+    (Law10, "hide(A, hide(B, x)) = hide(B, hide(A, x))", "hide(A, encap(n(A), x)) = encap(n(A), hide(A, x))"),
+    (Law11, "hide(A, hide(A, x)) = hide(A, x)", "hide(A, hide(B, x)) = hide(A, x)"),
+    (Law12, "{} |> x = x", "{A -> A} |> x = x"),
+    (Law13, "{A -> B} |> {B -/> A} |> x = {A -> B, B -/> A} |> x", "{A -> B} |> {A -/> B} |> x = {A -> B} |> x"),
+    (Law14, "x = {A -> B} |> x + {A -/> B} |> x", "x = {A -> B} |> x + {B -/> A} |> x"),
 ];
 
 fn sides(equation: &str) -> [&str; 2] {
@@ -113,7 +127,7 @@ fn each_side_condition_is_checked() {
         (Argument::from(Term::ZERO), Argument::from(Constraint::EMPTY), Argument::from(Address(0)));
     let message = terms.signature.messages().next().unwrap();
     let set = Argument::from(prover.kernel.terms.signature.message_set([message]));
-    let near_misses: [(Rule, &[Argument]); 14] = [
+    let near_misses: [(Rule, &[Argument]); 15] = [
         (Ch5, &[up, message.into(), at_a, zero]),
         (Ch6, &[up, none, internal, zero]),
         (Dep3, &[at_a, zero, sensing, receiving]),
@@ -128,6 +142,7 @@ fn each_side_condition_is_checked() {
         (Abs5, &[set, none, receive, zero]),
         (WUng1, &[none, none, looping, zero, zero]),
         (Hid, &[set, growing]),
+        (Law9, &[set, set, zero]),
     ];
     let has_condition = |rule: &Rule| rule.entry().axiom.as_ref().is_some_and(|axiom| axiom.condition.is_some());
     assert_eq!(
