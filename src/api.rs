@@ -99,7 +99,7 @@ impl Script {
             if verdict.is_invalid {
                 return Err(Error(diagnostics));
             }
-            let report = text::verdict(&mut prover.kernel, &mut verdict, false, Look::default()) + &diagnostics;
+            let report = text::verdict(&mut prover, &mut verdict, None, Look::default()) + &diagnostics;
             Ok(Lemma {
                 name: verdict.name.to_string(),
                 status: verdict.status,

@@ -1,5 +1,6 @@
 //! The command line's grammar.
 
+use crate::report::derivation::Detail;
 use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
@@ -126,8 +127,8 @@ pub struct Check {
     pub lemmas: Vec<String>,
 
     /// Show each derivation, set of obligations or witness
-    #[arg(long)]
-    pub explain: bool,
+    #[arg(long, value_enum, value_name = "DETAIL", num_args = 0..=1, require_equals = true, default_missing_value = "brief")]
+    pub explain: Option<Explain>,
 
     /// The form of the result
     #[arg(long, value_enum, default_value = "text")]
@@ -142,6 +143,23 @@ pub struct Check {
 
     #[command(flatten)]
     pub memory: Memory,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Explain {
+    /// Each node is expanded once, and steps of one kind are one line
+    Brief,
+    /// One axiom a step, with what it was applied to
+    Full,
+}
+
+impl From<Explain> for Detail {
+    fn from(explain: Explain) -> Detail {
+        match explain {
+            Explain::Brief => Detail::Brief,
+            Explain::Full => Detail::Full,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -165,8 +183,8 @@ pub struct Expand {
     pub term: String,
 
     /// Show the derivation
-    #[arg(long)]
-    pub explain: bool,
+    #[arg(long, value_enum, value_name = "DETAIL", num_args = 0..=1, require_equals = true, default_missing_value = "brief")]
+    pub explain: Option<Explain>,
 
     #[command(flatten)]
     pub memory: Memory,

@@ -5,6 +5,7 @@ use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
 use crate::report::certificate::Writer;
+use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
@@ -32,8 +33,8 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     }
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
     certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
-    let settings = options.size.settings(&options.memory, options.explain || certificate.is_some());
-    let mut reporter = Reporter::new(options.format, options.explain, terminal, output);
+    let settings = options.size.settings(&options.memory, options.explain.is_some() || certificate.is_some());
+    let mut reporter = Reporter::new(options.format, options.explain.map(Detail::from), terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
     let mut writer = certificate.is_some().then(Writer::default);
     for (file, mut prover) in provers {
@@ -62,7 +63,7 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
 
 pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Outcome {
     output.spare_file(&options.certificate)?;
-    let mut reporter = Reporter::new(CheckFormat::Text, false, terminal, output);
+    let mut reporter = Reporter::new(CheckFormat::Text, None, terminal, output);
     let (provers, names) = reporter.open(
         std::slice::from_ref(&options.file),
         &options.lemmas,
@@ -90,7 +91,7 @@ pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Out
 /// Sends verdicts and diagnostics where the format wants them, and keeps the score.
 struct Reporter<'a> {
     format: CheckFormat,
-    explain: bool,
+    explain: Option<Detail>,
     terminal: &'a Terminal,
     output: &'a mut Output,
     renderer: Renderer,
@@ -105,7 +106,12 @@ struct Reporter<'a> {
 type Opened = (Vec<(String, Prover)>, Vec<String>);
 
 impl<'a> Reporter<'a> {
-    fn new(format: CheckFormat, explain: bool, terminal: &'a Terminal, output: &'a mut Output) -> Reporter<'a> {
+    fn new(
+        format: CheckFormat,
+        explain: Option<Detail>,
+        terminal: &'a Terminal,
+        output: &'a mut Output,
+    ) -> Reporter<'a> {
         let (renderer, tally, document) = (terminal.renderer(), Tally::default(), Document::default());
         Reporter { format, explain, terminal, output, renderer, tally, document, reported: None, is_invalid: false }
     }
@@ -170,16 +176,14 @@ impl<'a> Reporter<'a> {
         let number = self.reported.get_or_insert(0);
         *number += 1;
         match self.format {
-            CheckFormat::Text => {
-                self.output.print(&text::verdict(&mut prover.kernel, verdict, self.explain, self.terminal.look))
-            }
+            CheckFormat::Text => self.output.print(&text::verdict(prover, verdict, self.explain, self.terminal.look)),
             CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(prover, verdict, self.explain)),
             CheckFormat::Dot => self.output.print(&dot::lemma(&prover.kernel, verdict, *number)),
-            CheckFormat::Latex => self.output.print(&latex::lemma(&mut prover.kernel, verdict, self.explain)),
+            CheckFormat::Latex => self.output.print(&latex::lemma(prover, verdict, self.explain)),
         }
         self.diagnostics(file, &prover.sources, &verdict.diagnostics);
         self.is_invalid |= verdict.is_invalid;
-        self.tally.add(verdict, self.explain);
+        self.tally.add(verdict, self.explain.is_some());
     }
 
     fn finish(self) -> Exit {

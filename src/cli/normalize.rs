@@ -1,15 +1,14 @@
 //! `rcnt expand` and `rcnt normalize`.
 
-use super::arguments::{Expand, NormalFormat, Normalize};
+use super::arguments::{Expand, Explain, NormalFormat, Normalize};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
-use crate::report::Page;
-use crate::report::derive::derive;
 use crate::report::export::Export;
 use crate::report::print::Printer;
+use crate::report::{Page, text};
 use crate::script::normalize::Request;
-use crate::script::{Prover, Settings, Style};
+use crate::script::{Prover, Settings};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
 use crate::support::stop::Stop;
@@ -19,7 +18,7 @@ use crate::trusted::theory::{Extras, Input};
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
     let budget = Budget { memory: options.memory.max_memory, ..Budget::default() };
-    let settings = Settings { budget, keeps_proofs: options.explain };
+    let settings = Settings { budget, keeps_proofs: options.explain.is_some() };
     let Some(mut prover) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
     let theorem = match prover.expand(terminal) {
         Ok(theorem) => theorem,
@@ -33,9 +32,9 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
     for (index, summand) in summands.into_iter().enumerate() {
         page.term(0, if index == 0 { "= " } else { "+ " }, &printer.term(summand));
     }
-    if options.explain {
+    if let Some(detail) = options.explain {
         page.line(0, "");
-        explain(&mut page, &mut prover, theorem);
+        explain(&mut page, &mut prover, "step", theorem, detail);
     }
     output.print(&page.text);
     Ok(Exit::Success)
@@ -43,7 +42,7 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
 
 pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) -> Outcome {
     let silent = silent_name(options)?;
-    let settings = options.size.settings(&options.subject.memory, options.subject.explain);
+    let settings = options.size.settings(&options.subject.memory, options.subject.explain.is_some());
     let Some(mut prover) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };
@@ -73,17 +72,17 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         NormalFormat::Latex => export.latex(out),
     });
     let mut page = Page::new(terminal.look.width);
-    match form.theorem {
-        None => terminal.say("Note: the kernel was skipped (--no-proof), so this result is not checked\n"),
-        Some(_) if !options.subject.explain => {}
-        Some(theorem) if matches!(options.format, NormalFormat::Rcnt | NormalFormat::Term) => {
+    match (form.theorem, options.subject.explain) {
+        (None, _) => terminal.say("Note: the kernel was skipped (--no-proof), so this result is not checked\n"),
+        (_, None) => {}
+        (Some(theorem), Some(detail)) if matches!(options.format, NormalFormat::Rcnt | NormalFormat::Term) => {
             page.line(0, "");
-            page.comment(0, |page| explain(page, &mut prover, theorem));
+            page.comment(0, |page| explain(page, &mut prover, "normal_form", theorem, detail));
             output.print(&page.text);
         }
         // The other formats are read by tools, and have no room for it.
-        Some(theorem) => {
-            explain(&mut page, &mut prover, theorem);
+        (Some(theorem), Some(detail)) => {
+            explain(&mut page, &mut prover, "normal_form", theorem, detail);
             terminal.say(&page.text);
         }
     }
@@ -135,7 +134,7 @@ fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
     exit
 }
 
-fn explain(page: &mut Page, prover: &mut Prover, theorem: Theorem) {
+fn explain(page: &mut Page, prover: &mut Prover, name: &str, theorem: Theorem, detail: Explain) {
     page.line(0, "Derivation:");
-    derive(&mut prover.kernel, &[(theorem, Style::Grouped)], true).write(page, 0, &prover.kernel.terms);
+    text::derivation(page, prover, name, theorem, detail.into());
 }

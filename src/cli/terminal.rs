@@ -82,10 +82,9 @@ impl Terminal {
     pub fn complain(&self, diagnostic: &Diagnostic) {
         self.show(&Sources::default(), std::slice::from_ref(diagnostic));
     }
-}
 
-impl Progress for Terminal {
-    fn report(&self, phase: &'static str, states: usize, transitions: usize) {
+    /// Updates the progress line now and then. `describe` is given the seconds that the phase has lasted.
+    fn update(&self, phase: &'static str, describe: impl FnOnce(f64) -> String) {
         let is_new_phase = self.started.get().is_none_or(|(_, current, _)| current != phase);
         if !self.shows_progress
             || !self.reports.replace(self.reports.get().wrapping_add(1)).is_multiple_of(REPORTS_PER_UPDATE)
@@ -100,19 +99,30 @@ impl Progress for Terminal {
         if now - job_start < QUIET_START {
             return;
         }
-        let seconds = (now - phase_start).as_secs_f64();
-        let rate = if seconds > 0.0 {
-            format!(", {} transitions/s", grouped((transitions as f64 / seconds) as u64))
-        } else {
-            String::new()
-        };
         let mut bar = self.bar.borrow_mut();
         let bar = bar.get_or_insert_with(|| {
             let bar = ProgressBar::new_spinner();
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         });
-        bar.set_message(format!("{phase}: {} states, {} transitions{rate}", grouped(states), grouped(transitions)));
+        bar.set_message(format!("{phase}: {}", describe((now - phase_start).as_secs_f64())));
+    }
+}
+
+impl Progress for Terminal {
+    fn report(&self, phase: &'static str, states: usize, transitions: usize) {
+        self.update(phase, |seconds| {
+            let rate = if seconds > 0.0 {
+                format!(", {} transitions/s", grouped((transitions as f64 / seconds) as u64))
+            } else {
+                String::new()
+            };
+            format!("{} states, {} transitions{rate}", grouped(states), grouped(transitions))
+        });
+    }
+
+    fn report_rewriting(&self, terms: usize) {
+        self.update("rewriting", |_| format!("{} terms", grouped(terms)));
     }
 
     fn finish(&self) {

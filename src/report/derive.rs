@@ -1,269 +1,373 @@
 //! From the kernel's log to a derivation.
 //!
-//! Rewrites in different operands are shown side by side, neighbouring steps of one kind are one line, the
-//! expansion law is unfolded into the paper's axioms, and premises become notes.
+//! The expansion of a node becomes a numbered fact, wherever it is used. So does the premise of Fold, and in
+//! full detail any long proof about an operand. RSP and Cluster become notes.
 
-use super::derivation::{Chain, Derivation, Listing, Note, Reason};
-use crate::script::Style;
-use crate::search::linearize::Linearizer;
+use super::derivation::{Chain, Derivation, Detail, Line, Reason, Support};
+use super::shortcut::direct_proof;
+use super::tidy::{joined, tidied, without_detours};
+use crate::search::rewrite::{Directed, Permitted};
 use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::kernel::{Inference, Kernel, Theorem};
-use crate::trusted::rules::{Rule, RuleSet};
-use crate::trusted::term::{FxIndexMap, FxIndexSet, Label, Op, State, System, Term, Terms};
+use crate::trusted::rules::{Grade, Rule, RuleSet};
+use crate::trusted::term::{Label, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-const MOST_NAMES_LISTED: usize = 12;
-const MOST_NOTES: usize = 16;
-/// A longer derivation is shown as one step.
+pub const MOST_NAMES_LISTED: usize = 48;
+/// A longer stretch of a chain is shown as one step.
 const MOST_LINES: usize = 400;
-const MOST_PAIRS_UNFOLDED: usize = 5_000_000;
+/// In full detail, a longer proof about an operand is a fact of its own.
+const MOST_LINES_IN_CONTEXT: usize = 6;
+const WORK_TO_UNFOLD_EXP: usize = 400_000;
 
-type Lines = Vec<(Reason, Term)>;
-
-pub fn derive(kernel: &mut Kernel, steps: &[(Theorem, Style)], rooted: bool) -> Derivation {
-    let mut deriver =
-        Deriver { kernel, style: Style::Steps, done: FxHashMap::default(), pending: FxIndexMap::default() };
-    let mut chain = Chain {
-        start: steps.first().map_or(Term::ZERO, |(theorem, _)| theorem.left()),
-        lines: Vec::new(),
-        rooted: true,
+/// `links` follow one another. Unless `rooted`, they have their sides behind `({}, tau)`.
+pub fn derive(kernel: &mut Kernel, links: &[Theorem], rooted: bool, detail: Detail) -> Derivation {
+    let links = direct_proof(kernel, links).map_or_else(|| links.to_vec(), |direct| vec![direct]);
+    let start = links.first().map_or(Term::ZERO, |link| link.left());
+    let end = links.last().map_or(Term::ZERO, |link| link.right());
+    let mut deriver = Deriver {
+        in_hand: only_node(&kernel.terms, [start, end], rooted),
+        kernel,
+        detail,
+        lines: FxHashMap::default(),
+        reasons: FxHashMap::default(),
+        supports: Vec::new(),
+        facts: FxHashMap::default(),
+        rsp_notes: FxHashMap::default(),
+        cluster_notes: FxHashMap::default(),
     };
-    for &(theorem, style) in steps.iter().filter(|(theorem, _)| !theorem.is_trivial()) {
-        deriver.style = style;
-        match style {
-            Style::Whole => chain.lines.push((Reason::of(theorem.rules()), theorem.right())),
-            _ => chain.lines.extend(deriver.chain(theorem).lines.iter().cloned()),
-        }
+    let lines: Vec<Line> = links.iter().flat_map(|&link| deriver.chain(link).lines).collect();
+    let mut chain = Chain { start, lines: without_detours(start, lines), rooted: true };
+    if !rooted {
+        chain = without_prefix(&deriver.kernel.terms, chain);
     }
-    if let Some(bare) = without_prefix(&deriver.kernel.terms, &chain).filter(|_| !rooted) {
-        chain = bare;
-    }
-    let mut notes = Vec::new();
-    while let Some((_, (inference, style))) = deriver.pending.get_index(notes.len()) {
-        deriver.style = *style;
-        notes.push(deriver.note(&inference.clone()));
-    }
-    let listings = deriver.systems(&chain, &notes).into_iter().map(|system| deriver.listing(system)).collect();
-    Derivation { chain, notes, listings, is_script: steps.iter().all(|(_, style)| *style != Style::Grouped) }
-}
-
-/// A rule with premises, before its note is made.
-#[derive(Clone)]
-enum Pending {
-    Fold(Theorem),
-    Rsp(System, Rc<[Theorem]>),
-    Cluster(System, Rc<[State]>),
+    without_unused(Derivation { detail, supports: deriver.supports, chain })
 }
 
 struct Deriver<'a> {
     kernel: &'a mut Kernel,
-    style: Style,
-    done: FxHashMap<(u32, bool), Rc<Chain>>,
-    /// By the number of the first conclusion.
-    pending: FxIndexMap<u32, (Pending, Style)>,
+    detail: Detail,
+    /// The node whose expansion is being written out, and so is no fact.
+    in_hand: Option<Term>,
+    /// By the number of a theorem: its steps, and all that they use.
+    lines: FxHashMap<u32, Rc<[Line]>>,
+    reasons: FxHashMap<u32, Reason>,
+    supports: Vec<Support>,
+    /// Indices of supports: by the two sides, by the number of the first conclusion, and by the system.
+    facts: FxHashMap<(Term, Term), usize>,
+    rsp_notes: FxHashMap<u32, usize>,
+    cluster_notes: FxHashMap<System, usize>,
 }
 
 impl Deriver<'_> {
-    fn chain(&mut self, theorem: Theorem) -> Rc<Chain> {
-        let key = (theorem.number(), self.style == Style::Grouped);
+    fn chain(&mut self, theorem: Theorem) -> Chain {
+        let lines = self.lines(theorem);
+        let lines = tidied(&mut self.kernel.terms, theorem.left(), &lines, self.detail);
+        Chain { start: theorem.left(), lines, rooted: true }
+    }
+
+    fn lines(&mut self, theorem: Theorem) -> Rc<[Line]> {
         if theorem.is_trivial() {
-            return Rc::new(Chain { start: theorem.left(), lines: Vec::new(), rooted: true });
+            return Rc::new([]);
         }
-        if let Some(known) = self.done.get(&key) {
+        if self.expands_a_node(theorem) {
+            return Rc::new([Line { reason: self.node_fact(theorem), term: theorem.right() }]);
+        }
+        if let Some(known) = self.lines.get(&theorem.number()) {
             return Rc::clone(known);
         }
-        let mut lines = deep(|| self.lines(theorem));
-        lines = self.tidy(theorem.left(), lines);
-        if lines.len() > MOST_LINES {
-            lines = vec![(whole(&lines), theorem.right())];
-        }
-        Rc::clone(self.done.entry(key).or_insert(Rc::new(Chain { start: theorem.left(), lines, rooted: true })))
-    }
-
-    fn lines(&mut self, theorem: Theorem) -> Lines {
-        let (number, single) = (theorem.number(), |reason: Reason| vec![(reason, theorem.right())]);
-        match self.kernel.inference(number).cloned() {
-            None | Some(Inference::Reflexivity(_) | Inference::Definition(_) | Inference::Axiom(..)) => {
-                single(Reason::of(theorem.rules()))
-            }
-            Some(Inference::Lemma(_, name)) => single(Reason { lemmas: Rc::new([name]), ..Reason::default() }),
-            Some(Inference::Instance(premise, _)) => single(whole(&self.chain(premise).lines)),
-            Some(Inference::Transitivity(first, second)) => {
-                [&self.chain(first).lines[..], &self.chain(second).lines[..]].concat()
-            }
-            Some(Inference::Symmetry(premise)) => {
-                let chain = self.chain(premise);
-                let terms = chain.lines.iter().rev().skip(1).map(|(_, term)| *term).chain([chain.start]);
-                chain.lines.iter().rev().map(|(reason, _)| reason.clone()).zip(terms).collect()
-            }
-            Some(Inference::Congruence(op, premises)) => self.side_by_side(op, &premises),
-            Some(Inference::Expansion(term, parts)) => {
-                let mut linearizer =
-                    Linearizer::new(self.kernel, &Quiet).with_stepwise_pairs(MOST_PAIRS_UNFOLDED).knowing(&parts);
-                match linearizer.head_normal_form(term) {
-                    Ok(unfolded) if unfolded.right() == theorem.right() && !self.is_expansion(unfolded) => {
-                        self.chain(unfolded).lines.clone()
-                    }
-                    _ => single(Reason::of(theorem.rules())),
-                }
-            }
-            // As a `by` step, Fold also needs the rules of its premise.
-            Some(Inference::Fold(premise, _)) => {
-                let noted = self.noted(Rule::Fold, number, Pending::Fold(premise));
-                single(noted.and(&whole(&self.chain(premise).lines)))
-            }
-            Some(Inference::Rsp(system, premises, position)) => {
-                single(self.noted(Rule::Rsp, number - position, Pending::Rsp(system, premises)))
-            }
-            Some(Inference::Cluster(system, members, position)) => {
-                single(self.noted(Rule::Cluster, number - position, Pending::Cluster(system, members)))
-            }
-        }
-    }
-
-    fn is_expansion(&self, theorem: Theorem) -> bool {
-        matches!(self.kernel.inference(theorem.number()), Some(Inference::Expansion(..)))
-    }
-
-    fn noted(&mut self, rule: Rule, first: u32, pending: Pending) -> Reason {
-        if self.pending.len() < MOST_NOTES {
-            self.pending.entry(first).or_insert((pending, self.style));
-        }
-        let notes = self.pending.get_index_of(&first).map(|index| index + 1).into_iter().collect();
-        Reason { notes, ..Reason::of(RuleSet::default().with(rule)) }
-    }
-
-    fn side_by_side(&mut self, op: Op, premises: &[Theorem]) -> Lines {
-        let chains: Vec<Rc<Chain>> = premises.iter().map(|&premise| self.chain(premise)).collect();
-        let mut operands: Vec<Term> = chains.iter().map(|chain| chain.start).collect();
-        let line = |index: usize| {
-            let mut reason = Reason::default();
-            for (operand, chain) in operands.iter_mut().zip(&chains) {
-                if let Some((own, term)) = chain.lines.get(index) {
-                    (*operand, reason) = (*term, if *own == reason { reason } else { reason.and(own) });
-                }
-            }
-            (reason, self.kernel.terms.make(op, &operands))
+        let lines = deep(|| self.steps(theorem)).map(|lines| without_detours(theorem.left(), lines));
+        let lines: Rc<[Line]> = match lines.filter(|lines| lines.len() <= MOST_LINES) {
+            Some(lines) => lines.into(),
+            None => Rc::new([Line { reason: self.reason(theorem), term: theorem.right() }]),
         };
-        (0..chains.iter().map(|chain| chain.lines.len()).max().unwrap_or(0)).map(line).collect()
+        self.lines.insert(theorem.number(), Rc::clone(&lines));
+        lines
     }
 
-    /// Joins routine neighbours, and cuts out detours that come back to an earlier term.
-    fn tidy(&self, start: Term, lines: Lines) -> Lines {
-        let mut kept: Lines = Vec::new();
-        for (reason, term) in lines {
-            if let Some(visited) =
-                std::iter::once(start).chain(kept.iter().map(|line| line.1)).position(|earlier| earlier == term)
-            {
-                kept.truncate(visited);
-                continue;
-            }
-            match kept.last_mut() {
-                Some(last) if self.belong_together(&last.0, &reason) => *last = (last.0.and(&reason), term),
-                _ => kept.push((reason, term)),
-            }
+    /// `None` for a theorem that is shown as one step.
+    fn steps(&mut self, theorem: Theorem) -> Option<Vec<Line>> {
+        if self.detail == Detail::Brief && self.merges_nodes(theorem) {
+            return None;
         }
-        kept
+        match self.kernel.inference(theorem.number())?.clone() {
+            Inference::Axiom(..) => {
+                let reason = Reason { redex: Some((theorem.left(), false)), ..Reason::of(theorem.rules()) };
+                Some(vec![Line { reason, term: theorem.right() }])
+            }
+            Inference::Transitivity(first, second) => {
+                let relabelled = self.behind_another_prefix(first, second);
+                relabelled.or_else(|| Some([&self.lines(first)[..], &self.lines(second)[..]].concat()))
+            }
+            Inference::Symmetry(premise) => Some(reversed(premise.left(), &self.lines(premise))),
+            Inference::Congruence(op, premises) if self.detail == Detail::Brief => {
+                Some(self.side_by_side(op, &premises))
+            }
+            Inference::Congruence(op, premises) => self.one_by_one(op, &premises),
+            Inference::Expansion(_, parts) if self.detail == Detail::Full => {
+                let families = ["Br", "LM", "S", "Sync", "Res", "Abs", "Ecp"].into_iter().filter_map(RuleSet::named);
+                let permitted = Permitted { rules: families.fold(RuleSet::default(), RuleSet::union), lemmas: vec![] };
+                let directed =
+                    Directed { permitted: &permitted, heads: &parts, work: WORK_TO_UNFOLD_EXP, progress: &Quiet };
+                let unfolded = directed.prove(self.kernel, [theorem.left(), theorem.right()]).ok()??;
+                Some(self.lines(unfolded.theorem).to_vec())
+            }
+            _ => None,
+        }
     }
 
-    fn belong_together(&self, first: &Reason, second: &Reason) -> bool {
-        if !first.notes.is_empty() || !second.notes.is_empty() {
+    /// All that a theorem uses, as the reason of one step.
+    fn reason(&mut self, theorem: Theorem) -> Reason {
+        if theorem.is_trivial() {
+            return Reason::default();
+        }
+        if self.expands_a_node(theorem) {
+            return self.node_fact(theorem);
+        }
+        if let Some(known) = self.reasons.get(&theorem.number()) {
+            return known.clone();
+        }
+        let only = |rule: Rule| Reason::of(RuleSet::default().with(rule));
+        let reason = deep(|| match self.kernel.inference(theorem.number()).cloned() {
+            Some(Inference::Lemma(_, name)) => Reason { lemmas: Rc::new([name]), ..Reason::default() },
+            Some(Inference::Symmetry(premise) | Inference::Instance(premise, _)) => self.reason(premise),
+            Some(Inference::Transitivity(first, second)) => self.reason_of_all(&[first, second]),
+            Some(Inference::Congruence(_, premises)) => self.reason_of_all(&premises),
+            Some(Inference::Expansion(_, parts)) => only(Rule::Exp).and(&self.reason_of_all(&parts)),
+            Some(Inference::Fold(premise, _)) => only(Rule::Fold).and(&self.premise(premise)),
+            Some(Inference::Rsp(system, premises, position)) => {
+                let note = self.note_on_rsp(theorem.number() - position, system, &premises);
+                Reason { supports: Rc::new([note]), ..only(Rule::Rsp) }
+            }
+            Some(Inference::Cluster(system, members, _)) => {
+                Reason { supports: Rc::new([self.note_on_cluster(system, &members)]), ..only(Rule::Cluster) }
+            }
+            _ => Reason::of(theorem.rules()),
+        });
+        self.reasons.insert(theorem.number(), reason.clone());
+        reason
+    }
+
+    fn reason_of_all(&mut self, theorems: &[Theorem]) -> Reason {
+        theorems.iter().fold(Reason::default(), |all, &theorem| all.and(&self.reason(theorem)))
+    }
+
+    fn reason_of_solutions(&mut self, equations: &[Theorem]) -> Reason {
+        match self.detail {
+            Detail::Brief => self.reason_of_all(equations),
+            Detail::Full => equations.iter().fold(Reason::default(), |all, &equation| all.and(&self.premise(equation))),
+        }
+    }
+
+    /// A premise is a fact, unless it only cites one.
+    fn premise(&mut self, premise: Theorem) -> Reason {
+        let chain = self.chain(premise);
+        let most_lines = usize::from(self.reason(premise).rules.is_empty());
+        let steps = chain.lines.iter().filter(|line| !line.reason.is_free()).count();
+        if steps <= most_lines || !self.is_closed(premise) {
+            return self.reason(premise);
+        }
+        self.fact(premise, |_| chain)
+    }
+
+    fn is_closed(&self, theorem: Theorem) -> bool {
+        self.kernel.terms.openness(theorem.left()) == 0 && self.kernel.terms.openness(theorem.right()) == 0
+    }
+
+    fn expands_a_node(&self, theorem: Theorem) -> bool {
+        let (terms, rules) = (&self.kernel.terms, theorem.rules());
+        matches!(terms.op(theorem.left()), Op::Deploy(_))
+            && self.in_hand != Some(theorem.left())
+            && theorem.grade() == Grade::Strong
+            && !(rules.is_empty() || rules.has(Rule::Rsp) || rules.has(Rule::Fold))
+            && terms.steps(theorem.right()).is_some()
+    }
+
+    /// Whether the theorem only puts together the steps of nodes that are already expanded.
+    fn merges_nodes(&mut self, theorem: Theorem) -> bool {
+        let terms = &self.kernel.terms;
+        let is_merge = matches!(terms.op(theorem.left()), Op::Parallel | Op::LeftMerge | Op::CommunicationMerge);
+        if !is_merge || terms.steps(theorem.right()).is_none() {
             return false;
         }
-        let (one, other) = (stages(first.rules), stages(second.rules));
-        match self.style {
-            Style::Grouped => first.is_free() == second.is_free() && (one & !other == 0 || other & !one == 0),
-            _ => first == second || first.is_free() || second.is_free(),
-        }
+        let reason = self.reason(theorem);
+        let does_more = reason.is_linear() || reason.rules.iter().any(|rule| matches!(rule.family(), "Ch" | "T"));
+        !does_more && !reason.supports.is_empty()
     }
 
-    fn note(&mut self, pending: &Pending) -> Note {
-        match pending {
-            Pending::Fold(premise) => Note::Fold((*self.chain(*premise)).clone()),
-            Pending::Rsp(system, premises) => {
-                let solution = |(state, &premise): (State, &Theorem)| {
-                    let mut chain = (*self.chain(premise)).clone();
-                    // That a solution unfolds to its right side needs no showing.
-                    if chain.lines.iter().all(|(reason, _)| reason.is_free()) {
-                        chain.lines.clear();
-                    }
-                    (self.kernel.terms.generated(*system, state), chain)
-                };
-                let solutions = (0..).zip(premises.iter().take(MOST_NAMES_LISTED)).map(solution).collect();
-                Note::Rsp { solutions, omitted: premises.len().saturating_sub(MOST_NAMES_LISTED) }
-            }
-            Pending::Cluster(system, members) => Note::Cluster {
-                members: members
-                    .iter()
-                    .take(MOST_NAMES_LISTED)
-                    .map(|&member| self.kernel.terms.generated(*system, member))
-                    .collect(),
-                omitted: members.len().saturating_sub(MOST_NAMES_LISTED),
-            },
-        }
+    fn node_fact(&mut self, theorem: Theorem) -> Reason {
+        self.fact(theorem, |deriver| {
+            let outer = deriver.in_hand.replace(theorem.left());
+            let chain = match deriver.detail {
+                Detail::Full => deriver.chain(theorem),
+                Detail::Brief => {
+                    let line = Line { reason: deriver.reason(theorem), term: theorem.right() };
+                    Chain { start: theorem.left(), lines: vec![line], rooted: true }
+                }
+            };
+            deriver.in_hand = outer;
+            chain
+        })
     }
 
-    /// The systems whose names are shown. One that the chain ends in comes first, as the result.
-    fn systems(&self, main: &Chain, notes: &[Note]) -> FxIndexSet<System> {
-        let terms = &self.kernel.terms;
-        let of_chain = |chain: &Chain| {
-            std::iter::once(chain.start).chain(chain.lines.iter().map(|line| line.1)).collect::<Vec<Term>>()
-        };
-        let in_notes = notes.iter().flat_map(|note| match note {
-            Note::Fold(chain) => of_chain(chain),
-            Note::Rsp { solutions, .. } => {
-                solutions.iter().flat_map(|(name, chain)| [vec![*name], of_chain(chain)].concat()).collect()
-            }
-            Note::Cluster { members, .. } => members.clone(),
+    fn fact(&mut self, theorem: Theorem, prove: impl FnOnce(&mut Self) -> Chain) -> Reason {
+        let sides = (theorem.left(), theorem.right());
+        let known = self.facts.get(&sides).or(self.facts.get(&(sides.1, sides.0))).copied();
+        let index = known.unwrap_or_else(|| {
+            let chain = prove(self);
+            self.supports.push(Support::Fact(chain));
+            self.facts.insert(sides, self.supports.len() - 1);
+            self.supports.len() - 1
         });
-        let mut shown: FxIndexSet<Term> =
-            main.lines.last().map(|line| line.1).into_iter().chain(of_chain(main)).chain(in_notes).collect();
-        terms.add_subterms(&mut shown);
-        let system = |term: Term| {
-            if let Op::Generated(number) = terms.op(term) { Some(terms.generated_state(number).0) } else { None }
-        };
-        shown.into_iter().filter_map(system).collect()
+        Reason { supports: Rc::new([index]), ..Reason::default() }
     }
 
-    fn listing(&mut self, system: System) -> Listing {
-        let terms = &mut self.kernel.terms;
-        let states = terms.linear(system).states();
-        let equation = |state: State| {
-            let name = terms.generated(system, state);
-            Some((name, terms.definition(name).ok()?))
-        };
-        Listing {
-            system,
-            omitted: states.len().saturating_sub(MOST_NAMES_LISTED),
-            equations: states.take(MOST_NAMES_LISTED).filter_map(equation).collect(),
+    fn note_on_rsp(&mut self, first_conclusion: u32, system: System, premises: &[Theorem]) -> usize {
+        if let Some(&index) = self.rsp_notes.get(&first_conclusion) {
+            return index;
         }
+        let listed = &premises[..premises.len().min(MOST_NAMES_LISTED)];
+        let solutions = listed.iter().map(|premise| premise.left()).collect();
+        let reason = self.reason_of_solutions(listed);
+        self.supports.push(Support::Rsp { system, solutions, reason });
+        *self.rsp_notes.entry(first_conclusion).or_insert(self.supports.len() - 1)
+    }
+
+    /// All clusters of one system share a note.
+    fn note_on_cluster(&mut self, system: System, members: &[State]) -> usize {
+        let index = *self.cluster_notes.entry(system).or_insert(self.supports.len());
+        if index == self.supports.len() {
+            self.supports.push(Support::Clusters(BTreeMap::new()));
+        }
+        if let Support::Clusters(clusters) = &mut self.supports[index] {
+            let listed = members.iter().take(MOST_NAMES_LISTED);
+            let names = listed.map(|&member| self.kernel.terms.generated(system, member)).collect();
+            clusters.insert(members[0], (names, members.len().saturating_sub(MOST_NAMES_LISTED)));
+        }
+        index
+    }
+
+    /// All operands take their steps at the same time.
+    fn side_by_side(&mut self, op: Op, premises: &[Theorem]) -> Vec<Line> {
+        let chains: Vec<Rc<[Line]>> = premises.iter().map(|&premise| self.lines(premise)).collect();
+        let mut operands: Vec<Term> = premises.iter().map(|premise| premise.left()).collect();
+        let mut lines = Vec::new();
+        for round in 0..chains.iter().map(|chain| chain.len()).max().unwrap_or(0) {
+            let mut reason = Reason::default();
+            for (operand, chain) in operands.iter_mut().zip(&chains) {
+                if let Some(line) = chain.get(round) {
+                    (*operand, reason) = (line.term, reason.and(&line.reason));
+                }
+            }
+            lines.push(Line { reason, term: self.kernel.terms.make(op, &operands) });
+        }
+        lines
+    }
+
+    /// Each operand takes all its steps before the next begins.
+    fn one_by_one(&mut self, op: Op, premises: &[Theorem]) -> Option<Vec<Line>> {
+        let mut operands: Vec<Term> = premises.iter().map(|premise| premise.left()).collect();
+        let mut lines = Vec::new();
+        for (index, &premise) in premises.iter().enumerate() {
+            let mut own = self.lines(premise);
+            if own.len() > MOST_LINES_IN_CONTEXT && self.is_closed(premise) {
+                let reason = self.fact(premise, |deriver| deriver.chain(premise));
+                own = Rc::new([Line { reason, term: premise.right() }]);
+            }
+            if lines.len() + own.len() > MOST_LINES {
+                return None;
+            }
+            for line in own.iter() {
+                operands[index] = line.term;
+                lines.push(Line { reason: line.reason.clone(), term: self.kernel.terms.make(op, &operands) });
+            }
+        }
+        Some(lines)
+    }
+
+    /// An equation behind `({}, tau)` gets another prefix by putting that `tau` in with T2, and taking it out
+    /// again. Its steps hold behind any prefix, so they are shown without this detour.
+    fn behind_another_prefix(&mut self, first: Theorem, last: Theorem) -> Option<Vec<Line>> {
+        let (Inference::Transitivity(opening, middle), Inference::Axiom(Rule::T2, _)) =
+            (self.kernel.inference(first.number())?, self.kernel.inference(last.number())?)
+        else {
+            return None;
+        };
+        let Inference::Congruence(Op::Prefix(label), premises) = self.kernel.inference(middle.number())? else {
+            return None;
+        };
+        let (label, inner, terms) = (*label, premises[0], &self.kernel.terms);
+        let is_same = |outer: Term, silent: Term| terms.step(outer) == behind_tau(terms, silent).map(|t| (label, t));
+        if !is_same(opening.left(), inner.left()) || !is_same(last.right(), inner.right()) {
+            return None;
+        }
+        let mut lines = self.lines(inner).to_vec();
+        for line in &mut lines {
+            let target = behind_tau(&self.kernel.terms, line.term)?;
+            line.term = self.kernel.terms.prefix(label, target);
+        }
+        Some(lines)
     }
 }
 
-/// The kinds of work in a line. Lines are grouped when one has no kind that the other lacks.
-fn stages(rules: RuleSet) -> u32 {
-    let stage = |rule: Rule| match rule.family() {
-        "Dep" | "TRes" | "Unfold" | "Ung" => 1,
-        "Br" | "LM" | "S" | "Sync" => 2,
-        "Ecp" => 4,
-        "Abs" => 8,
-        "Res" => 16,
-        "Ch" => 32,
-        _ => 64,
+fn reversed(start: Term, lines: &[Line]) -> Vec<Line> {
+    let earlier = lines.iter().rev().skip(1).map(|line| line.term).chain([start]);
+    let turn = |(line, term): (&Line, Term)| {
+        let redex = line.reason.redex.map(|(redex, is_backwards)| (redex, !is_backwards));
+        Line { reason: Reason { redex, ..line.reason.clone() }, term }
     };
-    rules.iter().map(stage).fold(0, |stages, stage| stages | stage)
+    lines.iter().rev().zip(earlier).map(turn).collect()
 }
 
-fn whole(lines: &[(Reason, Term)]) -> Reason {
-    lines.iter().fold(Reason::default(), |all, (reason, _)| all.and(reason))
+/// The node that the claim is about, if just one of its sides is a node.
+fn only_node(terms: &Terms, sides: [Term; 2], rooted: bool) -> Option<Term> {
+    let node = |side: Term| {
+        let side = if rooted { side } else { behind_tau(terms, side)? };
+        let unfolded = std::iter::successors(Some(side), |&name| terms.known_definition(name)).last()?;
+        matches!(terms.op(unfolded), Op::Deploy(_)).then_some(unfolded)
+    };
+    node(sides[0]).xor(node(sides[1]))
+}
+
+fn behind_tau(terms: &Terms, term: Term) -> Option<Term> {
+    terms.step(term).filter(|step| step.0 == Label::TAU).map(|step| step.1)
 }
 
 /// A chain of `=` between terms behind `({}, tau)`, as a chain of `~`.
-fn without_prefix(terms: &Terms, chain: &Chain) -> Option<Chain> {
-    let behind = |term: Term| terms.step(term).filter(|step| step.0 == Label::TAU).map(|step| step.1);
-    let lines =
-        chain.lines.iter().map(|(reason, term)| Some((reason.clone(), behind(*term)?))).collect::<Option<Lines>>()?;
-    Some(Chain { start: behind(chain.start)?, lines, rooted: false })
+fn without_prefix(terms: &Terms, chain: Chain) -> Chain {
+    let bare = |term: Term| behind_tau(terms, term).unwrap_or(term);
+    let lines = joined(chain.lines, |first, _| behind_tau(terms, first.term).is_none());
+    let lines = lines.into_iter().map(|line| Line { term: bare(line.term), ..line }).collect();
+    Chain { start: bare(chain.start), lines, rooted: false }
+}
+
+/// Drops the supports that only a detour used, and numbers the rest.
+fn without_unused(mut derivation: Derivation) -> Derivation {
+    fn reasons(support: &mut Support) -> Vec<&mut Reason> {
+        match support {
+            Support::Fact(chain) => chain.lines.iter_mut().map(|line| &mut line.reason).collect(),
+            Support::Rsp { reason, .. } => vec![reason],
+            Support::Clusters(_) => Vec::new(),
+        }
+    }
+    let mut is_used = vec![false; derivation.supports.len()];
+    for line in &derivation.chain.lines {
+        line.reason.supports.iter().for_each(|&index| is_used[index] = true);
+    }
+    for (index, support) in derivation.supports.iter_mut().enumerate().rev() {
+        if is_used[index] {
+            reasons(support).iter().flat_map(|reason| reason.supports.iter()).for_each(|&other| is_used[other] = true);
+        }
+    }
+    let kept: Vec<usize> = (0..is_used.len()).filter(|&index| is_used[index]).collect();
+    let mut marks = is_used.into_iter();
+    derivation.supports.retain(|_| marks.next() == Some(true));
+    let in_chain = derivation.chain.lines.iter_mut().map(|line| &mut line.reason);
+    for reason in derivation.supports.iter_mut().flat_map(reasons).chain(in_chain) {
+        reason.supports = reason.supports.iter().map(|&old| kept.partition_point(|&other| other < old)).collect();
+    }
+    derivation
 }

@@ -1,5 +1,6 @@
 //! Verdicts and diagnostics as JSON. `docs/formats.md` describes the fields.
 
+use super::derivation::Detail;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::{Page, text};
@@ -51,13 +52,12 @@ pub struct DiagnosticRecord {
 }
 
 impl LemmaRecord {
-    pub fn new(prover: &mut Prover, verdict: &mut Verdict, explain: bool) -> LemmaRecord {
-        let kernel = &mut prover.kernel;
+    pub fn new(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>) -> LemmaRecord {
         let mut page = Page::new(super::Look::default().width);
-        if explain {
-            text::proof(&mut page, 0, kernel, &mut verdict.evidence);
+        if let Some(detail) = detail {
+            text::proof(&mut page, 0, prover, verdict, detail);
         }
-        let printer = Printer::brief(&kernel.terms);
+        let printer = Printer::brief(&prover.kernel.terms);
         LemmaRecord {
             name: verdict.name.to_string(),
             file: prover.sources.file(verdict.file).name.clone(),

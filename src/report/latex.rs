@@ -3,13 +3,13 @@
 //! Each equation is a paragraph of inline mathematics, so that TeX breaks long terms and pages itself.
 
 use super::Page;
-use super::derivation::{Chain, Part};
+use super::derivation::Detail;
 use super::derive::derive;
 use super::obligations::Sheet;
+use super::presentation::{Part, Proof, present};
 use crate::report::latex_text::text;
-use crate::report::print::{Notation, Printer};
-use crate::script::{Evidence, Status, Verdict};
-use crate::trusted::kernel::Kernel;
+use crate::report::print::Notation;
+use crate::script::{Evidence, Prover, Status, Verdict};
 
 pub const OPENING: &str = r"\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -30,7 +30,8 @@ pub fn step(before: &str, term: &str, reason: &str) -> String {
     format!("\\step{{{before}}}{{{term}}}{{{reason}}}\n")
 }
 
-pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> String {
+pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>) -> String {
+    let explain = detail.is_some();
     let mut out = format!(
         "\\subsection*{{{}: {}}}\n{}\\par\\medskip\n",
         text(&verdict.name),
@@ -38,27 +39,12 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
         text(&super::text::remark(verdict, explain))
     );
     match &mut verdict.evidence {
-        Evidence::Equation { steps, rooted, .. } if explain => {
-            let derivation = derive(kernel, steps, *rooted);
-            let printer = derivation.printer(&kernel.terms, Notation::Latex);
-            out += &chain(&printer, "", &derivation.chain);
-            out.extend(derivation.appendix(&kernel.terms).into_iter().map(|part| match part {
-                Part::Heading(number, heading) => {
-                    format!(
-                        "\\medskip {}{}\\par\\smallskip\n",
-                        number.map_or(String::new(), |number| format!("({number}) ")),
-                        text(&heading)
-                    )
-                }
-                Part::Equation(name, body) => step(&printer.term(name), &format!("= {}", printer.term(body)), ""),
-                Part::Chain(name, own) => {
-                    chain(&printer, &name.map_or(String::new(), |name| format!("{}{{:}}", printer.term(name))), own)
-                }
-                Part::Omission(omission) => step("", "{}", &text(&omission)),
-            }));
+        Evidence::Equation { steps, rooted, .. } if let Some(detail) = detail => {
+            let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
+            out.extend(present(prover, &derivation, &verdict.name, Notation::Latex).iter().map(part));
         }
         Evidence::Refinement(claim, proof) if explain => {
-            let sheet = Sheet::new(&mut kernel.terms, Notation::Latex, claim, proof);
+            let sheet = Sheet::new(&mut prover.kernel.terms, Notation::Latex, claim, proof);
             for (number, row) in (1..).zip(&sheet.rows) {
                 out += &step(&format!("({number})"), &row.claim, &text(row.remark.as_deref().unwrap_or("")));
                 out.extend(
@@ -69,7 +55,7 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
         }
         evidence if explain || verdict.status != Status::Proved => {
             let mut page = Page::new(WITNESS_WIDTH);
-            super::text::witness(&mut page, 0, kernel, evidence);
+            super::text::witness(&mut page, 0, &prover.kernel, evidence);
             out.extend(
                 page.text
                     .lines()
@@ -81,15 +67,31 @@ pub fn lemma(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool) -> Strin
     out
 }
 
-fn chain(printer: &Printer<'_>, marker: &str, chain: &Chain) -> String {
-    let mut out = step(marker, &printer.term(chain.start), "");
-    for (reason, term) in &chain.lines {
-        let names = if reason.is_free() { "definition".to_owned() } else { text(&reason.names().join(", ")) };
-        out += &step(
-            if chain.rooted { "=" } else { "\\simeq" },
-            &printer.term(*term),
-            format!("by {names} {}", reason.references()).trim_end(),
-        );
+fn part(part: &Part) -> String {
+    let meaning = |(name, term): &(String, String)| step("", &format!("{name} : {term}"), "");
+    match part {
+        Part::Definition(name, body, None) => step("", &format!("{name} = {body}"), ""),
+        Part::Definition(name, body, Some(solution)) => {
+            step("", &format!("{name} = {body}"), &format!("for ${solution}$"))
+        }
+        Part::Proof(proof) => chain(proof),
+        Part::Note(number, prose) => {
+            format!("\\medskip {} {}\\par\\smallskip\n", number.as_deref().unwrap_or(""), text(prose))
+        }
+        Part::Meanings(pairs) => pairs.iter().map(meaning).collect(),
+    }
+}
+
+fn chain(proof: &Proof) -> String {
+    let mut out = format!("\\medskip\n{}", step(if proof.is_claim { "" } else { &proof.name }, &proof.start, ""));
+    for line in &proof.steps {
+        let names = if line.by.is_empty() { "definition".to_owned() } else { text(&line.by.join(", ")) };
+        let redex = line.redex.as_ref().map_or(String::new(), |(redex, is_backwards)| {
+            format!("{} ${redex}$", if *is_backwards { "backwards, to" } else { "on" })
+        });
+        let reason = [format!("by {names}"), line.notes.join(", "), redex];
+        let reason: Vec<String> = reason.into_iter().filter(|words| !words.is_empty()).collect();
+        out += &step(if proof.rooted { "=" } else { "\\simeq" }, &line.term, &reason.join(" "));
     }
     out
 }

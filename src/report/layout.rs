@@ -9,6 +9,15 @@ const DEEPEST_INDENT: usize = 24;
 /// and outside brackets before inside them. The first line starts at column `indent`; the caller writes
 /// what precedes it. Later lines carry their own indentation.
 pub fn fit_term(term: &str, indent: usize, width: usize) -> String {
+    fit(term, indent, width, false)
+}
+
+/// The same, with as many summands on a line as there is room for.
+pub fn pack_term(term: &str, indent: usize, width: usize) -> String {
+    fit(term, indent, width, true)
+}
+
+fn fit(term: &str, indent: usize, width: usize, is_packed: bool) -> String {
     let mut out = String::with_capacity(term.len());
     let mut column = indent;
     // The column at which each open bracket's contents are aligned.
@@ -19,7 +28,7 @@ pub fn fit_term(term: &str, indent: usize, width: usize) -> String {
         margins.resize(piece.depth + 1, (margins[margins.len() - 1] + 4).min(indent + DEEPEST_INDENT));
         let (to_end, group) = reaches[index];
         let margin = margins[piece.depth];
-        let starts_summand = piece.rank == SUMMAND && margin + group > width;
+        let starts_summand = piece.rank == SUMMAND && !is_packed && margin + group > width;
         let start = match piece.rank {
             SUMMAND => margin.saturating_sub(2),
             0 if piece.depth > 0 => margin,

@@ -9,15 +9,20 @@ mod difference;
 pub mod dot;
 pub mod export;
 mod failure;
+mod fragment;
 pub mod json;
 pub mod latex;
 pub mod latex_text;
 pub mod layout;
+mod naming;
 mod obligations;
 mod page;
+mod presentation;
 pub mod print;
+mod shortcut;
 mod state;
 pub mod text;
+mod tidy;
 
 pub use page::Page;
 

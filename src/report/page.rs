@@ -1,6 +1,6 @@
 //! Text that is fitted to a width as it is written.
 
-use crate::report::layout::{fit_prose, fit_term};
+use crate::report::layout::{fit_prose, fit_term, pack_term};
 use unicode_width::UnicodeWidthStr;
 
 pub struct Page {
@@ -29,15 +29,27 @@ impl Page {
         self.line(indent, &format!("{marker}{}", fit_term(term, indent + marker.width(), self.width)));
     }
 
+    /// The same, with several summands on a line.
+    pub fn packed_term(&mut self, indent: usize, marker: &str, term: &str) {
+        self.line(indent, &format!("{marker}{}", pack_term(term, indent + marker.width(), self.width)));
+    }
+
     /// Adds to the last line if there is room, and otherwise starts a new one at `indent`.
     pub fn append(&mut self, indent: usize, text: &str) {
-        let last = self.text[..self.text.len() - 1].rsplit('\n').next().unwrap_or("");
-        if last.width() + 3 + text.width() <= self.width {
-            self.text.pop();
-            self.line(3, text);
-        } else {
+        if !self.try_append(text) {
             self.prose(indent, "", text);
         }
+    }
+
+    /// Adds to the last line, and says whether there was room.
+    pub fn try_append(&mut self, text: &str) -> bool {
+        let last = self.text[..self.text.len() - 1].rsplit('\n').next().unwrap_or("");
+        let fits = last.width() + 3 + text.width() <= self.width;
+        if fits {
+            self.text.pop();
+            self.line(3, text);
+        }
+        fits
     }
 
     /// Adds what `write` writes as `//` comments.

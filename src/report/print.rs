@@ -6,7 +6,9 @@ use crate::trusted::term::{
     Action, Address, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Signature, System, Term,
     Terms, Value,
 };
-use std::cell::OnceCell;
+use rustc_hash::FxHashMap;
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 
 /// A term is a shared graph, so its text can be exponentially longer.
 const LONGEST_TEXT: usize = 64 << 20;
@@ -26,6 +28,7 @@ enum Level {
     Operand,
 }
 
+#[derive(Clone)]
 pub struct Printer<'a> {
     terms: &'a Terms,
     notation: Notation,
@@ -34,6 +37,12 @@ pub struct Printer<'a> {
     systems: Vec<(System, String)>,
     state_stem: OnceCell<String>,
     bound_stem: OnceCell<String>,
+    /// Names for terms, which stand for them inside larger terms.
+    abbreviations: Rc<FxHashMap<Term, String>>,
+    /// The name that the variable of a `rec` should have.
+    binders: Option<&'a FxHashMap<Term, String>>,
+    /// With `binders`: the variables of the `rec`s around the place being written.
+    scope: RefCell<Vec<String>>,
 }
 
 impl<'a> Printer<'a> {
@@ -49,6 +58,9 @@ impl<'a> Printer<'a> {
             systems: Vec::new(),
             state_stem: OnceCell::new(),
             bound_stem: OnceCell::new(),
+            abbreviations: Rc::default(),
+            binders: None,
+            scope: RefCell::default(),
         }
     }
 
@@ -70,6 +82,28 @@ impl<'a> Printer<'a> {
         let systems =
             systems.iter().enumerate().map(|(index, &system)| (system, self.free_stem(&wish(index), false))).collect();
         Printer { systems, ..self }
+    }
+
+    /// Uses these names for `rec` variables where they hide no other, and `_` for a variable without its `rec`.
+    pub fn binding(self, binders: &'a FxHashMap<Term, String>) -> Printer<'a> {
+        Printer { binders: Some(binders), ..self }
+    }
+
+    pub fn in_notation(self, notation: Notation) -> Printer<'a> {
+        Printer { notation, ..self }
+    }
+
+    pub fn abbreviate(&mut self, term: Term, name: String) {
+        Rc::make_mut(&mut self.abbreviations).insert(term, name);
+    }
+
+    pub fn without_abbreviations(self) -> Printer<'a> {
+        Printer { abbreviations: Rc::default(), ..self }
+    }
+
+    /// The start of a term.
+    pub fn excerpt(&self, term: Term, longest: usize) -> String {
+        self.clone().cutting_at(longest).term(term)
     }
 
     pub fn terms(&self) -> &'a Terms {
@@ -124,7 +158,31 @@ impl<'a> Printer<'a> {
 
     fn bound(&self, level: u32) -> String {
         let stem = self.bound_stem.get_or_init(|| self.free_stem("X", true));
-        self.identifier(&if level == 0 { stem.clone() } else { format!("{stem}{level}") })
+        if level == 0 { stem.clone() } else { format!("{stem}{level}") }
+    }
+
+    fn variable(&self, index: u32, depth: u32) -> String {
+        if self.binders.is_none() {
+            return self.identifier(&self.bound(depth - 1 - index));
+        }
+        let scope = self.scope.borrow();
+        let name = scope.iter().rev().nth(index as usize);
+        name.map_or_else(|| self.pick("_", "\\_").to_owned(), |name| self.identifier(name))
+    }
+
+    /// The name for the variable of `recursion`.
+    fn binder(&self, recursion: Term, binders: &FxHashMap<Term, String>) -> String {
+        let scope = self.scope.borrow();
+        let visible = &scope[scope.len().saturating_sub(self.terms.openness(recursion) as usize)..];
+        let signature = self.signature();
+        let is_free = |name: &String| {
+            !visible.contains(name) && !signature.taken.contains(&**name) && !signature.variables.contains(&**name)
+        };
+        let mut name = binders.get(&recursion).cloned().unwrap_or_else(|| self.bound(scope.len() as u32));
+        while !is_free(&name) {
+            name.push('\'');
+        }
+        name
     }
 
     /// A start of names that, followed by digits, gives no name in use.
@@ -250,9 +308,20 @@ impl<'a> Printer<'a> {
         if level < context {
             out.push('(');
         }
+        let binder = self.binders.filter(|_| op == Op::Rec).map(|binders| self.binder(term, binders));
+        let outer = self.scope.borrow().len();
+        self.scope.borrow_mut().extend(binder);
         deep(|| self.write_bare(out, term, depth + u32::from(op == Op::Rec)));
+        self.scope.borrow_mut().truncate(outer);
         if level < context {
             out.push(')');
+        }
+    }
+
+    fn write_operand(&self, out: &mut String, term: Term, context: Level, depth: u32) {
+        match self.abbreviations.get(&term) {
+            Some(name) => out.push_str(name),
+            None => self.write(out, term, context, depth),
         }
     }
 
@@ -262,7 +331,7 @@ impl<'a> Printer<'a> {
             for (index, &summand) in children.iter().enumerate() {
                 let is_cut = out.len() > self.longest;
                 out.push_str(if index == 0 { "" } else { " + " });
-                self.write(out, summand, Level::Summand, depth);
+                self.write_operand(out, summand, Level::Summand, depth);
                 if is_cut {
                     break;
                 }
@@ -273,7 +342,7 @@ impl<'a> Printer<'a> {
         out.push_str(&before);
         for (index, &child) in children.iter().enumerate() {
             out.push_str(if index == 0 { "" } else { between });
-            self.write(out, child, levels[index], depth);
+            self.write_operand(out, child, levels[index], depth);
         }
         out.push_str(&after);
     }
@@ -302,7 +371,7 @@ impl<'a> Printer<'a> {
         };
         match (self.terms.op(term), self.notation) {
             (Op::Zero | Op::Sum, _) => leaf("0".to_owned()),
-            (Op::Bound(index), _) => leaf(self.bound(depth - 1 - index)),
+            (Op::Bound(index), _) => leaf(self.variable(index, depth)),
             (Op::Variable(variable), _) => leaf(self.identifier(&self.signature().variables[variable as usize])),
             (Op::Generated(number), _) => leaf(self.generated(number)),
             (Op::Name(name), _) => {
@@ -338,7 +407,7 @@ impl<'a> Printer<'a> {
             (Op::Encap(set), _) => indexed("encap", "\\partial", set),
             (Op::Rec, _) => {
                 let (keyword, dot) = (self.pick("rec ", "\\mathit{rec}\\,"), self.pick(" . ", " \\cdot "));
-                frame(format!("{keyword}{}{dot}", self.bound(depth - 1)), "", "", Level::Whole)
+                frame(format!("{keyword}{}{dot}", self.variable(0, depth)), "", "", Level::Whole)
             }
         }
     }

@@ -1,23 +1,28 @@
 //! Verdicts as text.
 
+use super::derivation::{Detail, rule_names};
 use super::derive::derive;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
-use super::{Look, Page};
+use super::presentation::present;
+use super::{Look, Page, fragment};
 use crate::report::print::{Notation, Printer};
-use crate::script::{Evidence, Status, Verdict};
+use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped};
-use crate::trusted::kernel::Kernel;
+use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::RuleSet;
 use anstyle::AnsiColor;
 use num_bigint::BigUint;
 
 const STATUS_WIDTH: usize = 9;
 const DETAIL_INDENT: usize = 4;
+/// A verdict with more rules names their families.
+const MOST_RULES_NAMED: usize = 6;
 
 /// One line, followed by the witness if the lemma failed. With `explain`, by any evidence.
-pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: Look) -> String {
+pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>, look: Look) -> String {
+    let explain = detail.is_some();
     let mut page = Page::new(look.width);
     let status = verdict.status.name();
     page.prose(
@@ -35,11 +40,11 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
         page.text.replace_range(..status.len(), &format!("{style}{status}{style:#}"));
     }
     let before = page.text.len();
-    if explain {
-        proof(&mut page, DETAIL_INDENT, kernel, &mut verdict.evidence);
+    if let Some(detail) = detail {
+        proof(&mut page, DETAIL_INDENT, prover, verdict, detail);
     }
     if explain || verdict.status != Status::Proved {
-        witness(&mut page, DETAIL_INDENT, kernel, &verdict.evidence);
+        witness(&mut page, DETAIL_INDENT, &prover.kernel, &verdict.evidence);
     }
     if page.text.len() > before {
         page.line(0, "");
@@ -48,14 +53,23 @@ pub fn verdict(kernel: &mut Kernel, verdict: &mut Verdict, explain: bool, look: 
 }
 
 /// Writes nothing if the evidence is a witness.
-pub fn proof(page: &mut Page, indent: usize, kernel: &mut Kernel, evidence: &mut Evidence) {
-    match evidence {
-        Evidence::Equation { steps, rooted, .. } => derive(kernel, steps, *rooted).write(page, indent, &kernel.terms),
+pub fn proof(page: &mut Page, indent: usize, prover: &mut Prover, verdict: &mut Verdict, detail: Detail) {
+    match &mut verdict.evidence {
+        Evidence::Equation { steps, rooted, .. } => {
+            let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
+            fragment::write(page, indent, &present(prover, &derivation, &verdict.name, Notation::Script));
+        }
         Evidence::Refinement(claim, proof) => {
-            Sheet::new(&mut kernel.terms, Notation::Script, claim, proof).write(page, indent)
+            Sheet::new(&mut prover.kernel.terms, Notation::Script, claim, proof).write(page, indent)
         }
         _ => {}
     }
+}
+
+/// The derivation of an equation that is no lemma of the script, under this name.
+pub fn derivation(page: &mut Page, prover: &mut Prover, name: &str, theorem: Theorem, detail: Detail) {
+    let derivation = derive(&mut prover.kernel, &[theorem], true, detail);
+    fragment::write(page, 0, &present(prover, &derivation, name, Notation::Script));
 }
 
 /// Writes nothing if the evidence is a proof.
@@ -74,8 +88,10 @@ pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evide
 
 /// What follows the lemma's name.
 pub fn remark(verdict: &Verdict, explain: bool) -> String {
-    let rules =
-        verdict.rules.iter().map(|rule| format!("{}{}", rule.name(), if rule.is_in_paper() { "" } else { "*" }));
+    let marked = |(name, rules): (&str, RuleSet)| {
+        format!("{name}{}", if rules.iter().all(|rule| rule.is_in_paper()) { "" } else { "*" })
+    };
+    let rules = rule_names(verdict.rules, MOST_RULES_NAMED).into_iter().map(marked);
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
     let of =

@@ -1,6 +1,6 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
-use super::{Evidence, Prover, Style, Verdict};
+use super::{Evidence, Prover, Verdict};
 use crate::report::print::Printer;
 use crate::search::equivalence::{self, Decision, Inequality};
 use crate::search::linearize::Linearizer;
@@ -9,9 +9,9 @@ use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
-use crate::support::wording::{grouped, listed};
+use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::kernel::Theorem;
-use crate::trusted::rules::RuleSet;
+use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::syntax::ast::Relation;
 use crate::trusted::term::{Label, Op, Term};
 use crate::trusted::theory::{ChainStep, Hints, Lemma, Method, TermCode};
@@ -20,8 +20,13 @@ use std::rc::Rc;
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.
 const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
 const OTHER_RULES: &str = "this step is true, but the rules named did not suffice";
-const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law such as \
-    associativity of `||` can be proved only for particular terms";
+const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law that \
+    does not follow from those of `rcnt axioms Law` may be provable only for particular terms";
+/// The states that are explored to tell whether a failed step is true.
+const STATES_FOR_DIAGNOSIS: usize = 20_000;
+const MOST_SUMMANDS: usize = 4;
+const LONGEST_SUMMAND: usize = 240;
+const LONGEST_REMAINDER_LINE: usize = 80;
 
 #[derive(Clone, Copy)]
 pub struct Goal {
@@ -36,7 +41,7 @@ pub struct Disproof {
 }
 
 enum Attempt {
-    Done(Derived, Style),
+    Done(Derived),
     Failed(Option<Diagnostic>, Option<Disproof>),
 }
 
@@ -60,9 +65,9 @@ impl Prover {
         let evidence = match &lemma.method {
             Method::Chain(start, steps) => self.check_chain(lemma, goal, *start, steps, progress, verdict)?,
             Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress)? {
-                Attempt::Done(Derived { theorem, lemmas }, style) => {
+                Attempt::Done(Derived { theorem, lemmas }) => {
                     verdict.lemmas.extend(lemmas);
-                    Evidence::Equation { theorem, steps: vec![(theorem, style)], rooted: goal.rooted }
+                    Evidence::Equation { theorem, steps: vec![theorem], rooted: goal.rooted }
                 }
                 Attempt::Failed(diagnostic, disproof) => {
                     verdict.diagnostics.extend(diagnostic);
@@ -98,16 +103,16 @@ impl Prover {
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
         let program = Rc::clone(&self.theory.program);
-        let (mut links, mut false_step): (Vec<(Theorem, Style)>, Option<Disproof>) = (Vec::new(), None);
+        let (mut links, mut false_step): (Vec<Theorem>, Option<Disproof>) = (Vec::new(), None);
         let (mut current, mut place) = (program.term(&mut self.kernel.terms, start)?, program.span(start));
         self.attach([goal.sides[0], current], ("start", "left"), place, lemma, &mut links, verdict)?;
         for ChainStep { rooted, term: code, hints } in steps {
             let next = program.term(&mut self.kernel.terms, *code)?;
             place = program.span(*code);
             match self.attempt(Goal { sides: [current, next], rooted: *rooted }, hints.as_ref(), place, progress)? {
-                Attempt::Done(derived, style) => {
+                Attempt::Done(derived) => {
                     verdict.lemmas.extend(derived.lemmas);
-                    links.push((self.for_claim(lemma, derived.theorem, *rooted)?, style));
+                    links.push(self.for_claim(lemma, derived.theorem, *rooted)?);
                 }
                 Attempt::Failed(diagnostic, disproof) => {
                     let is_false =
@@ -120,11 +125,11 @@ impl Prover {
         }
         self.attach([current, goal.sides[1]], ("end", "right"), place, lemma, &mut links, verdict)?;
         if verdict.diagnostics.is_empty() {
-            let theorem = self.kernel.chain(&links.iter().map(|&(link, _)| link).collect::<Vec<Theorem>>())?;
+            let theorem = self.kernel.chain(&links)?;
             return Ok(Evidence::Equation { theorem, steps: links, rooted: goal.rooted });
         }
         verdict.lemmas.clear();
-        Ok(match self.truth(goal, progress)? {
+        Ok(match self.truth(goal, false, progress)? {
             Truth::False(disproof) => disproof.evidence(false),
             _ => false_step.map_or(Evidence::None, |disproof| disproof.evidence(true)),
         })
@@ -146,11 +151,11 @@ impl Prover {
         (end, side): (&str, &str),
         place: Span,
         lemma: &Lemma,
-        links: &mut Vec<(Theorem, Style)>,
+        links: &mut Vec<Theorem>,
         verdict: &mut Verdict,
     ) -> Result<()> {
         match rewrite::prove(&mut self.kernel, sides, &Permitted::default())? {
-            Ok(derived) => links.push((self.for_claim(lemma, derived.theorem, true)?, Style::Steps)),
+            Ok(derived) => links.push(self.for_claim(lemma, derived.theorem, true)?),
             Err(_) => verdict.diagnostics.push(
                 Diagnostic::error(format!("the chain does not {end} with the {side} side of the claim"))
                     .at(place, format!("its {end} is this"))
@@ -168,74 +173,94 @@ impl Prover {
                 lemmas: hints.lemmas.iter().filter_map(|&index| self.citations[index].clone()).collect(),
             },
             None if is_closed => {
-                return Ok(
-                    match equivalence::decide(
-                        &mut Linearizer::new(&mut self.kernel, progress),
-                        goal.sides,
-                        goal.rooted,
-                    )? {
-                        Decision::Equal(theorem) => {
-                            Attempt::Done(Derived { theorem, lemmas: Vec::new() }, Style::Grouped)
-                        }
-                        Decision::Different(inequality) => Attempt::Failed(
-                            None,
-                            Some(Disproof { sides: goal.sides, inequality, instance: Vec::new() }),
-                        ),
-                    },
-                );
+                let mut linearizer = Linearizer::new(&mut self.kernel, progress);
+                return Ok(match equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted)? {
+                    Decision::Equal(theorem) => Attempt::Done(Derived { theorem, lemmas: Vec::new() }),
+                    Decision::Different(inequality) => {
+                        Attempt::Failed(None, Some(Disproof { sides: goal.sides, inequality, instance: Vec::new() }))
+                    }
+                });
             }
-            None => Permitted { rules: RuleSet::all(), lemmas: Vec::new() },
+            None => return self.attempt_with_all_axioms(goal, place, progress),
         };
         let equation = self.equation(goal.sides, goal.rooted);
-        let stuck = match rewrite::prove(&mut self.kernel, equation, &permitted)? {
-            Ok(derived) => return Ok(Attempt::Done(derived, Style::Steps)),
+        let stuck = match rewrite::prove_with_progress(&mut self.kernel, equation, &permitted, progress)? {
+            Ok(derived) => return Ok(Attempt::Done(derived)),
             Err(stuck) => stuck,
         };
         let mut error = self.describe_stuck(&stuck, hints, place);
-        Ok(match self.truth(goal, progress)? {
+        Ok(match self.truth(goal, permitted.rules.has(Rule::Rsp), progress)? {
             Truth::True(theorem) if theorem.rules().without(permitted.rules).is_empty() => {
-                Attempt::Done(Derived { theorem, lemmas: Vec::new() }, Style::Whole)
+                Attempt::Done(Derived { theorem, lemmas: Vec::new() })
             }
             Truth::True(theorem) => {
                 error.message = OTHER_RULES.to_owned();
                 let needed = listed(&theorem.rules().without(permitted.rules).names(), "and");
                 let automatic = format!("it also needs {needed}; or leave out `by`, and it is proved automatically");
-                let help = self.rules_to_add(equation, permitted, theorem.rules())?.unwrap_or(automatic);
-                Attempt::Failed(Some(error.help(help)), None)
+                let help = self.rules_to_add(equation, &permitted, theorem.rules(), progress)?;
+                Attempt::Failed(Some(error.help(help.unwrap_or(automatic))), None)
             }
-            Truth::False(disproof) if hints.is_none() => Attempt::Failed(None, Some(disproof)),
             Truth::False(disproof) => {
                 error.message = "this step is false, so no rules prove it".to_owned();
                 Attempt::Failed(Some(error), Some(disproof))
             }
-            Truth::Unknown(Some(why)) => {
-                Attempt::Failed(Some(error.note(format!("whether it is true is not known: {why}"))), None)
+            Truth::Unknown(why) => {
+                let error = match (self.rules_to_add(equation, &permitted, RuleSet::all(), progress)?, why) {
+                    (Some(help), _) => Diagnostic { message: OTHER_RULES.to_owned(), ..error.help(help) },
+                    (None, Some(why)) => error.note(format!("whether it is true is not known: {why}")),
+                    (None, None) => error.help(WITHOUT_INDUCTION),
+                };
+                Attempt::Failed(Some(error), None)
             }
-            Truth::Unknown(None) if hints.is_none() => Attempt::Failed(Some(error.help(WITHOUT_INDUCTION)), None),
-            Truth::Unknown(None) => match self.rules_to_add(equation, permitted, RuleSet::all())? {
-                Some(help) => {
-                    Attempt::Failed(Some(Diagnostic { message: OTHER_RULES.to_owned(), ..error.help(help) }), None)
-                }
-                None => Attempt::Failed(Some(error.help(WITHOUT_INDUCTION)), None),
-            },
         })
     }
 
-    fn truth(&mut self, goal: Goal, progress: &dyn Progress) -> Result<Truth> {
+    /// A `forall` step without `by`. The paper's axioms are tried before the general laws.
+    fn attempt_with_all_axioms(&mut self, goal: Goal, place: Span, progress: &dyn Progress) -> Result<Attempt> {
+        let equation = self.equation(goal.sides, goal.rooted);
+        let [basic, all] = [RuleSet::all().without(RuleSet::laws()), RuleSet::all()]
+            .map(|rules| Permitted { rules, lemmas: Vec::new() });
+        for permitted in [&basic, &all] {
+            if let Ok(derived) = rewrite::prove_quickly(&mut self.kernel, equation, permitted, progress)? {
+                return Ok(Attempt::Done(derived));
+            }
+        }
+        if let Some(disproof) = super::instances::counterexample(&mut self.kernel, goal) {
+            return Ok(Attempt::Failed(None, Some(disproof)));
+        }
+        let mut search = rewrite::prove_with_progress(&mut self.kernel, equation, &basic, progress)?;
+        if search.is_err() {
+            search = rewrite::prove_with_progress(&mut self.kernel, equation, &all, progress)?;
+        }
+        Ok(match search {
+            Ok(derived) => Attempt::Done(derived),
+            Err(stuck) => Attempt::Failed(Some(self.describe_stuck(&stuck, None, place).help(WITHOUT_INDUCTION)), None),
+        })
+    }
+
+    /// Unless the proof itself may be wanted, this only improves a message, and so explores few states.
+    fn truth(&mut self, goal: Goal, is_proof_wanted: bool, progress: &dyn Progress) -> Result<Truth> {
         if goal.sides.iter().any(|&side| self.kernel.terms.has_variable(side)) {
             return Ok(
                 super::instances::counterexample(&mut self.kernel, goal).map_or(Truth::Unknown(None), Truth::False)
             );
         }
+        let states = self.kernel.terms.budget.states;
+        if !is_proof_wanted {
+            self.kernel.terms.budget.states = states.min(STATES_FOR_DIAGNOSIS);
+        }
         let mut linearizer =
             Linearizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
-        Ok(match equivalence::decide(&mut linearizer, goal.sides, goal.rooted) {
+        let decision = equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted);
+        self.kernel.terms.budget.states = states;
+        Ok(match decision {
             Ok(Decision::Equal(theorem)) => Truth::True(theorem),
             Ok(Decision::Different(inequality)) => {
                 Truth::False(Disproof { sides: goal.sides, inequality, instance: Vec::new() })
             }
             Err(stop @ (Stop::Limit(_) | Stop::Growth { .. })) => {
-                Truth::Unknown(Some(self.diagnose(stop, Span::default()).message))
+                let why = self.diagnose(stop, Span::default()).message;
+                Truth::Unknown(Some(format!("{why}; without `by`, more is tried")))
             }
             Err(stop) => return Err(stop),
         })
@@ -245,21 +270,19 @@ impl Prover {
     fn rules_to_add(
         &mut self,
         equation: [Term; 2],
-        permitted: Permitted,
+        permitted: &Permitted,
         candidates: RuleSet,
+        progress: &dyn Progress,
     ) -> Result<Option<String>> {
-        let named = permitted.rules;
-        let wider = Permitted { rules: named.union(candidates), ..permitted };
-        let missing = rewrite::prove(&mut self.kernel, equation, &wider)?
-            .ok()
-            .map(|derived| derived.theorem.rules().without(named));
-        Ok(missing
-            .filter(|missing| !missing.is_empty())
-            .map(|missing| format!("add {}", listed(&missing.names(), "and"))))
+        let wider = Permitted { rules: permitted.rules.union(candidates), lemmas: permitted.lemmas.clone() };
+        let Ok(Ok(derived)) = rewrite::prove_quickly(&mut self.kernel, equation, &wider, progress) else {
+            return Ok(None);
+        };
+        let missing = derived.theorem.rules().without(permitted.rules);
+        Ok((!missing.is_empty()).then(|| format!("add {}", listed(&missing.names(), "and"))))
     }
 
     fn describe_stuck(&self, stuck: &Stuck, hints: Option<&Hints>, place: Span) -> Diagnostic {
-        let printer = Printer::brief(&self.kernel.terms);
         let mut error = Diagnostic::error("this step was not proved").at(place, "not proved");
         error.places.extend(hints.map(|hints| (hints.span, "with these rules".to_owned())));
         let nodes = grouped(stuck.nodes);
@@ -268,17 +291,30 @@ impl Prover {
             End::OutOfBudget => format!("the budget ran out at {nodes} e-nodes, before saturation ended"),
             End::Refused => format!("the rules joined the two sides at {nodes} e-nodes, but not soundly"),
         });
-        error = error.note(format!(
-            "leaving out what they share, the sides still differ at\n  left:  {}\n  right: {}",
-            printer.term(stuck.remainder[0]),
-            printer.term(stuck.remainder[1])
-        ));
+        let [left, right] = stuck.remainder.map(|side| self.describe_remainder(side));
+        error = error
+            .note(format!("leaving out what they share, the sides still differ at\n  left:  {left}\n  right: {right}"));
         error.notes.extend(stuck.refusal.map(|rejection| format!("the kernel refused what was found: {rejection}")));
         let failed = hints.iter().flat_map(|hints| &hints.lemmas).filter(|&&index| self.citations[index].is_none());
         error.notes.extend(
             failed.map(|&index| format!("`{}` was not proved, so it gives nothing", self.theory.lemmas[index].name)),
         );
         error
+    }
+
+    /// A long sum is shown by its first summands, one on each line.
+    fn describe_remainder(&self, remainder: Term) -> String {
+        let terms = &self.kernel.terms;
+        let printer = Printer::new(terms).cutting_at(LONGEST_SUMMAND);
+        let (whole, summands) = (printer.term(remainder), terms.summands(remainder));
+        if summands.len() < 2 || whole.len() <= LONGEST_REMAINDER_LINE {
+            return whole;
+        }
+        let mut lines: Vec<String> = summands.iter().take(MOST_SUMMANDS).map(|&part| printer.operand(part)).collect();
+        if summands.len() > MOST_SUMMANDS {
+            lines.push(counted(summands.len() - MOST_SUMMANDS, "more summand"));
+        }
+        lines.join("\n       + ")
     }
 }
 

@@ -5,9 +5,13 @@ use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
-use crate::trusted::term::{Action, Address, Constraint, FxIndexSet, Instance, Label, Message, Op, Term, Terms};
+use crate::trusted::term::{
+    Action, Address, Constraint, FxIndexSet, Instance, Label, Literal, Message, Op, Term, Terms,
+};
 
-const MOST_INSTANCES: usize = 400;
+const MOST_INSTANCES: usize = 1200;
+/// Its multiples have digits that look random in any base.
+const SCATTER: usize = 0x9E37_79B9_7F4A_7C15_u64 as usize;
 const MOST_STATES: usize = 2000;
 
 pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
@@ -22,7 +26,10 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
     let combinations = pool.len().saturating_pow(variables.len() as u32);
     let budget = kernel.terms.budget;
     kernel.terms.budget.states = budget.states.min(MOST_STATES);
-    let found = (0..combinations.min(MOST_INSTANCES)).find_map(|mut number| {
+    let found = (0..combinations.min(MOST_INSTANCES)).find_map(|round| {
+        // In order, the simplest instances come first, but the last variables would stay 0.
+        let is_in_order = combinations <= MOST_INSTANCES || round < MOST_INSTANCES / 2;
+        let mut number = if is_in_order { round } else { round.wrapping_mul(SCATTER) };
         let mut digit = || {
             let value = pool[number % pool.len()];
             number /= pool.len();
@@ -67,5 +74,19 @@ fn small_terms(terms: &mut Terms, operators: &[Op]) -> Vec<Term> {
         pool.push(terms.prefix(label, Term::ZERO));
     }
     pool.push(terms.prefix(Label::TAU, pool[1]));
+    // `hide` and `|>` also show in the links of a step.
+    for &op in operators {
+        let links = match op {
+            Op::Hide(hidden) => terms.labels.with(Constraint::EMPTY, Literal::new(sender, hidden, true)),
+            Op::Restrict(added) => {
+                let first = terms.labels.literals(added).first().copied();
+                first.and_then(|literal| terms.labels.with(Constraint::EMPTY, literal.negated()))
+            }
+            _ => None,
+        };
+        let label = links.map(|links| terms.labels.label(links, Action::Tau));
+        let step = label.map(|label| terms.prefix(label, Term::ZERO));
+        pool.extend(step.filter(|step| !pool.contains(step)));
+    }
     pool
 }

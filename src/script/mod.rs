@@ -7,7 +7,7 @@ mod refinement;
 mod verdict;
 mod warnings;
 
-pub use verdict::{Evidence, Status, Style, Verdict};
+pub use verdict::{Evidence, Status, Verdict};
 
 use crate::report::print::Printer;
 use crate::search::rewrite::Citation;

@@ -36,23 +36,12 @@ impl Status {
     }
 }
 
-/// How finely a step's derivation is shown.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    /// Each line checks as a `by` step.
-    Steps,
-    /// Steps by one family of rules are one line.
-    Grouped,
-    /// One line.
-    Whole,
-}
-
 pub enum Evidence {
     None,
     Equation {
         theorem: Theorem,
         /// Its steps, in order.
-        steps: Vec<(Theorem, Style)>,
+        steps: Vec<Theorem>,
         /// Otherwise the claim is `~`, and all these have their sides behind `({}, tau)`.
         rooted: bool,
     },

@@ -29,7 +29,7 @@ impl Random {
         self.one_of(terms.signature.messages().take(choices))
     }
 
-    fn messages(&mut self, terms: &mut Terms) -> MessageSet {
+    pub fn messages(&mut self, terms: &mut Terms) -> MessageSet {
         let members: Vec<Message> = terms.signature.messages().filter(|_| self.0.u8(..3) > 0).collect();
         terms.signature.message_set(members)
     }

@@ -2,6 +2,7 @@
 
 mod axioms;
 mod certificates;
+mod derivations;
 mod equivalence;
 mod generate;
 mod naive;

@@ -1,9 +1,10 @@
-//! egg finds each use of an axiom again, and each line of its derivation checks as a step of its own.
+//! Each use of an axiom is found again, and each line of its derivation checks as a step of its own.
 
 use super::generate::{Random, axioms};
 use super::{DECLARATIONS, open, show};
+use crate::report::derivation::Detail;
 use crate::report::derive::derive;
-use crate::script::{Prover, Style};
+use crate::script::Prover;
 use crate::search::linearize::Linearizer;
 use crate::search::rewrite::{Permitted, prove};
 use crate::support::progress::Quiet;
@@ -25,12 +26,21 @@ fn by(prover: &mut Prover, sides: [Term; 2], rules: RuleSet) -> Theorem {
 fn assert_found_and_explained(prover: &mut Prover, known: Theorem, is_reversed: bool) {
     let sides = if is_reversed { [known.right(), known.left()] } else { [known.left(), known.right()] };
     let theorem = by(prover, sides, known.rules());
-    let mut current = sides[0];
-    for (reason, next) in derive(&mut prover.kernel, &[(theorem, Style::Steps)], true).chain.lines {
-        by(prover, [current, next], reason.rules);
-        current = next;
+    for detail in [Detail::Brief, Detail::Full] {
+        let derivation = derive(&mut prover.kernel, &[theorem], true, detail);
+        assert_eq!([derivation.chain.start, derivation.chain.end()], sides);
+        for chain in derivation.chains() {
+            let terms: Vec<Term> = chain.terms().collect();
+            assert!(terms.iter().all(|&term| prover.kernel.terms.openness(term) == 0));
+            assert!((1..terms.len()).all(|index| !terms[..index].contains(&terms[index])));
+            for (line, pair) in chain.lines.iter().zip(terms.windows(2)) {
+                // Steps that cite a fact are checked where derivations are pasted back.
+                if line.reason.supports.is_empty() {
+                    by(prover, [pair[0], pair[1]], line.reason.rules);
+                }
+            }
+        }
     }
-    assert_eq!(current, sides[1]);
 }
 
 #[test]

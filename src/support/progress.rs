@@ -4,6 +4,9 @@ pub trait Progress {
     /// Called often, so it must be cheap.
     fn report(&self, _phase: &'static str, _states: usize, _transitions: usize) {}
 
+    /// The same for a `by` step, with the number of terms that it has found.
+    fn report_rewriting(&self, _terms: usize) {}
+
     /// The job has ended.
     fn finish(&self) {}
 }

@@ -89,6 +89,19 @@ fn check(items: &str, options: &[&str]) -> Run {
     piped(&[&["check", "-"], options].concat(), format!("{HEADER}{items}"))
 }
 
+/// The derivations in the output of `--explain`, without the lines of the verdicts.
+fn fragments(shown: &str) -> String {
+    let mut is_in_derivation = false;
+    let mut kept = String::new();
+    for line in shown.lines() {
+        is_in_derivation = line.starts_with("    ") && (is_in_derivation || !line.starts_with("     "));
+        if is_in_derivation {
+            kept += &format!("{line}\n");
+        }
+    }
+    kept
+}
+
 fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }

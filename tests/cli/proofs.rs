@@ -1,6 +1,6 @@
 //! What `by`, chains and `forall` allow, and what they do not.
 
-use crate::{HEADER, check, piped};
+use crate::{check, fragments};
 
 fn statuses(items: &str) -> Vec<String> {
     check(items, &["--format", "json"]).statuses()
@@ -56,8 +56,9 @@ fn a_forall_lemma_without_by_is_proved_refuted_or_left() {
         lemma named: forall x . encap(n(B), x) = x;
         lemma hidden: forall x . hide(B, x) = x;
         lemma anonymous: forall x . ({}, nsnd(m, A)).x + ({}, nsnd(m, ?)).x = ({}, nsnd(m, A)).x;
-        lemma inductive: forall x, y, z . (x || y) || z = x || (y || z);";
-    assert_eq!(statuses(script), ["proved", "refuted", "refuted", "refuted", "proved", "unproved"]);
+        lemma law: forall x, y, z . (x || y) || z = x || (y || z);
+        lemma inductive: forall x . encap(m, hide(A, x)) = hide(A, encap(m, x));";
+    assert_eq!(statuses(script), ["proved", "refuted", "refuted", "refuted", "proved", "proved", "unproved"]);
     check(script, &["--lemma", "wrong"]).expect(1, "Take x = ({}, nsnd(m, A)).0");
 }
 
@@ -87,9 +88,10 @@ fn the_derivation_of_a_step_checks_as_a_chain() {
         ("({}, tau).({}, a).0 ~ ({}, a).0", "T2"),
         ("({}, a).0 + 0 = ({}, a).0", "Ch1"),
     ] {
-        let shown = check(&format!("{definitions}lemma l: {claim} by {rules};"), &["--explain"]).expect(0, "qed").out;
-        let chain = &shown[shown.find("proof\n").unwrap()..shown.find("qed").unwrap()];
-        piped(&["check", "-"], format!("{HEADER}{definitions}lemma l: {claim}\n{chain}qed")).expect(0, "1 proved");
+        for option in ["--explain", "--explain=full"] {
+            let shown = check(&format!("{definitions}lemma l: {claim} by {rules};"), &[option]).expect(0, "qed").out;
+            check(&format!("{definitions}{}", fragments(&shown)), &[]).expect(0, "proved   l");
+        }
     }
 }
 
@@ -143,4 +145,53 @@ fn only_the_chain_of_an_unrooted_claim_may_have_unrooted_steps() {
     check(&format!("lemma l: ({{}}, tau).({{}} |> 0) ~ 0 {chain}"), &[]).expect(0, "1 proved");
     check(&format!("lemma l: ({{}}, tau).({{}} |> 0) = 0 {chain}"), &[]).expect(2, "cannot prove a claim with `=`");
     check("lemma l: ({}, tau).0 ~ 0 proof ({}, tau).0 = 0 qed", &[]).expect(1, "Only the root condition fails");
+}
+
+#[test]
+fn eight_nodes_are_reordered_and_regrouped() {
+    let script = "
+        locations D, E, F, G, H;
+        proc P = sense(A, snd(m).P, rcv(m).a.P);
+        net Right = [[P]]@F || ([[P]]@C || [[P]]@H) || ([[P]]@A || ([[P]]@G || [[P]]@D || [[P]]@B)) || [[P]]@E;
+        net Left = [[P]]@A || [[P]]@B || [[P]]@C || [[P]]@D || [[P]]@E || [[P]]@F || [[P]]@G || [[P]]@H;
+        lemma nodes: encap(m, encap(n, Left || [[0]]@A)) = encap(Msg, Right) by Law;
+        lemma with_br: Left = Right by Law2, Br, S1;
+        lemma commutes: forall x, y . x || y = y || x by Br, S1;
+        lemma cited: Left = Right by Law2, commutes;
+        lemma any: forall s, t, u, v, w, x, y, z .
+            s || t || u || v || w || x || y || z = (y || (t || w)) || (z || s) || (v || x || u);";
+    check(script, &[]).expect(0, "5 proved").expect(0, "nodes  by Law1*, Law2*, Law6*, Law7*");
+    let unordered = "lemma l: forall x, y, z . x || y || z = y || (x || z) by Law2;";
+    check(unordered, &[]).expect(1, "add Law1");
+}
+
+#[test]
+fn a_law_that_fails_is_refuted() {
+    let script = "
+        lemma inner: forall x, y . encap(m, x || y) = encap(m, encap(m, x) || y);
+        lemma named: forall x, y . encap(n, x || y) = encap(n, encap(n, x) || y) by Law;
+        lemma overlap: forall x . encap(m, abstract(m, x)) = abstract(m, encap(m, x));
+        lemma links: forall x . hide(A, {A -> B} |> x) = hide(A, x);
+        lemma last: forall v, w, x, y, z . v + w + x + y + (z | z) = v + w + x + y;";
+    assert_eq!(statuses(script), ["refuted"; 5]);
+}
+
+#[test]
+fn automatic_proofs_of_closed_claims_use_no_law_and_rsp_only_for_recursion() {
+    let rules = |claim: &str| {
+        let script = format!("net Ping = ({{}}, a).Pong; net Pong = ({{}}, a).Ping; lemma l: {claim};");
+        check(&script, &["--format", "json"]).expect(0, "proved").json()["lemmas"][0]["rules"].to_string()
+    };
+    assert!(!rules("{} |> ([[a.0]]@A || [[0]]@B || [[b.0]]@C) = [[b.0]]@C || [[a.0]]@A").contains("Law"));
+    assert_eq!(rules("({}, b).(({A -> B}, tau).Ping + ({B -> A}, tau).Ping) = ({}, b).Ping"), r#"["T2"]"#);
+    assert_eq!(rules("({}, b).Ping = ({}, b).({}, a).Pong"), "[]");
+    assert_eq!(rules("Ping = rec X . ({}, a).({}, a).X"), r#"["Fold"]"#);
+    assert!(rules("Ping = Pong").contains("RSP"));
+}
+
+#[test]
+fn a_lemma_may_share_its_name_with_a_law() {
+    let script =
+        "lemma Law: 0 | 0 = 0 by S3; lemma Law1: {} |> 0 = 0 by TRes5; lemma l: {} |> (0 | 0) = 0 by Law1, S3;";
+    check(script, &[]).expect(0, "3 proved");
 }

@@ -9,11 +9,16 @@ mod quotient;
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::absorb::same_steps;
 use crate::search::linearize::tactics::Tactics;
+use crate::search::rewrite::{Directed, Permitted};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
+use crate::trusted::rules::{Origin, RuleSet};
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::term::{Label, Op, Term};
 use quotient::{Classes, Mode};
+
+/// The work that is spent on a proof without RSP.
+const READABLE_WORK: usize = 40_000;
 
 pub enum Decision {
     /// `t = u`, or for `~` the equation `({}, tau).t = ({}, tau).u`.
@@ -25,6 +30,26 @@ pub struct Inequality {
     pub difference: Difference,
     /// The sides are related by `~`.
     pub only_at_root: bool,
+}
+
+/// Like `decide`, but first looks for the proof that a person would write: one that unfolds the sides only
+/// as far as they differ, and so needs RSP only if they differ inside a recursion.
+pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+    let equation = if rooted { sides } else { sides.map(|side| linearizer.kernel.terms.prefix(Label::TAU, side)) };
+    let (free, progress) = (Permitted::default(), linearizer.progress);
+    let by_names = Directed { permitted: &free, heads: &[], work: READABLE_WORK, progress };
+    if let Ok(Some(derived)) = by_names.prove(linearizer.kernel, equation) {
+        return Ok(Decision::Equal(derived.theorem));
+    }
+    // A head normal form that took a derived rule is too large to be found axiom by axiom.
+    let mut heads = vec![linearizer.head_normal_form(sides[0])?, linearizer.head_normal_form(sides[1])?];
+    heads.retain(|head| head.rules().iter().any(|rule| rule.entry().origin == Origin::Derived));
+    let permitted = Permitted { rules: RuleSet::all().without(RuleSet::laws()), lemmas: Vec::new() };
+    match (Directed { permitted: &permitted, heads: &heads, ..by_names }).prove(linearizer.kernel, equation) {
+        Ok(Some(derived)) => Ok(Decision::Equal(derived.theorem)),
+        // A limit that matters is met again.
+        _ => decide(linearizer, sides, rooted),
+    }
 }
 
 /// Prefers the strongest proof: by first steps alone, then strong, then branching, and with Ch5 last.

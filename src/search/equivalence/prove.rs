@@ -62,30 +62,26 @@ pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Clas
     };
     let to_classes = merge_classes(kernel, components, classes)?;
     let to_class = |kernel: &mut Kernel, state: State| -> Result<Tie> {
-        let mut tie = Tie::Equal(to_states[state as usize]);
-        if let Some(ties) = &to_components {
-            tie = tie.then(kernel, ties[state as usize])?;
-        }
-        tie.then(kernel, to_classes[classes.component_of[state as usize] as usize])
+        let onward = to_classes[classes.component_of[state as usize] as usize];
+        to_components.as_ref().map_or(Ok(onward), |ties| ties[state as usize].then(kernel, onward))
     };
     let mut sides = Vec::new();
     for &(root, opened) in &space.roots {
-        let kernel = &mut *linearizer.kernel;
+        let to_name = kernel.transitivity(opened, to_states[root as usize])?;
         let tie = to_class(kernel, root)?;
-        sides.push(match Tie::Equal(opened).then(kernel, tie)? {
+        sides.push(match Tie::Equal(to_name).then(kernel, tie)? {
             tie if !rooted => tie.prefixed(kernel, Label::TAU)?,
             Tie::Equal(theorem) if classes.mode == Mode::Strong => theorem,
             _ => {
                 let row = space.linear.row(root);
                 let ties = row.iter().map(|&(_, target)| Ok((target, to_class(kernel, target)?)));
                 let ties = ties.collect::<Result<FxHashMap<State, Tie>>>()?;
-                let merged = retarget(kernel, row, |target| ties[&target])?;
-                let head = linearizer.head_normal_form(opened.right())?;
-                linearizer.kernel.chain(&[opened, head, merged])?
+                let links =
+                    [to_name, kernel.definition(to_name.right())?, retarget(kernel, row, |target| ties[&target])?];
+                kernel.chain(&links)?
             }
         });
     }
-    let kernel = &mut *linearizer.kernel;
     let middle = same_steps(kernel, sides[0].right(), sides[1].right(), classes.mode == Mode::Anonymous)?;
     let links = [sides[0], middle.ok_or(Rejection::Mismatch)?, kernel.symmetry(sides[1])?];
     kernel.chain(&links)

@@ -51,12 +51,6 @@ impl<'a> Linearizer<'a> {
         Linearizer { stepwise_pairs, ..self }
     }
 
-    /// Takes these head normal forms as given.
-    pub fn knowing(mut self, heads: &[Theorem]) -> Linearizer<'a> {
-        self.heads.extend(heads.iter().map(|head| (head.left(), *head)));
-        self
-    }
-
     pub fn terms(&mut self) -> &mut Terms {
         &mut self.kernel.terms
     }

@@ -1,8 +1,9 @@
 //! The e-graph's language, and its link to the store of terms.
 
-use super::Derived;
-use super::rewrites::Compiled;
-use super::view::View;
+use super::compiled::{Compiled, Effort};
+use super::task::Derived;
+use super::view::{Entry, View, zero};
+use crate::support::progress::Progress;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Stop};
 use crate::trusted::kernel::Kernel;
@@ -14,7 +15,9 @@ use smallvec::SmallVec;
 use std::rc::Rc;
 
 /// Steps of matching that a run may take for each e-node of its budget.
-const WORK_PER_NODE: usize = 200;
+const WORK_PER_NODE: usize = 100;
+/// The same for closing the graph under Ch1-4, which must go on when matching has stopped.
+const CLOSURE_WORK_PER_NODE: usize = 400;
 
 pub type Graph<'k> = EGraph<Node, World<'k>>;
 
@@ -44,14 +47,6 @@ impl Language for Node {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// Axioms from left to right, and one way to split each sum.
-    Directed,
-    /// Both directions, and many ways.
-    Wide,
-}
-
 /// Why two e-nodes were united. egg's explanation names a reason by its index.
 #[derive(Clone)]
 pub enum Reason {
@@ -71,12 +66,14 @@ pub struct World<'k> {
     /// Whether each instance that was tried exists.
     pub tried: FxHashMap<(usize, Box<[Argument]>), bool>,
     pub effort: Effort,
-    pub work_left: usize,
     pub may_fold: bool,
     pub fold_guesses: FxIndexSet<(Term, Term)>,
     pub folds_tried: FxHashSet<(Term, Term)>,
     pub refusal: Option<Rejection>,
     pub fault: Option<Stop>,
+    progress: &'k dyn Progress,
+    work_left: usize,
+    closure_work_left: usize,
     node_limit: usize,
     ids: FxHashMap<Term, Id>,
     /// By id: the term, and its size as a tree.
@@ -94,7 +91,7 @@ impl<'k> Analysis<Node> for World<'k> {
 }
 
 impl<'k> World<'k> {
-    pub fn new(kernel: &'k mut Kernel, may_fold: bool) -> World<'k> {
+    pub fn new(kernel: &'k mut Kernel, may_fold: bool, progress: &'k dyn Progress) -> World<'k> {
         World {
             kernel,
             goal: [zero(); 2],
@@ -104,7 +101,9 @@ impl<'k> World<'k> {
             reasons: Vec::new(),
             tried: FxHashMap::default(),
             effort: Effort::Directed,
+            progress,
             work_left: 0,
+            closure_work_left: 0,
             may_fold,
             fold_guesses: FxIndexSet::default(),
             folds_tried: FxHashSet::default(),
@@ -118,6 +117,20 @@ impl<'k> World<'k> {
 
     pub fn begin(&mut self, effort: Effort, node_limit: usize) {
         (self.effort, self.node_limit, self.work_left) = (effort, node_limit, WORK_PER_NODE * node_limit);
+        self.closure_work_left = CLOSURE_WORK_PER_NODE * node_limit;
+    }
+
+    /// Pays for this much matching, and for the walks through sums since the last call. Whether work is left.
+    pub fn spend(&mut self, work: usize) -> bool {
+        self.progress.report_rewriting(self.size());
+        self.work_left = self.work_left.saturating_sub(work + self.view.take_work());
+        self.work_left > 0
+    }
+
+    pub fn spend_on_closure(&mut self, work: usize) -> bool {
+        self.progress.report_rewriting(self.size());
+        self.closure_work_left = self.closure_work_left.saturating_sub(work);
+        self.closure_work_left > 0
     }
 
     pub fn size(&self) -> usize {
@@ -125,7 +138,7 @@ impl<'k> World<'k> {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.size() > self.node_limit || self.work_left == 0
+        self.size() > self.node_limit || self.work_left == 0 || self.closure_work_left == 0
     }
 
     pub fn term(&self, id: Id) -> Term {
@@ -141,9 +154,14 @@ impl<'k> World<'k> {
     }
 }
 
-/// The e-node of `0`, which is added first.
-pub fn zero() -> Id {
-    Id::from(0)
+pub fn view(graph: &Graph<'_>) -> View {
+    let world = &graph.analysis;
+    let ids = (0..world.size()).map(Id::from);
+    let entry = |id: Id| {
+        let Node { op, children } = graph.id_to_node(id);
+        Entry { id, op: *op, children, term: world.term(id), size: world.tree_size(id) }
+    };
+    View::new(ids.clone().map(|id| graph.find(id)).collect(), ids.map(entry), world.goal)
 }
 
 pub fn set_goal(graph: &mut Graph<'_>, sides: [Term; 2]) {

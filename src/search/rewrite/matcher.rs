@@ -1,6 +1,8 @@
 //! Matching a pattern against an e-class, modulo Ch1-4.
 
-use super::graph::{Effort, World};
+use super::compiled::Effort;
+use super::graph::World;
+use super::redex::parameters;
 use super::view::View;
 use crate::support::stack::deep;
 use crate::trusted::rules::{Argument, Function, Pattern, VariableSort};
@@ -34,25 +36,6 @@ pub struct Matcher<'a, 'k> {
     pub sorts: &'a [VariableSort],
 }
 
-/// The values of the parameters of `op`, if `function` makes it.
-pub fn parameters(world: &World<'_>, function: Function, op: Op) -> Option<Vec<Argument>> {
-    Some(match (function, op) {
-        (Function::Prefix, Op::Prefix(label)) => {
-            let (links, action) = world.kernel.terms.labels.parts(label);
-            vec![links.into(), action.into()]
-        }
-        (Function::Snd, Op::Send(message)) | (Function::Rcv, Op::Receive(message)) => vec![message.into()],
-        (Function::Do, Op::Do(internal)) => vec![Action::Internal(internal).into()],
-        (Function::Sense, Op::Sense(address))
-        | (Function::Deploy, Op::Deploy(address))
-        | (Function::Local, Op::Local(address))
-        | (Function::Hide, Op::Hide(address)) => vec![address.into()],
-        (Function::Restrict, Op::Restrict(links)) => vec![links.into()],
-        (Function::Abstract, Op::Abstract(set)) | (Function::Encap, Op::Encap(set)) => vec![set.into()],
-        _ => return None,
-    })
-}
-
 impl<'p> Matcher<'_, '_> {
     /// At the root, a pattern that is a sum may match a part of a larger sum.
     pub fn root(&mut self, pattern: &'p Pattern, class: Id) -> Vec<Match<'p>> {
@@ -64,8 +47,7 @@ impl<'p> Matcher<'_, '_> {
     }
 
     fn spend(&mut self, work: usize) -> bool {
-        self.world.work_left = self.world.work_left.saturating_sub(work);
-        self.world.work_left > 0
+        self.world.spend(work)
     }
 
     fn term(&mut self, pattern: &'p Pattern, class: Id, state: Match<'p>) -> Vec<Match<'p>> {
@@ -97,7 +79,7 @@ impl<'p> Matcher<'_, '_> {
             Pattern::Call(function, parts) => {
                 let mut found = Vec::new();
                 for node in view.nodes(class) {
-                    if let Some(values) = parameters(self.world, *function, node.op) {
+                    if let Some(values) = parameters(&self.world.kernel.terms, *function, node.op) {
                         let states = self.values(parts, &values, state.clone());
                         found.extend(self.operands(&parts[values.len()..], &node.children, states));
                     }
@@ -207,6 +189,9 @@ impl<'p> Matcher<'_, '_> {
                     None => candidates.iter().copied().collect(),
                 };
                 for candidate in pool.into_iter().filter(|candidate| !picked.contains(candidate)) {
+                    if !self.spend(2) {
+                        return Vec::new();
+                    }
                     let picked = [&picked[..], &[candidate]].concat();
                     // The rest is bound before the last pick is entered, as T2 uses it there.
                     let states = match number + 1 == shaped.len() {
@@ -231,7 +216,7 @@ impl<'p> Matcher<'_, '_> {
         view.nodes(class).iter().any(|node| match pattern {
             Pattern::Node(op, _) => node.op == *op,
             Pattern::Variable(_) => matches!(node.op, Op::Name(_)),
-            Pattern::Call(function, parts) => parameters(self.world, *function, node.op)
+            Pattern::Call(function, parts) => parameters(&self.world.kernel.terms, *function, node.op)
                 .is_some_and(|values| !self.values(parts, &values, state.clone()).is_empty()),
             _ => !self.term(pattern, class, state.clone()).is_empty(),
         })

@@ -1,228 +1,84 @@
-//! `by` steps: equality saturation in egg, with the explanation replayed in the kernel.
-//!
-//! Each e-node stands for one term of the store. A rewrite matches modulo Ch1-4, asks the kernel for that
-//! instance of its rule, and unites the instance's two sides. So matching is only a source of guesses, and
-//! nothing is ever moved across a binder except by the kernel.
+//! `by` steps: rewriting in one direction first, and equality saturation for what that leaves.
 
+mod compiled;
+mod directed;
 mod graph;
 mod join;
 mod matcher;
+mod redex;
 mod replay;
 mod rewrites;
+mod saturate;
 mod sums;
+mod task;
 mod view;
 
-use crate::support::stop::{Rejection, Result, Stop};
-use crate::trusted::kernel::{Kernel, Theorem};
-use crate::trusted::rules::{Grade, Rule, RuleSet};
-use crate::trusted::term::{FxIndexSet, Op, Term};
-use egg::{Id, Runner, SimpleScheduler, StopReason};
-use graph::{Effort, Graph, Reason, World};
-use std::rc::Rc;
-use std::time::Duration;
-use view::View;
+pub use directed::Directed;
+pub use task::{Citation, Derived, End, Permitted, Search, Stuck};
 
-/// For each effort: its iterations, and the e-nodes that it may add beside a multiple of the goal's size.
-const BUDGETS: [(Effort, usize, usize); 2] = [(Effort::Directed, 200, 30_000), (Effort::Wide, 12, 10_000)];
-const NODES_PER_GOAL_NODE: usize = 10;
-const MOST_FOLD_GUESSES: usize = 32;
-/// egg recurses over the depth of an explanation, to build it and to drop it.
-const STACK_PER_NODE: usize = 1024;
-const MOST_NODES: usize = 1_000_000;
-/// Closing a larger graph under Ch1-4 is slow, and waits until the graph stops growing.
-const LARGE_GRAPH: usize = 20_000;
+use crate::search::linearize::tactics::Tactics;
+use crate::support::progress::{Progress, Quiet};
+use crate::support::stop::Result;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::term::{FxIndexSet, Term};
+use directed::Approach;
 
-/// An earlier lemma, as a rule.
-#[derive(Clone)]
-pub struct Citation {
-    pub name: Rc<str>,
-    pub theorem: Theorem,
-    /// The lemma is `t ~ u`, and its theorem has both sides behind `({}, tau)`.
-    pub is_behind_prefix: bool,
+/// The work of the directed search, beside a multiple of the goal's size.
+const DIRECTED_WORK: usize = 400_000;
+const DIRECTED_WORK_PER_GOAL_NODE: usize = 60;
+
+pub fn prove(kernel: &mut Kernel, sides: [Term; 2], permitted: &Permitted) -> Result<Search> {
+    prove_with_progress(kernel, sides, permitted, &Quiet)
 }
 
-#[derive(Clone, Default)]
-pub struct Permitted {
-    pub rules: RuleSet,
-    pub lemmas: Vec<Citation>,
-}
-
-pub struct Derived {
-    pub theorem: Theorem,
-    pub lemmas: Vec<Rc<str>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
-    /// The rules gave nothing new.
-    Saturated,
-    OutOfBudget,
-    /// egg found the sides equal, and the kernel did not accept its explanation.
-    Refused,
-}
-
-pub struct Stuck {
-    pub end: End,
-    pub nodes: usize,
-    /// The smallest subterms at which the sides still differ.
-    pub remainder: [Term; 2],
-    /// The kernel turned down a Fold, or the explanation as a whole.
-    pub refusal: Option<Rejection>,
-}
-
-/// egg keeps one explanation, which the kernel may refuse for its grade although another would do. So
-/// after a refusal, the search is repeated without the weakest rules.
-pub fn prove(
+pub fn prove_with_progress(
     kernel: &mut Kernel,
     sides: [Term; 2],
     permitted: &Permitted,
-) -> Result<std::result::Result<Derived, Stuck>> {
-    let outcome = saturate(kernel, sides, permitted)?;
-    if outcome.as_ref().is_err_and(|stuck| stuck.refusal.is_some()) {
-        let mut tried = (permitted.rules, permitted.lemmas.len());
-        for weakest in [Grade::Branching, Grade::Strong] {
-            let rules = permitted.rules.iter().filter(|rule| rule.entry().grade <= weakest).collect();
-            let lemmas: Vec<Citation> =
-                permitted.lemmas.iter().filter(|lemma| lemma.theorem.grade() <= weakest).cloned().collect();
-            if (rules, lemmas.len()) == tried {
-                continue;
-            }
-            tried = (rules, lemmas.len());
-            if let Ok(derived) = saturate(kernel, sides, &Permitted { rules, lemmas })? {
-                return Ok(Ok(derived));
-            }
-        }
-    }
-    Ok(outcome)
-}
-
-fn saturate(
-    kernel: &mut Kernel,
-    sides: [Term; 2],
-    permitted: &Permitted,
-) -> Result<std::result::Result<Derived, Stuck>> {
-    if sides[0] == sides[1] {
-        return Ok(Ok(Derived { theorem: kernel.reflexivity(sides[0])?, lemmas: Vec::new() }));
-    }
-    let mut runner: Runner<_, _> = Runner::new(World::new(kernel, permitted.rules.has(Rule::Fold)))
-        .with_explanations_enabled()
-        .without_explanation_length_optimization()
-        .with_scheduler(SimpleScheduler)
-        .with_node_limit(usize::MAX)
-        .with_time_limit(Duration::MAX)
-        .with_hook(|runner| between_iterations(&mut runner.egraph));
-    graph::set_goal(&mut runner.egraph, sides);
-    let rewrites = rewrites::compile(&mut runner.egraph, permitted)?;
-    let allowance = NODES_PER_GOAL_NODE * runner.egraph.analysis.size();
-    let mut is_saturated = false;
-    for (effort, iterations, nodes) in BUDGETS {
-        let world = &mut runner.egraph.analysis;
-        world.begin(effort, (world.size() + allowance + nodes).min(MOST_NODES));
-        runner.iterations.clear();
-        runner = runner.with_iter_limit(iterations).run(&rewrites);
-        is_saturated =
-            matches!(runner.stop_reason.take(), Some(StopReason::Saturated)) && !runner.egraph.analysis.is_spent();
-        if let Some(stop) = runner.egraph.analysis.fault.take() {
-            return Err(stop);
-        }
-        settle(&mut runner.egraph)?;
-        if is_proved(&runner.egraph) {
-            break;
-        }
-    }
-    let mut graph = runner.egraph;
-    if is_proved(&graph) {
-        let goal = graph.analysis.goal;
-        match explain(&mut graph, goal) {
-            Ok(derived) => return Ok(Ok(derived)),
-            Err(Stop::Rejected(rejection)) => graph.analysis.refusal = Some(rejection),
-            Err(stop) => return Err(stop),
-        }
-    }
-    let World { view, goal, kernel, refusal, .. } = &mut graph.analysis;
-    let (end, remainder) = match view.class(goal[0]) == view.class(goal[1]) {
-        true => (End::Refused, sides),
-        false => (
-            if is_saturated { End::Saturated } else { End::OutOfBudget },
-            view.smallest_difference(&mut kernel.terms, *goal),
-        ),
-    };
-    Ok(Err(Stuck { end, remainder, refusal: *refusal, nodes: graph.analysis.size() }))
-}
-
-fn is_proved(graph: &Graph<'_>) -> bool {
-    graph.find(graph.analysis.goal[0]) == graph.find(graph.analysis.goal[1])
-}
-
-fn explain(graph: &mut Graph<'_>, ends: [Id; 2]) -> Result<Derived> {
-    let stack = (1 << 20) + STACK_PER_NODE * graph.analysis.size();
-    stacker::maybe_grow(stack, stack, || replay::replay(graph, ends))
-}
-
-/// An error ends the run; egg wants it as text.
-fn between_iterations(graph: &mut Graph<'_>) -> std::result::Result<(), String> {
-    let size = graph.analysis.size();
-    if size > LARGE_GRAPH && size > graph.analysis.view.size() {
-        graph.analysis.view = Rc::new(View::new(graph));
-    } else if let Err(stop) = settle(graph) {
-        graph.analysis.fault = Some(stop);
-    }
-    let is_over = is_proved(graph) || graph.analysis.fault.is_some() || graph.analysis.is_spent();
-    if is_over { Err(String::new()) } else { Ok(()) }
-}
-
-/// Closes the graph under Ch1-4 and Fold, and takes the view that the next matches use.
-fn settle(graph: &mut Graph<'_>) -> Result<()> {
-    loop {
-        graph.rebuild();
-        let view = Rc::new(View::new(graph));
-        graph.analysis.view = Rc::clone(&view);
-        if is_proved(graph) || !(sums::unite_equal_sums(graph, &view) || graph.analysis.may_fold && fold(graph, &view)?)
-        {
-            return Ok(());
-        }
-    }
-}
-
-/// Where one side has `rec X . u` and the other `t`, adds `u[t/X]`, and applies Fold once that equals `t`.
-fn fold(graph: &mut Graph<'_>, view: &View) -> Result<bool> {
-    let mut guesses: FxIndexSet<(Term, Term)> = std::mem::take(&mut graph.analysis.fold_guesses);
-    let known = guesses.len();
-    // The premise of one Fold may need another.
-    let mut wanted = vec![graph.analysis.goal];
-    for &(solution, recursion) in &guesses {
-        let terms = &mut graph.analysis.kernel.terms;
-        let premise =
-            [solution, terms.substitute(terms.child(recursion, 0), solution)].map(|term| graph.analysis.id(term));
-        wanted.extend(premise[0].zip(premise[1]).map(<[Id; 2]>::from));
-    }
-    for [first, second] in
-        wanted.into_iter().flat_map(|pair| view.differences(pair, MOST_FOLD_GUESSES)).filter(|pair| pair[0] != pair[1])
+    progress: &dyn Progress,
+) -> Result<Search> {
+    let at_once = prove_quickly(kernel, sides, permitted, progress)?;
+    let Err(mut stuck) = at_once else { return Ok(at_once) };
+    let directed = Directed { permitted, heads: &[], work: directed_work(kernel, sides), progress };
+    let Approach { moved: [left, right], remainder } = directed.approach(kernel, sides)?;
+    let expanded = [left.theorem.right(), right.theorem.right()];
+    if expanded != sides
+        && let Ok(middle) = saturate::prove(kernel, expanded, permitted, saturate::LARGE, progress)?
     {
-        for (solution, other) in [(first, second), (second, first)] {
-            let recursions = view.nodes(other).iter().filter(|node| node.op == Op::Rec);
-            guesses.extend(recursions.map(|node| (view.best(solution), graph.analysis.term(node.id))));
+        let back = kernel.symmetry(right.theorem)?;
+        let theorem = kernel.chain(&[left.theorem, middle.theorem, back])?;
+        let lemmas: FxIndexSet<_> = [left.lemmas, middle.lemmas, right.lemmas].into_iter().flatten().collect();
+        return Ok(Ok(Derived { theorem, lemmas: lemmas.into_iter().collect() }));
+    }
+    // Expanding may have destroyed the very subterm that a lemma or Fold applies to.
+    if stuck.end != End::Saturated {
+        match saturate::prove(kernel, sides, permitted, saturate::LARGE, progress)? {
+            Ok(derived) => return Ok(Ok(derived)),
+            Err(later) => stuck = later,
         }
     }
-    guesses.truncate(MOST_FOLD_GUESSES);
-    let (size, mut has_changed) = (graph.analysis.size(), guesses.len() > known);
-    for &(solution, recursion) in &guesses {
-        let terms = &mut graph.analysis.kernel.terms;
-        let unfolded = terms.substitute(terms.child(recursion, 0), solution);
-        let [start, middle, end] = [solution, unfolded, recursion].map(|term| graph::add(graph, term));
-        let is_due = graph.find(start) == graph.find(middle) && graph.find(start) != graph.find(end);
-        if !is_due || !graph.analysis.folds_tried.insert((solution, recursion)) {
-            continue;
-        }
-        let folded = explain(graph, [start, middle]).and_then(|premise| {
-            Ok(Derived { theorem: graph.analysis.kernel.fold(premise.theorem, recursion)?, ..premise })
-        });
-        match folded {
-            Ok(derived) => has_changed |= graph::unite(graph, [start, end], Reason::Equation(Rc::new(derived))),
-            Err(Stop::Rejected(rejection)) => graph.analysis.refusal = Some(rejection),
-            Err(stop) => return Err(stop),
-        }
+    if expanded != sides && remainder[0] != remainder[1] {
+        stuck.remainder = remainder;
     }
-    graph.analysis.fold_guesses = guesses;
-    Ok(has_changed || graph.analysis.size() > size)
+    Ok(Err(stuck))
+}
+
+/// The directed search, and then a few rounds of saturation on the sides as they are written.
+pub fn prove_quickly(
+    kernel: &mut Kernel,
+    sides: [Term; 2],
+    permitted: &Permitted,
+    progress: &dyn Progress,
+) -> Result<Search> {
+    let directed = Directed { permitted, heads: &[], work: directed_work(kernel, sides), progress };
+    match directed.prove(kernel, sides)? {
+        Some(derived) => Ok(Ok(derived)),
+        None => saturate::prove(kernel, sides, permitted, saturate::SMALL, progress),
+    }
+}
+
+fn directed_work(kernel: &Kernel, sides: [Term; 2]) -> usize {
+    let mut subterms = FxIndexSet::from_iter(sides);
+    kernel.terms.add_subterms(&mut subterms);
+    DIRECTED_WORK + DIRECTED_WORK_PER_GOAL_NODE * subterms.len()
 }

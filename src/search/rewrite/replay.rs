@@ -1,8 +1,8 @@
 //! From egg's explanation, in its shared tree form, to a kernel theorem.
 
-use super::Derived;
 use super::graph::{Graph, Node, Reason};
 use super::join::join;
+use super::task::Derived;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Theorem;

@@ -1,8 +1,10 @@
 //! The rule table and the cited lemmas, as egg rewrites.
 
-use super::graph::{Effort, Graph, Node, Reason, World, add, unite};
-use super::matcher::{Bound, Match, Matcher, parameters};
-use super::{Citation, Derived, Permitted};
+use super::compiled::{Compiled, Effort, Source};
+use super::graph::{Graph, Node, Reason, World, add, unite};
+use super::matcher::{Bound, Match, Matcher};
+use super::redex::parameters;
+use super::task::{Citation, Derived, Permitted};
 use crate::search::linearize::tactics::Tactics;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
@@ -14,24 +16,10 @@ use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 const MOST_GUESSES: usize = 24;
+const WORK_PER_MATCH: usize = 8;
+const WORK_PER_INSTANCE: usize = 16;
 /// Larger lemmas with variables are not used: a pattern is a tree, which a term need not be.
 const MOST_PATTERN_NODES: usize = 2000;
-
-enum Source {
-    Axiom(Rule),
-    /// Unfolding a `net` name, which is always free.
-    Definition,
-    /// With the `forall` variable, and the binders above it, that each pattern variable stands for.
-    Lemma(Citation, Vec<(u32, u32)>),
-}
-
-/// One direction of a rule.
-pub struct Compiled {
-    source: Source,
-    pattern: Pattern,
-    sorts: Vec<VariableSort>,
-    needs: Effort,
-}
 
 pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<Rewrite<Node, World<'k>>>> {
     let name = Compiled {
@@ -45,6 +33,10 @@ pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<R
     for rule in permitted.rules.iter().filter(|&rule| rule > Rule::Ch4) {
         let Some(axiom) = &rule.entry().axiom else { continue };
         for (pattern, needs) in [(&axiom.left, Effort::Directed), (&axiom.right, Effort::Wide)] {
+            // Backwards, Law12 would only wrap every term.
+            if rule == Rule::Law12 && needs == Effort::Wide {
+                continue;
+            }
             let sorts = axiom.variables.iter().map(|(_, sort)| *sort).collect();
             rules.push(Compiled { source: Source::Axiom(rule), pattern: pattern.clone(), sorts, needs });
         }
@@ -144,7 +136,7 @@ fn could_start(world: &World<'_>, pattern: &Pattern, sorts: &[VariableSort], op:
         Pattern::Node(Op::Sum, parts) => op == Op::Sum || parts.iter().any(|part| matches!(part, Pattern::Variable(_))),
         Pattern::Node(own, _) => *own == op,
         Pattern::Call(Function::If, parts) => parts[1..].iter().any(|branch| could_start(world, branch, sorts, op)),
-        Pattern::Call(function, _) => parameters(world, *function, op).is_some(),
+        Pattern::Call(function, _) => parameters(&world.kernel.terms, *function, op).is_some(),
     }
 }
 
@@ -167,12 +159,16 @@ impl<'k> Applier<Node, World<'k>> for Handle {
             (Matcher { world: &mut graph.analysis, view: &view, sorts: &rule.sorts }).root(&rule.pattern, class)
         {
             let choice = found.choice.filter(|_| graph.analysis.effort == Effort::Directed);
-            if graph.analysis.is_spent() || choice.is_some_and(|sum| settled.contains(&sum)) {
+            if !graph.analysis.spend(WORK_PER_MATCH)
+                || graph.analysis.is_spent()
+                || choice.is_some_and(|sum| settled.contains(&sum))
+            {
                 continue;
             }
             for arguments in completions(&mut graph.analysis, rule, &found) {
                 let key = (self.0, arguments.into_boxed_slice());
                 let exists = graph.analysis.tried.get(&key).copied().unwrap_or_else(|| {
+                    graph.analysis.spend(WORK_PER_INSTANCE);
                     let derived =
                         instance(&mut graph.analysis, rule, &key.1).map_err(|stop| note(&mut graph.analysis, stop));
                     derived.is_ok_and(|derived| {

@@ -4,8 +4,8 @@
 //! by Ch1-4 when these facts, read in both directions, close each of them to the same set of classes.
 //! That takes polynomial time, where commutativity and associativity as rewrites take exponential room.
 
-use super::graph::{Graph, Reason, unite, zero};
-use super::view::{Member, View};
+use super::graph::{Graph, Reason, unite};
+use super::view::{Member, View, zero};
 use crate::trusted::term::{FxIndexMap, FxIndexSet};
 use egg::Id;
 use rustc_hash::FxHashMap;
@@ -23,6 +23,9 @@ pub fn unite_equal_sums(graph: &mut Graph<'_>, view: &View) -> bool {
         if class != view.zero() && view.sums(class).next().is_none() && closer.containing[usize::from(class)].is_empty()
         {
             continue;
+        }
+        if !graph.analysis.spend_on_closure(std::mem::take(&mut closer.work)) {
+            break;
         }
         let mut closure: Vec<Id> = closer.close(class).into_keys().collect();
         closure.sort_unstable();
@@ -47,6 +50,7 @@ struct Closer<'a> {
     /// By sum: the closure that last counted its children, and how many it had.
     counts: Vec<(usize, usize)>,
     closures: usize,
+    work: usize,
 }
 
 impl<'a> Closer<'a> {
@@ -58,7 +62,7 @@ impl<'a> Closer<'a> {
             sum.children.iter().for_each(|&child| containing[usize::from(child)].push(index));
             own[usize::from(class)].push(index);
         }
-        Closer { view, counts: vec![(0, 0); sums.len()], sums, containing, own, closures: 0 }
+        Closer { view, counts: vec![(0, 0); sums.len()], sums, containing, own, closures: 0, work: 0 }
     }
 
     fn close(&mut self, start: Id) -> Closure {
@@ -66,7 +70,9 @@ impl<'a> Closer<'a> {
         let mut closure = Closure::from_iter([(start, None), (self.view.zero(), None)]);
         let mut index = 0;
         while let Some((&class, _)) = closure.get_index(index) {
+            self.work += 2 + self.containing[usize::from(class)].len() / 4;
             for &sum in &self.own[usize::from(class)] {
+                self.work += self.sums[sum].1.children.len() / 2;
                 for &child in &self.sums[sum].1.children {
                     closure.entry(child).or_insert(Some(sum));
                 }

@@ -1,10 +1,24 @@
 //! A still picture of the e-graph, for one round of matching. A class is named by its root id.
 
-use super::graph::{Graph, zero};
 use crate::trusted::term::{FxIndexSet, Op, Term, Terms};
 use egg::Id;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::cell::Cell;
+
+/// The e-node of `0`, which is added first.
+pub fn zero() -> Id {
+    Id::from(0)
+}
+
+/// An e-node as it was added, with its term and that term's size as a tree.
+pub struct Entry<'a> {
+    pub id: Id,
+    pub op: Op,
+    pub children: &'a [Id],
+    pub term: Term,
+    pub size: u32,
+}
 
 pub struct Member {
     pub id: Id,
@@ -21,21 +35,24 @@ pub struct View {
     best: Vec<(u32, Term)>,
     /// The classes that the goal reaches through prefix, `+` and `rec` alone.
     outermost: FxIndexSet<Id>,
+    /// The summands that were walked through, and not yet paid for.
+    work: Cell<usize>,
 }
 
 impl View {
-    pub fn new(graph: &Graph<'_>) -> View {
-        let size = graph.analysis.size();
-        let roots: Vec<Id> = (0..size).map(|id| graph.find(Id::from(id))).collect();
+    /// `roots` has the class of each e-node.
+    pub fn new<'a>(roots: Vec<Id>, nodes: impl Iterator<Item = Entry<'a>>, goal: [Id; 2]) -> View {
+        let size = roots.len();
         let mut view = View {
             members: (0..size).map(|_| Vec::new()).collect(),
             best: vec![(0, Term::ZERO); size],
             roots,
             outermost: FxIndexSet::default(),
+            work: Cell::new(0),
         };
         let mut seen: FxHashSet<(Id, Op, SmallVec<[Id; 2]>)> = FxHashSet::default();
-        for id in (0..size).map(Id::from) {
-            let (node, class) = (graph.id_to_node(id), view.class(id));
+        for node in nodes {
+            let (id, class) = (node.id, view.class(node.id));
             let mut children: SmallVec<[Id; 2]> = node.children.iter().map(|&child| view.class(child)).collect();
             if node.op == Op::Sum {
                 children = children
@@ -46,14 +63,14 @@ impl View {
                     .collect();
             }
             let (members, best) = (&mut view.members[usize::from(class)], &mut view.best[usize::from(class)]);
-            if members.is_empty() || graph.analysis.tree_size(id) < best.0 {
-                *best = (graph.analysis.tree_size(id), graph.analysis.term(id));
+            if members.is_empty() || node.size < best.0 {
+                *best = (node.size, node.term);
             }
             if seen.insert((class, node.op, children.clone())) {
                 members.push(Member { id, op: node.op, children });
             }
         }
-        let (mut outermost, mut index) = (FxIndexSet::from_iter(graph.analysis.goal.map(|side| view.class(side))), 0);
+        let (mut outermost, mut index) = (FxIndexSet::from_iter(goal.map(|side| view.class(side))), 0);
         while let Some(&class) = outermost.get_index(index) {
             let passable = view.nodes(class).iter().filter(|node| matches!(node.op, Op::Sum | Op::Prefix(_) | Op::Rec));
             outermost.extend(passable.flat_map(|node| &node.children));
@@ -64,6 +81,10 @@ impl View {
 
     pub fn is_outermost(&self, class: Id) -> bool {
         self.outermost.contains(&class)
+    }
+
+    pub fn take_work(&self) -> usize {
+        self.work.take()
     }
 
     pub fn size(&self) -> usize {
@@ -103,7 +124,12 @@ impl View {
         let mut below: FxIndexSet<Id> = classes.iter().copied().filter(|&class| class != self.zero()).collect();
         let mut index = 0;
         while let Some(&class) = below.get_index(index) {
-            below.extend(self.sums(class).flat_map(|sum| &sum.children));
+            let mut walked = self.nodes(class).len();
+            for sum in self.sums(class) {
+                below.extend(&sum.children);
+                walked += sum.children.len();
+            }
+            self.work.set(self.work.get() + 1 + walked / 4);
             index += 1;
         }
         below
