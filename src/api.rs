@@ -132,7 +132,7 @@ impl Script {
     }
 
     fn linearize(&self, term: &str, request: Request) -> Result<NormalForm, Error> {
-        let mut prover = self.open(Extras { subject: Some(term), topology: None })?;
+        let mut prover = self.open(Extras { subject: Some(term), ..Extras::default() })?;
         let form = prover.normalize(request, &Quiet);
         let form =
             form.map_err(|stop| Error(rendered(&prover.sources, &[prover.diagnose(stop, prover.subject_span())])))?;

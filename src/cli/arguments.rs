@@ -5,6 +5,7 @@ use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
+use unicode_normalization::UnicodeNormalization;
 
 /// A prover for RCNT, the process algebra of mobile ad hoc networks with reliable local broadcast
 #[derive(Parser)]
@@ -95,6 +96,22 @@ pub struct Memory {
     pub max_memory: Option<usize>,
 }
 
+#[derive(Args)]
+pub struct Constants {
+    /// Give a `const` of the script another value, as in `--set Room=4`; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub values: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() && !value.trim().is_empty() => {
+            Ok((name.trim().nfc().collect(), value.to_owned()))
+        }
+        _ => Err("write a name, `=` and a value, as in Room=4".to_owned()),
+    }
+}
+
 /// Units are powers of 1024, however they are spelt.
 fn bytes(text: &str) -> Result<usize, String> {
     let number = text.trim_end_matches(char::is_alphabetic);
@@ -143,6 +160,9 @@ pub struct Check {
 
     #[command(flatten)]
     pub memory: Memory,
+
+    #[command(flatten)]
+    pub constants: Constants,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -188,6 +208,9 @@ pub struct Expand {
 
     #[command(flatten)]
     pub memory: Memory,
+
+    #[command(flatten)]
+    pub constants: Constants,
 }
 
 #[derive(Args)]
@@ -254,4 +277,7 @@ pub struct Verify {
 
     #[command(flatten)]
     pub memory: Memory,
+
+    #[command(flatten)]
+    pub constants: Constants,
 }

@@ -1,6 +1,6 @@
 //! `rcnt check` and `rcnt verify`.
 
-use super::arguments::{Check, CheckFormat, Memory, Size, Verify};
+use super::arguments::{Check, CheckFormat, Constants, Memory, Size, Verify};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
@@ -13,16 +13,32 @@ use crate::report::{dot, latex};
 use crate::script::{Prover, Settings, Status, Verdict, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
+use crate::support::wording::closest;
 use crate::trusted::certificate;
 use crate::trusted::source::{self, Sources, display_name};
 use crate::trusted::theory::{Extras, Input};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
         Settings { budget: Budget { states: self.max_states as usize, memory: memory.max_memory }, keeps_proofs }
+    }
+}
+
+impl Constants {
+    /// An error for each name that none of the scripts declares with `const`.
+    pub fn unknown<'a>(&self, provers: impl Iterator<Item = &'a Prover>) -> Vec<Diagnostic> {
+        let known: Vec<&str> = provers.flat_map(|prover| &prover.theory.constants).map(|name| &**name).collect();
+        let mut errors = Vec::new();
+        for (name, _) in self.values.iter().filter(|(name, _)| !known.contains(&name.as_str())) {
+            let error = Diagnostic::error(format!("`--set` names `{name}`, but there is no such `const`"));
+            let error =
+                if known.is_empty() { error } else { error.note(format!("the constants are {}", known.join(", "))) };
+            errors.push(error.did_you_mean(closest(name, known.iter().copied())));
+        }
+        errors
     }
 }
 
@@ -35,16 +51,15 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
     let settings = options.size.settings(&options.memory, options.explain.is_some() || certificate.is_some());
     let mut reporter = Reporter::new(options.format, options.explain.map(Detail::from), terminal, output);
-    let (provers, names) = reporter.open(&options.files, &options.lemmas, settings)?;
+    let (provers, names) = reporter.open(&options.files, &options.lemmas, &options.constants, settings)?;
     let mut writer = certificate.is_some().then(Writer::default);
     for (file, mut prover) in provers {
         certificate.iter().try_for_each(|certificate| certificate.spare(&prover.sources))?;
         reporter.begin(&file, &prover, options.files.len() > 1);
         for (index, is_asked) in prover.plan(&names) {
-            let mut verdict = prover.check(index, terminal);
-            if let Some(writer) = writer.as_mut().filter(|_| verdict.status == Status::Proved) {
-                writer.add(&prover.kernel, &verdict);
-            }
+            let mut verdict = prover.check_each(index, terminal, &mut |kernel, instance| {
+                writer.iter_mut().for_each(|writer| writer.add(kernel, instance));
+            });
             if is_asked || verdict.is_invalid {
                 reporter.verdict(&file, &mut prover, &mut verdict);
             }
@@ -67,13 +82,14 @@ pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Out
     let (provers, names) = reporter.open(
         std::slice::from_ref(&options.file),
         &options.lemmas,
+        &options.constants,
         options.size.settings(&options.memory, false),
     )?;
     for (file, mut prover) in provers {
         let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
         let asked: Vec<usize> =
             prover.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
-        match certificate::verify(&mut prover, &asked, &bytes) {
+        match prover.verify(&asked, &bytes) {
             Ok(verdicts) => {
                 reporter.begin(&file, &prover, false);
                 verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut prover, &mut verdict));
@@ -117,10 +133,20 @@ impl<'a> Reporter<'a> {
     }
 
     /// Loads all files first, so that an unknown `--lemma` is found before any work is done.
-    fn open(&mut self, files: &[PathBuf], lemmas: &[String], settings: Settings) -> Result<Opened, Diagnostic> {
+    fn open(
+        &mut self,
+        files: &[PathBuf],
+        lemmas: &[String],
+        constants: &Constants,
+        settings: Settings,
+    ) -> Result<Opened, Diagnostic> {
         let mut provers = Vec::new();
         for path in files {
-            match Prover::open(Input::File(path.clone()), Extras::default(), settings) {
+            match Prover::open(
+                Input::File(path.clone()),
+                Extras { constants: &constants.values, ..Extras::default() },
+                settings,
+            ) {
                 Ok(prover) => {
                     self.output.spare(&prover.sources)?;
                     provers.push((display_name(path), prover));
@@ -135,10 +161,13 @@ impl<'a> Reporter<'a> {
             }
         }
         let names: Vec<String> = lemmas.iter().map(|name| name.nfc().collect()).collect();
-        let known: Vec<Rc<str>> =
-            provers.iter().flat_map(|(_, prover)| &prover.theory.lemmas).map(|lemma| Rc::clone(&lemma.name)).collect();
+        let known: Vec<Arc<str>> =
+            provers.iter().flat_map(|(_, prover)| &prover.theory.lemmas).map(|lemma| Arc::clone(&lemma.name)).collect();
         let unknown = names.iter().filter(|name| !self.is_invalid && known.iter().all(|known| **known != ***name));
-        let errors: Vec<Diagnostic> = unknown.map(|name| unknown_lemma(name, &known)).collect();
+        let mut errors: Vec<Diagnostic> = unknown.map(|name| unknown_lemma(name, &known)).collect();
+        if !self.is_invalid {
+            errors.extend(constants.unknown(provers.iter().map(|(_, prover)| prover)));
+        }
         if !errors.is_empty() {
             self.reject(&files[0], &Sources::default(), &errors);
             provers.clear();

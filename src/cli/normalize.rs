@@ -111,8 +111,12 @@ fn open(
     terminal: &Terminal,
     output: &Output,
 ) -> Result<Option<Prover>, Diagnostic> {
-    match Prover::open(Input::File(options.file.clone()), Extras { subject: Some(&options.term), topology }, settings) {
+    let extras = Extras { subject: Some(&options.term), topology, constants: &options.constants.values };
+    match Prover::open(Input::File(options.file.clone()), extras, settings) {
         Ok(prover) => {
+            if let Some(error) = options.constants.unknown(std::iter::once(&prover)).into_iter().next() {
+                return Err(error);
+            }
             output.spare(&prover.sources)?;
             terminal.show(&prover.sources, &prover.warnings);
             Ok(Some(prover))

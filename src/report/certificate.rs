@@ -1,6 +1,7 @@
 //! Writing the part of the kernel's log that the proved lemmas need, with each term once.
 
 use crate::script::{Evidence, Verdict};
+use crate::search::refinement::pair_terms;
 use crate::support::stack::deep;
 use crate::trusted::certificate::envelope;
 use crate::trusted::certificate::format::{
@@ -8,7 +9,7 @@ use crate::trusted::certificate::format::{
 };
 use crate::trusted::kernel::{Inference, Kernel, Theorem};
 use crate::trusted::rules::Argument;
-use crate::trusted::semantics::formula::{Signed, Test};
+use crate::trusted::semantics::modal::{Signed, Test};
 use crate::trusted::term::{
     Action, Address, Constraint, Family, FxIndexSet, Instance, Label, Literal, Message, MessageSet, Op, System, Term,
     Value,
@@ -20,6 +21,11 @@ use std::hash::Hash;
 #[derive(Default)]
 pub struct Writer {
     text: String,
+}
+
+/// What the section in hand has written.
+#[derive(Default)]
+struct Tables {
     constraints: FxIndexSet<Constraint>,
     labels: FxIndexSet<Label>,
     message_sets: FxIndexSet<MessageSet>,
@@ -31,10 +37,16 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Adds a proved lemma.
-    pub fn add(&mut self, kernel: &Kernel, verdict: &Verdict) {
-        let mut encoder = Encoder { kernel, writer: self };
-        if let Some(evidence) = encoder.evidence(&verdict.evidence) {
+    /// Adds a proved instance of a lemma, as a section of its own.
+    pub fn add(&mut self, kernel: &mut Kernel, verdict: &Verdict) {
+        let mut pairs = Vec::new();
+        if let Evidence::Refinement(proof) = &verdict.evidence {
+            pairs.extend(proof.obligations.keys().map(|&pair| pair_terms(&mut kernel.terms, &proof.sides, pair)));
+        }
+        let mut encoder = Encoder { kernel, text: &mut self.text, tables: Tables::default() };
+        let values = verdict.values.iter().map(|(_, value)| encoder.value(value)).collect();
+        encoder.emit(&Record::Section(verdict.name.to_string(), values, kernel.terms.most_listed as u32));
+        if let Some(evidence) = encoder.evidence(&verdict.evidence, &pairs) {
             encoder.emit(&Record::Lemma(verdict.name.to_string(), evidence));
         }
     }
@@ -46,32 +58,34 @@ impl Writer {
 
 struct Encoder<'a> {
     kernel: &'a Kernel,
-    writer: &'a mut Writer,
+    text: &'a mut String,
+    tables: Tables,
 }
 
 impl Encoder<'_> {
     fn emit(&mut self, record: &Record) {
         // Records hold only strings, numbers and lists, which always serialise.
-        self.writer.text.extend(serde_json::to_string(record));
-        self.writer.text.push('\n');
+        self.text.extend(serde_json::to_string(record));
+        self.text.push('\n');
     }
 
     /// The index of `key` in its table. On first use its record is written, after those that it refers to.
     fn shared<K: Hash + Eq>(
         &mut self,
         key: K,
-        table: fn(&mut Writer) -> &mut FxIndexSet<K>,
+        table: fn(&mut Tables) -> &mut FxIndexSet<K>,
         record: impl FnOnce(&mut Self) -> Record,
     ) -> Index {
-        if let Some(index) = table(self.writer).get_index_of(&key) {
+        if let Some(index) = table(&mut self.tables).get_index_of(&key) {
             return index as Index;
         }
         let record = deep(|| record(self));
         self.emit(&record);
-        table(self.writer).insert_full(key).0 as Index
+        table(&mut self.tables).insert_full(key).0 as Index
     }
 
-    fn evidence(&mut self, evidence: &Evidence) -> Option<EvidenceRecord> {
+    /// `pairs` are the terms of the obligations, if there are any.
+    fn evidence(&mut self, evidence: &Evidence, pairs: &[(Term, Term)]) -> Option<EvidenceRecord> {
         Some(match evidence {
             Evidence::None => return None,
             Evidence::Equation { theorem, .. } => EvidenceRecord::Theorem(self.theorem(*theorem)),
@@ -81,18 +95,17 @@ impl Encoder<'_> {
                 let test = |test: &Test| (self.label(test.point), parts(&test.before), parts(&test.after));
                 EvidenceRecord::Formula { rooted: formula.rooted, tests: formula.tests.iter().map(test).collect() }
             }
-            Evidence::Refinement(_, proof) => {
-                let expansions = self.theorems(&proof.expansions);
-                let mut written = FxHashMap::from_iter([(proof.space.nothing(), 0), (proof.space.everything(), 1)]);
-                let obligations = (proof.obligations.iter())
-                    .map(|(&(left, right), set)| {
-                        (self.term(left), self.term(right), self.set(&proof.space, set, &mut written))
-                    })
-                    .collect();
+            Evidence::Refinement(proof) => {
+                let (expansions, space) = (self.theorems(&proof.expansions), proof.sides.view_space());
+                let mut written = FxHashMap::from_iter([(space.nothing(), 0), (space.everything(), 1)]);
+                let mut obligations = Vec::new();
+                for (&(left, right), set) in pairs.iter().zip(proof.obligations.values()) {
+                    obligations.push((self.term(left), self.term(right), self.set(space, set, &mut written)));
+                }
                 EvidenceRecord::Obligations { obligations, expansions }
             }
-            Evidence::Failure(_, counterexample) => {
-                let links = counterexample.failure.topology.links().iter();
+            Evidence::Failure(counterexample) => {
+                let links = counterexample.failure.topology().links().iter();
                 EvidenceRecord::Topology(links.map(|link| (self.address(link.from), self.address(link.to))).collect())
             }
         })
@@ -102,8 +115,8 @@ impl Encoder<'_> {
         let (None, Some((link, low, high))) = (written.get(set), space.split(set)) else { return written[set] };
         let (low, high) = deep(|| (self.set(space, &low, written), self.set(space, &high, written)));
         self.emit(&Record::Set(self.address(link.from), self.address(link.to), low, high));
-        self.writer.sets += 1;
-        *written.entry(set.clone()).or_insert(self.writer.sets + 1)
+        self.tables.sets += 1;
+        *written.entry(set.clone()).or_insert(self.tables.sets + 1)
     }
 
     fn theorems(&mut self, theorems: &[Theorem]) -> Vec<Index> {
@@ -112,7 +125,7 @@ impl Encoder<'_> {
 
     fn theorem(&mut self, theorem: Theorem) -> Index {
         let number = theorem.number();
-        if let Some(index) = self.writer.theorems.get_index_of(&number) {
+        if let Some(index) = self.tables.theorems.get_index_of(&number) {
             return index as Index;
         }
         let inference =
@@ -124,8 +137,8 @@ impl Encoder<'_> {
             Inference::Cluster(_, members, position) => (*position, members.len()),
             _ => (0, 1),
         };
-        let first = self.writer.theorems.len() as Index;
-        self.writer.theorems.extend((number - position..).take(count));
+        let first = self.tables.theorems.len() as Index;
+        self.tables.theorems.extend((number - position..).take(count));
         first + position
     }
 
@@ -147,7 +160,8 @@ impl Encoder<'_> {
                     values.iter().map(|&(variable, value)| (self.variable(variable), self.term(value))).collect();
                 StepRecord::Instance(self.theorem(*premise), values)
             }
-            Inference::Lemma(premise, name) => StepRecord::Cite(self.theorem(*premise), name.to_string()),
+            Inference::Lemma(values, name) => StepRecord::Lemma(name.to_string(), self.values(values)),
+            Inference::Step(term, sum) => StepRecord::FirstSteps(self.term(*term), self.term(*sum)),
             Inference::Fold(premise, recursion) => StepRecord::Fold(self.theorem(*premise), self.term(*recursion)),
             Inference::Rsp(system, premises, _) => StepRecord::Rsp(self.system(*system), self.theorems(premises)),
             Inference::Cluster(system, members, _) => StepRecord::Cluster(self.system(*system), members.to_vec()),
@@ -170,7 +184,7 @@ impl Encoder<'_> {
         let terms = &self.kernel.terms;
         self.shared(
             term,
-            |writer| &mut writer.terms,
+            |tables| &mut tables.terms,
             |encoder| {
                 Record::Term(
                     encoder.op(terms.op(term)),
@@ -194,6 +208,11 @@ impl Encoder<'_> {
                 let (system, state) = self.kernel.terms.generated_state(number);
                 OpRecord::State(self.system(system), state)
             }
+            Op::Deferred(number) => {
+                let (item, position) = self.kernel.terms.spelling(number).place;
+                OpRecord::Deferred(item.to_string(), position, self.values(&self.kernel.terms.closure(number).values))
+            }
+            Op::Silent => OpRecord::Tau,
             Op::Sum => OpRecord::Sum,
             Op::Prefix(label) => OpRecord::Prefix(self.label(label)),
             Op::Send(message) => OpRecord::Snd(self.message(message)),
@@ -216,7 +235,7 @@ impl Encoder<'_> {
     fn system(&mut self, system: System) -> Index {
         self.shared(
             system,
-            |writer| &mut writer.systems,
+            |tables| &mut tables.systems,
             |encoder| {
                 let linear = encoder.kernel.terms.linear(system);
                 let row =
@@ -230,7 +249,7 @@ impl Encoder<'_> {
         let (links, action) = self.kernel.terms.labels.parts(label);
         self.shared(
             label,
-            |writer| &mut writer.labels,
+            |tables| &mut tables.labels,
             |encoder| Record::Label(encoder.constraint(links), encoder.action(action)),
         )
     }
@@ -238,7 +257,7 @@ impl Encoder<'_> {
     fn constraint(&mut self, links: Constraint) -> Index {
         self.shared(
             links,
-            |writer| &mut writer.constraints,
+            |tables| &mut tables.constraints,
             |encoder| {
                 let text = |&Literal { link, multi_hop, up }: &Literal| {
                     let arrow = ARROWS
@@ -256,11 +275,15 @@ impl Encoder<'_> {
     fn messages(&mut self, set: MessageSet) -> Index {
         self.shared(
             set,
-            |writer| &mut writer.message_sets,
+            |tables| &mut tables.message_sets,
             |encoder| {
-                Record::Messages(
-                    encoder.kernel.terms.signature.members(set).map(|message| encoder.message(message)).collect(),
-                )
+                let signature = &encoder.kernel.terms.signature;
+                let (messages, actions) = (signature.messages_in(set), signature.actions_in(set));
+                let families = messages.families.iter().map(|&family| &signature.constructors[family]);
+                let families = families.chain(actions.families.iter().map(|&family| &signature.actions[family]));
+                let members = messages.members.iter().map(|&(_, message)| encoder.message(message));
+                let members = members.chain(actions.members.iter().map(|&(_, internal)| encoder.internal(internal)));
+                Record::Selection(families.map(|family| family.name.to_string()).collect(), members.collect())
             },
         )
     }
@@ -283,22 +306,27 @@ impl Encoder<'_> {
     fn message(&self, message: Message) -> Call {
         let signature = &self.kernel.terms.signature;
         let instance = signature.message_instance(message);
-        self.call(signature.message_family(instance.family), instance)
+        self.call(&signature.constructors[instance.family], instance)
     }
 
     fn call(&self, family: &Family, instance: &Instance) -> Call {
-        (family.name.to_string(), instance.arguments.iter().map(|value| self.value(value)).collect())
+        (family.name.to_string(), self.values(&instance.arguments))
+    }
+
+    fn values(&self, values: &[Value]) -> Vec<Datum> {
+        values.iter().map(|value| self.value(value)).collect()
     }
 
     fn value(&self, value: &Value) -> Datum {
+        let name = |constructor: &u32| self.kernel.terms.signature.constructors[*constructor as usize].name.to_string();
         match value {
             Value::Bool(truth) => Datum::Bool(*truth),
             Value::Int(number) => Datum::Number(*number),
             Value::Address(address) => Datum::Name(self.address(*address)),
-            Value::Constant(constant) => {
-                Datum::Name(self.kernel.terms.signature.constants[*constant as usize].to_string())
-            }
-            Value::Set(members) => Datum::Set { set: members.iter().map(|member| self.value(member)).collect() },
+            Value::Constant(constructor) => Datum::Name(name(constructor)),
+            Value::Record(constructor, fields) => Datum::Built { built: (name(constructor), self.values(fields)) },
+            Value::List(items) => Datum::List { list: self.values(items) },
+            Value::Set(members) => Datum::Set { set: self.values(members) },
             Value::Map(entries) => {
                 Datum::Map { map: entries.iter().map(|(key, value)| (self.value(key), self.value(value))).collect() }
             }
@@ -310,6 +338,6 @@ impl Encoder<'_> {
     }
 
     fn address(&self, address: Address) -> String {
-        self.kernel.terms.signature.addresses.get(address.0 as usize).map_or("?", |name| name).to_owned()
+        self.kernel.terms.signature.address_name(address).to_owned()
     }
 }

@@ -3,8 +3,8 @@
 use super::Page;
 use crate::report::print::Printer;
 use crate::search::equivalence::Inequality;
+use crate::search::equivalence::rounds::{Answer, Round, Side};
 use crate::support::wording::counted;
-use crate::trusted::semantics::difference::{Answer, Round, Side};
 use crate::trusted::term::{Constraint, Step, Term};
 use serde::Serialize;
 
@@ -69,7 +69,7 @@ impl DifferenceView {
         instance: &[(u32, Term)],
         about_step: bool,
     ) -> DifferenceView {
-        let rounds = inequality.difference.rounds();
+        let rounds = &inequality.rounds;
         let variables = &printer.terms().signature.variables;
         DifferenceView {
             left: printer.term(sides[0]),

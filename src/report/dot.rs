@@ -1,6 +1,8 @@
 //! Drawing failing topologies and their runs, for Graphviz.
 
-use super::failure::{FailureView, MoveView};
+use super::changes;
+use super::failure::FailureView;
+use super::moves::MoveView;
 use crate::report::layout::fit_prose;
 use crate::report::print::Printer;
 use crate::script::{Evidence, Verdict};
@@ -43,11 +45,11 @@ pub fn quoted(text: &str) -> String {
 /// A cluster for a lemma with a failing topology, and a plain box for any other.
 pub fn lemma(kernel: &Kernel, verdict: &Verdict, number: usize) -> String {
     let heading = format!("{}: {}", verdict.name, verdict.status.name());
-    let Evidence::Failure(claim, counterexample) = &verdict.evidence else {
+    let Evidence::Failure(counterexample) = &verdict.evidence else {
         return format!("  lemma{number} [shape=note, label={}];\n", quoted(&heading));
     };
     let printer = Printer::brief(&kernel.terms);
-    let view = FailureView::new(&printer, claim, counterexample);
+    let view = FailureView::new(&printer, counterexample);
     let mut out = format!(
         "  subgraph cluster_{number} {{\n    label={};\n",
         quoted(&format!("{heading}; {}", super::text::remark(verdict, false)))
@@ -57,7 +59,7 @@ pub fn lemma(kernel: &Kernel, verdict: &Verdict, number: usize) -> String {
     for address in &kernel.terms.signature.addresses {
         out += &format!("      {} [shape=circle, label={}];\n", id(address), quoted(address));
     }
-    out.extend(view.topology.iter().map(|(from, to)| format!("      {} -> {};\n", id(from), id(to))));
+    out.extend(view.topologies.topology.iter().map(|(from, to)| format!("      {} -> {};\n", id(from), id(to))));
     out += &format!(
         "    }}\n    subgraph cluster_{number}_run {{\n      label=\"run\";\n{}    }}\n  }}\n",
         run(&view, number)
@@ -73,12 +75,14 @@ fn run(view: &FailureView, lemma: usize) -> String {
     let (approach, cycle) =
         view.ending.as_ref().map_or((&[][..], &[][..]), |ending| (&ending.approach[..], &ending.cycle[..]));
     let moves: Vec<&MoveView> = view.run.iter().chain(approach).chain(cycle).collect();
+    // A large state is drawn once, and then only what changes in it.
+    let is_small = view.start.summary().len() <= 2 * LABEL_WIDTH;
     let mut out = node(0, view.start.parts());
     for (index, step) in moves.iter().enumerate() {
         let closes_loop = !cycle.is_empty() && index + 1 == moves.len();
         let target = if closes_loop { moves.len() - cycle.len() } else { index + 1 };
         if !closes_loop {
-            out += &node(target, step.state.parts());
+            out += &node(target, if is_small { step.state.parts() } else { changes::lines(&step.changes) });
         }
         let style = if index < view.run.len() { "" } else { ", style=dashed" };
         out += &format!(

@@ -63,8 +63,10 @@ impl Export<'_> {
     }
 
     pub fn script(&self, out: &mut dyn Write) -> Result<()> {
-        for &span in &self.prover.theory.declarations {
-            writeln!(out, "{}", self.prover.sources.text(span))?;
+        for pieces in &self.prover.theory.declarations {
+            let pieces: Vec<&str> = pieces.iter().map(|&span| self.prover.sources.text(span)).collect();
+            let (last, rest) = pieces.split_last().unwrap_or((&"", &[]));
+            writeln!(out, "{}{last}", rest.join(" "))?;
         }
         writeln!(out, "\n// The normal form: {}.", self.heading())?;
         let (printer, brief) = (self.printer(), self.printer().cutting_at(LONGEST_STATE_COMMENT));

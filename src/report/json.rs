@@ -75,9 +75,7 @@ impl LemmaRecord {
                 Evidence::Difference { sides, inequality, instance, is_about_step } => Some(Witness::Difference(
                     DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step),
                 )),
-                Evidence::Failure(claim, counterexample) => {
-                    Some(Witness::Run(FailureView::new(&printer, claim, counterexample)))
-                }
+                Evidence::Failure(counterexample) => Some(Witness::Run(FailureView::new(&printer, counterexample))),
                 _ => None,
             },
             explanation: (!page.text.is_empty()).then_some(page.text),

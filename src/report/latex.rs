@@ -43,8 +43,8 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
             let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
             out.extend(present(prover, &derivation, &verdict.name, Notation::Latex).iter().map(part));
         }
-        Evidence::Refinement(claim, proof) if explain => {
-            let sheet = Sheet::new(&mut prover.kernel.terms, Notation::Latex, claim, proof);
+        Evidence::Refinement(proof) if explain => {
+            let sheet = Sheet::new(&mut prover.kernel.terms, Notation::Latex, proof);
             for (number, row) in (1..).zip(&sheet.rows) {
                 out += &step(&format!("({number})"), &row.claim, &text(row.remark.as_deref().unwrap_or("")));
                 out.extend(

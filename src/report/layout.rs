@@ -121,7 +121,8 @@ fn reaches(pieces: &[Piece<'_>]) -> Vec<(usize, usize)> {
 /// Breaks prose between words, in the manner of `fit_term`. A link stays on one line.
 pub fn fit_prose(text: &str, indent: usize, width: usize) -> String {
     let mut words: Vec<String> = Vec::new();
-    let is_arrow = |word: &str| ["->", "-/>", "->*", "-/>*"].iter().any(|arrow| word.ends_with(arrow));
+    let is_arrow =
+        |word: &str| ["->", "-/>", "->*", "-/>*", " -"].iter().any(|arrow| word.ends_with(arrow)) || word == "-";
     for word in text.split(' ') {
         match words.last_mut() {
             Some(last) if is_arrow(word) || is_arrow(last) => *last = format!("{last} {word}"),

@@ -2,6 +2,7 @@
 
 pub mod axioms;
 pub mod certificate;
+mod changes;
 pub mod derivation;
 pub mod derive;
 pub mod diagnostics;
@@ -14,6 +15,7 @@ pub mod json;
 pub mod latex;
 pub mod latex_text;
 pub mod layout;
+mod moves;
 mod naming;
 mod obligations;
 mod page;
@@ -23,6 +25,7 @@ mod shortcut;
 mod state;
 pub mod text;
 mod tidy;
+mod topologies;
 
 pub use page::Page;
 

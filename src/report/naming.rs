@@ -117,7 +117,7 @@ fn definitions(prover: &mut Prover, shown: &FxIndexMap<Term, usize>) -> FxHashMa
     for family in 0..terms.signature.definitions.len().min(MOST_DEFINITIONS) {
         let (kind, declaration) = &terms.signature.definitions[family];
         if *kind == Kind::Network && declaration.parameters.is_empty() {
-            let name = terms.signature.name(Instance { family, arguments: Vec::new() });
+            let name = terms.signature.name(Instance { family, arguments: Default::default() });
             let name = terms.make(Op::Name(name), &[]);
             // A faulty definition is reported by the lemma that needs it.
             names.extend(terms.definition(name).is_ok().then_some(name));
@@ -137,7 +137,7 @@ fn binders(prover: &Prover, derivation: &Derivation, shown: &FxIndexMap<Term, us
     let terms = &prover.kernel.terms;
     let mut binders = FxHashMap::default();
     for &recursion in shown.keys().filter(|&&term| terms.op(term) == Op::Rec) {
-        let written = prover.theory.program.place(terms, recursion).map(|span| prover.sources.text(span));
+        let written = terms.place(recursion).map(|span| prover.sources.text(span));
         let header =
             written.and_then(|text| text.split(['.', '·']).next()?.trim_start_matches('(').strip_prefix("rec"));
         let is_name = |name: &&str| name.chars().all(|letter| letter == '\'' || unicode_ident::is_xid_continue(letter));

@@ -5,7 +5,6 @@ use crate::report::print::{Notation, Printer};
 use crate::search::refinement::Proof;
 use crate::search::refinement::outline::{CaseRule, Obligation, outline};
 use crate::support::wording::{counted, listed};
-use crate::trusted::kernel::refinement::Claim;
 use crate::trusted::term::{Constraint, Terms};
 
 pub struct Row {
@@ -21,8 +20,8 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    pub fn new(terms: &mut Terms, notation: Notation, claim: &Claim, proof: &mut Proof) -> Sheet {
-        let obligations = outline(terms, claim, proof).unwrap_or_default();
+    pub fn new(terms: &mut Terms, notation: Notation, proof: &mut Proof) -> Sheet {
+        let obligations = outline(terms, proof).unwrap_or_default();
         let printer = Printer::with_notation(terms, notation).cutting_at(2000);
         let open = obligations.iter().filter(|obligation| obligation.cases.is_none()).count();
         let checked = format!(
@@ -55,7 +54,7 @@ impl Sheet {
 
 fn row(printer: &Printer<'_>, all: &[Obligation], obligation: &Obligation) -> Row {
     let plain = Printer::brief(printer.terms());
-    let (left, right) = (printer.term(obligation.pair.0), printer.term(obligation.pair.1));
+    let (left, right) = (printer.term(obligation.sides.0), printer.term(obligation.sides.1));
     let mut claim = format!("{left} {} {right}", printer.pick("<=", "\\sqsubseteq"));
     if obligation.under != Constraint::EMPTY {
         claim += &format!(
@@ -65,16 +64,16 @@ fn row(printer: &Printer<'_>, all: &[Obligation], obligation: &Obligation) -> Ro
         );
     }
     let cases = obligation.cases.iter().flatten().map(|case| {
-        let mut step = printer.label(case.step.0);
+        let mut step = printer.label(case.label);
         if !case.split.is_empty() {
             step += &format!(" {} {}", printer.pick("with", "\\;\\mathrm{with}\\;"), printer.literals(&case.split));
         }
         let rule = match case.rule {
             CaseRule::Wait => "waits".to_owned(),
-            CaseRule::MoveOn if all[case.next].pair.1 == crate::trusted::term::Term::ZERO => {
+            CaseRule::MoveOn if all[case.next].sides.1 == crate::trusted::term::Term::ZERO => {
                 "gives up, as the spec allows, and the rest refines 0".to_owned()
             }
-            CaseRule::MoveOn => format!("moves on to {}", plain.term(all[case.next].pair.1)),
+            CaseRule::MoveOn => format!("moves on to {}", plain.term(all[case.next].sides.1)),
             CaseRule::Match => "is matched".to_owned(),
             CaseRule::MatchBack => "of the right side is matched".to_owned(),
         };

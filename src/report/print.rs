@@ -2,13 +2,15 @@
 
 use super::latex_text;
 use crate::support::stack::deep;
+use crate::trusted::syntax::lexer::Lexer;
 use crate::trusted::term::{
-    Action, Address, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Signature, System, Term,
-    Terms, Value,
+    Action, Address, Alphabet, Constraint, Family, Instance, Label, Literal, Message, MessageSet, Op, Plain, Signature,
+    System, Term, Terms, Value,
 };
 use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// A term is a shared graph, so its text can be exponentially longer.
 const LONGEST_TEXT: usize = 64 << 20;
@@ -199,75 +201,84 @@ impl<'a> Printer<'a> {
     }
 
     pub fn address(&self, address: Address) -> String {
-        match self.signature().addresses.get(address.0 as usize) {
-            Some(name) => self.identifier(name),
-            None => self.pick("?", "{?}").to_owned(),
-        }
+        self.name(self.signature().address_name(address))
     }
 
     pub fn value(&self, value: &Value) -> String {
-        match value {
-            Value::Bool(truth) => self.identifier(&truth.to_string()),
-            // The negative of the least number is no number.
-            Value::Int(i64::MIN) => format!("{} - 1", i64::MIN + 1),
-            Value::Int(number) => number.to_string(),
-            Value::Address(address) => self.address(*address),
-            Value::Constant(constant) => self.identifier(&self.signature().constants[*constant as usize]),
-            Value::Set(members) => self.braces(members.iter().map(|member| self.value(member))),
-            Value::Map(entries) => {
-                self.braces(entries.iter().map(|(key, value)| format!("{}: {}", self.value(key), self.value(value))))
-            }
-        }
+        self.signature().spell(self, value)
     }
 
-    fn braces(&self, items: impl Iterator<Item = String>) -> String {
-        format!("{}{}{}", self.pick("{", "\\{"), items.collect::<Vec<String>>().join(", "), self.pick("}", "\\}"))
+    fn set(&self, items: impl Iterator<Item = String>) -> String {
+        self.braces(&items.collect::<Vec<String>>().join(", "))
     }
 
     fn instance(&self, family: &Family, instance: &Instance) -> String {
-        let name = self.identifier(&family.name);
-        if instance.arguments.is_empty() {
-            return name;
-        }
-        let arguments: Vec<String> = instance.arguments.iter().map(|value| self.value(value)).collect();
-        format!("{name}({})", arguments.join(", "))
+        self.signature().spell_call(self, &family.name, &instance.arguments)
     }
 
     pub fn message(&self, message: Message) -> String {
-        let instance = self.signature().message_instance(message);
-        self.instance(self.signature().message_family(instance.family), instance)
+        self.value(&self.signature().message_value(message))
+    }
+
+    /// For prose: with the names of its fields, which does not parse back.
+    pub fn message_with_fields(&self, message: Message) -> String {
+        let Instance { family, arguments } = self.signature().message_instance(message);
+        let family = &self.signature().constructors[*family];
+        let field = |(name, value): (&Option<_>, &Value)| match name.as_deref() {
+            Some(name) => format!("{}: {}", self.name(name), self.value(value)),
+            None => self.value(value),
+        };
+        let fields: Vec<String> = family.names.iter().zip(arguments.iter()).map(field).collect();
+        if fields.is_empty() {
+            self.name(&family.name)
+        } else {
+            format!("{}({})", self.name(&family.name), fields.join(", "))
+        }
     }
 
     pub fn messages(&self, set: MessageSet) -> String {
         let signature = self.signature();
-        if signature.is_everything(set) {
-            return self.identifier("Msg");
-        }
-        let members: Vec<Message> = signature.members(set).collect();
-        let family_of = |message: &Message| signature.message_instance(*message).family;
+        let (messages, actions) = (signature.messages_in(set), signature.actions_in(set));
         let mut items: Vec<String> = Vec::new();
-        for group in members.chunk_by(|first, second| family_of(first) == family_of(second)) {
-            let family = family_of(&group[0]);
-            if group.len() == signature.messages_of(family).len() {
-                items.push(self.identifier(&signature.message_family(family).name));
-            } else {
-                items.extend(group.iter().map(|&message| self.message(message)));
-            }
+        if signature.is_everything(set) {
+            items.push(self.name("Msg"));
+        } else {
+            items.extend(messages.families.iter().map(|&family| self.name(&signature.constructors[family].name)));
+            items.extend(messages.members.iter().map(|&(_, message)| self.message(message)));
         }
-        if items.len() == 1 { items.remove(0) } else { self.braces(items.into_iter()) }
+        items.extend(actions.families.iter().map(|&family| self.name(&signature.actions[family].name)));
+        items.extend(actions.members.iter().map(|&(_, internal)| self.action(Action::Internal(internal))));
+        if items.len() == 1 { items.remove(0) } else { self.set(items.into_iter()) }
     }
 
     pub fn action(&self, action: Action) -> String {
-        match action {
-            Action::Tau => self.pick("tau", "\\tau").to_owned(),
-            Action::Internal(internal) => {
-                let instance = self.signature().internal_instance(internal);
-                self.instance(&self.signature().actions[instance.family], instance)
+        self.signature().spell_action(self, action)
+    }
+
+    /// A piece of the script as it was written, after a `let` for the variables that it uses.
+    fn deferred(&self, number: u32) -> String {
+        let (spelling, closure) = (self.terms.spelling(number), self.terms.closure(number));
+        let binding = |((name, sort), value): (&(Arc<str>, Arc<str>), &Value)| {
+            let value = self.signature().spell(&Plain, value);
+            // An empty collection does not show its sort.
+            if value.contains("{}") || value.contains("[]") {
+                format!("{name}: {sort} = {value}")
+            } else {
+                format!("{name} = {value}")
             }
-            Action::Send(message, sender) => {
-                format!("{}({}, {})", self.identifier("nsnd"), self.message(message), self.address(sender))
-            }
-            Action::Receive(message) => format!("{}({})", self.identifier("nrcv"), self.message(message)),
+        };
+        let bindings: Vec<String> = spelling.variables.iter().zip(closure.values.iter()).map(binding).collect();
+        let text = match bindings[..] {
+            [] => format!("({})", on_one_line(&spelling.text)),
+            _ => format!("(let {} in {})", bindings.join(", "), on_one_line(&spelling.text)),
+        };
+        match self.notation {
+            Notation::Script => text,
+            Notation::Latex => text
+                .split(' ')
+                .map(|word| format!("\\mbox{{{}}}", latex_text::text(word)))
+                .collect::<Vec<String>>()
+                .join("\\ \\allowbreak "),
         }
     }
 
@@ -282,7 +293,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn literals(&self, literals: &[Literal]) -> String {
-        self.braces(literals.iter().map(|&literal| self.literal(literal)))
+        self.set(literals.iter().map(|&literal| self.literal(literal)))
     }
 
     pub fn constraint(&self, constraint: Constraint) -> String {
@@ -378,6 +389,8 @@ impl<'a> Printer<'a> {
                 let instance = self.signature().name_instance(name);
                 leaf(self.instance(&self.signature().definitions[instance.family].1, instance))
             }
+            (Op::Deferred(number), _) => leaf(self.deferred(number)),
+            (Op::Silent, _) => prefix(self.action(Action::Tau)),
             (Op::Prefix(label), _) => prefix(self.label(label)),
             (Op::Send(message), _) => prefix(format!("{}({})", self.identifier("snd"), self.message(message))),
             (Op::Receive(message), _) => prefix(format!("{}({})", self.identifier("rcv"), self.message(message))),
@@ -411,6 +424,31 @@ impl<'a> Printer<'a> {
             }
         }
     }
+}
+
+impl Alphabet for Printer<'_> {
+    fn name(&self, name: &str) -> String {
+        match name {
+            "?" => self.pick("?", "{?}").to_owned(),
+            "tau" => self.pick("tau", "\\tau").to_owned(),
+            _ => self.identifier(name),
+        }
+    }
+
+    fn braces(&self, inside: &str) -> String {
+        format!("{}{inside}{}", self.pick("{", "\\{"), self.pick("}", "\\}"))
+    }
+}
+
+/// A piece of a script, without its comments and line breaks.
+pub fn on_one_line(text: &str) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for (start, _, next_end) in Lexer::new(text, &mut Default::default()) {
+        line.push_str(if start > end && !line.is_empty() { " " } else { "" });
+        line.push_str(&text[start..next_end]);
+        end = next_end;
+    }
+    line
 }
 
 /// The text around and between the operands of one operator.

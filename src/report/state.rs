@@ -1,8 +1,9 @@
 //! A state of a network, in the user's own names.
 
-use crate::report::print::Printer;
-use crate::trusted::term::{Op, Term};
+use super::print::Printer;
+use crate::trusted::term::{Address, Declarations, Op, Term, Terms, Value};
 use serde::Serialize;
+use serde_json::{Map, Value as Json, json};
 
 const MOST_NODES: usize = 256;
 
@@ -10,6 +11,10 @@ const MOST_NODES: usize = 256;
 pub struct NodeState {
     pub address: String,
     pub process: String,
+    /// The process that it has reached, or will after a chain of prefixes.
+    pub call: Option<String>,
+    /// Those of that call, by name.
+    pub arguments: Map<String, Json>,
 }
 
 #[derive(Serialize)]
@@ -21,7 +26,26 @@ pub struct StateView {
 
 impl StateView {
     pub fn new(printer: &Printer<'_>, state: Term) -> StateView {
-        StateView { term: printer.term(state), nodes: nodes(printer, state).unwrap_or_default() }
+        let terms = printer.terms();
+        let node = |(address, process): (Address, Term)| {
+            let call = terms.call_reached(process);
+            let family = call.map(|call| &terms.signature.definitions[call.family].1);
+            let names =
+                family.into_iter().flat_map(|family| family.names.iter().flatten().map(|name| name.to_string()));
+            let values = call
+                .into_iter()
+                .flat_map(|call| call.arguments.iter().map(|value| structured(&terms.signature, value)));
+            NodeState {
+                address: printer.address(address),
+                process: printer.term(process),
+                call: family.map(|family| family.name.to_string()),
+                arguments: names.zip(values).collect(),
+            }
+        };
+        StateView {
+            term: printer.term(state),
+            nodes: nodes(terms, state).unwrap_or_default().into_iter().map(node).collect(),
+        }
     }
 
     /// What each node runs, or else the whole term.
@@ -37,19 +61,50 @@ impl StateView {
     }
 }
 
-fn nodes(printer: &Printer<'_>, state: Term) -> Option<Vec<NodeState>> {
-    let terms = printer.terms();
-    let (mut pending, mut nodes) = (vec![state], Vec::new());
+/// The address and the process of each node; `None` unless the term is a network of nodes.
+pub fn nodes(terms: &Terms, state: Term) -> Option<Vec<(Address, Term)>> {
+    let node = |part: Term| {
+        if let Op::Deploy(address) = terms.op(part) { Some((address, terms.child(part, 0))) } else { None }
+    };
+    parts(terms, state)?.into_iter().map(node).collect()
+}
+
+/// The operands below the static operators, looking through the names of networks.
+pub fn parts(terms: &Terms, state: Term) -> Option<Vec<Term>> {
+    let (mut pending, mut parts) = (vec![state], Vec::new());
     while let Some(term) = pending.pop() {
-        match terms.op(term) {
-            _ if nodes.len() == MOST_NODES => return None,
-            Op::Deploy(address) => {
-                nodes.push(NodeState { address: printer.address(address), process: printer.term(terms.child(term, 0)) })
-            }
-            Op::Name(_) => pending.push(terms.known_definition(term)?),
-            op if op.is_static() => pending.extend(terms.children(term).iter().rev()),
-            _ => return None,
+        let is_whole =
+            |body: &Term| terms.op(*body).is_static() || matches!(terms.op(*body), Op::Deploy(_) | Op::Name(_));
+        match terms.known_definition(term).filter(is_whole) {
+            _ if parts.len() == MOST_NODES => return None,
+            Some(body) => pending.push(body),
+            None if terms.op(term).is_static() => pending.extend(terms.children(term).iter().rev()),
+            None => parts.push(term),
         }
     }
-    Some(nodes)
+    Some(parts)
+}
+
+/// A value as JSON. `docs/formats.md` describes the form.
+pub fn structured(declarations: &Declarations, value: &Value) -> Json {
+    let each = |values: &[Value]| -> Vec<Json> { values.iter().map(|value| structured(declarations, value)).collect() };
+    match value {
+        Value::Bool(truth) => json!(truth),
+        Value::Int(number) => json!(number),
+        Value::Address(address) => json!(declarations.address_name(*address)),
+        Value::Constant(constructor) => json!(*declarations.constructors[*constructor as usize].name),
+        Value::Record(constructor, values) => {
+            let family = &declarations.constructors[*constructor as usize];
+            let name = |(index, name): (usize, &Option<_>)| name.as_deref().map_or(index.to_string(), str::to_owned);
+            let fields: Map<String, Json> = family.names.iter().enumerate().map(name).zip(each(values)).collect();
+            json!({"constructor": *family.name, "fields": fields})
+        }
+        Value::List(items) => json!(each(items)),
+        Value::Set(members) => json!({"set": each(members)}),
+        Value::Map(entries) => {
+            let entry =
+                |(key, value): &(Value, Value)| [structured(declarations, key), structured(declarations, value)];
+            json!({"map": entries.iter().map(entry).collect::<Vec<[Json; 2]>>()})
+        }
+    }
 }

@@ -59,8 +59,8 @@ pub fn proof(page: &mut Page, indent: usize, prover: &mut Prover, verdict: &mut 
             let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
             fragment::write(page, indent, &present(prover, &derivation, &verdict.name, Notation::Script));
         }
-        Evidence::Refinement(claim, proof) => {
-            Sheet::new(&mut prover.kernel.terms, Notation::Script, claim, proof).write(page, indent)
+        Evidence::Refinement(proof) => {
+            Sheet::new(&mut prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
         _ => {}
     }
@@ -79,9 +79,7 @@ pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evide
         Evidence::Difference { sides, inequality, instance, is_about_step } => {
             DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(page, indent);
         }
-        Evidence::Failure(claim, counterexample) => {
-            FailureView::new(&printer, claim, counterexample).write(page, indent)
-        }
+        Evidence::Failure(counterexample) => FailureView::new(&printer, counterexample).write(page, indent),
         _ => {}
     }
 }
@@ -94,8 +92,9 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
     let rules = rule_names(verdict.rules, MOST_RULES_NAMED).into_iter().map(marked);
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
-    let of =
-        |all: &BigUint| format!("{} topolog{}", grouped(all), if *all == BigUint::from(1u8) { "y" } else { "ies" });
+    let of = |all: &BigUint| {
+        format!("{} topolog{} held fixed", grouped(all), if *all == BigUint::from(1u8) { "y," } else { "ies, each" })
+    };
     match (&verdict.evidence, &verdict.topologies) {
         (Evidence::Failure(..), Some((all, failing))) => {
             format!("refinement fails on {} of {}", grouped(failing), of(all))

@@ -1,6 +1,6 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
-use super::{Evidence, Prover, Verdict};
+use super::{Evidence, Prover, Status, Verdict};
 use crate::report::print::Printer;
 use crate::search::equivalence::{self, Decision, Inequality};
 use crate::search::linearize::Linearizer;
@@ -8,14 +8,15 @@ use crate::search::linearize::tactics::Tactics;
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Progress;
-use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::stop::{Result, Stop};
 use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::syntax::ast::Relation;
-use crate::trusted::term::{Label, Op, Term};
+use crate::trusted::term::{Label, Op, Term, Value};
 use crate::trusted::theory::{ChainStep, Hints, Lemma, Method, TermCode};
 use std::rc::Rc;
+use std::sync::Arc;
 
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.
 const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
@@ -54,15 +55,14 @@ impl Disproof {
 impl Prover {
     pub(super) fn check_equation(
         &mut self,
-        index: usize,
-        sides: [Term; 2],
+        lemma: &Lemma,
+        values: &[Value],
         progress: &dyn Progress,
         verdict: &mut Verdict,
-    ) -> Result<()> {
-        let theory = Rc::clone(&self.theory);
-        let lemma = &theory.lemmas[index];
+    ) -> Result<Evidence> {
+        let sides = self.theory.sides(&mut self.kernel.terms, lemma, values)?;
         let goal = Goal { sides, rooted: lemma.relation == Relation::Rooted };
-        let evidence = match &lemma.method {
+        Ok(match &lemma.method {
             Method::Chain(start, steps) => self.check_chain(lemma, goal, *start, steps, progress, verdict)?,
             Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress)? {
                 Attempt::Done(Derived { theorem, lemmas }) => {
@@ -74,22 +74,22 @@ impl Prover {
                     disproof.map_or(Evidence::None, |disproof| disproof.evidence(false))
                 }
             },
-        };
-        if let Evidence::Equation { theorem, .. } = evidence {
-            if [theorem.left(), theorem.right()] != self.equation(goal.sides, goal.rooted) {
-                return Err(Rejection::Mismatch.into());
-            }
-            let theorem = self.kernel.cite(theorem, &lemma.name)?;
-            self.citations[index] =
-                Some(Citation { name: Rc::clone(&lemma.name), theorem, is_behind_prefix: !goal.rooted });
-        }
-        verdict.conclude(lemma, evidence);
-        Ok(())
+        })
     }
 
-    /// The two sides of the theorem that proves a claim.
-    pub fn equation(&mut self, sides: [Term; 2], rooted: bool) -> [Term; 2] {
-        if rooted { sides } else { sides.map(|side| self.kernel.terms.prefix(Label::TAU, side)) }
+    /// Every instance of each of the lemmas that is proved.
+    fn citations(&mut self, lemmas: &[usize]) -> Result<Vec<Citation>> {
+        let mut citations = Vec::new();
+        for &index in lemmas.iter().filter(|&&index| self.judge.status(index) == Status::Proved) {
+            let lemma = &self.theory.lemmas[index];
+            let (name, is_behind_prefix): (Rc<str>, bool) =
+                ((*lemma.name).into(), lemma.relation == Relation::Branching);
+            for values in self.theory.instances(lemma) {
+                let theorem = self.judge.cite(&mut self.kernel, index, &values)?;
+                citations.push(Citation { name: Rc::clone(&name), theorem, is_behind_prefix });
+            }
+        }
+        Ok(citations)
     }
 
     /// Every step is tried, so that one run shows all that fail.
@@ -102,12 +102,12 @@ impl Prover {
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
-        let program = Rc::clone(&self.theory.program);
+        let (program, values) = (Arc::clone(&self.theory.program), &verdict.instance());
         let (mut links, mut false_step): (Vec<Theorem>, Option<Disproof>) = (Vec::new(), None);
-        let (mut current, mut place) = (program.term(&mut self.kernel.terms, start)?, program.span(start));
+        let (mut current, mut place) = (program.term(&mut self.kernel.terms, start, values)?, program.span(start));
         self.attach([goal.sides[0], current], ("start", "left"), place, lemma, &mut links, verdict)?;
         for ChainStep { rooted, term: code, hints } in steps {
-            let next = program.term(&mut self.kernel.terms, *code)?;
+            let next = program.term(&mut self.kernel.terms, *code, values)?;
             place = program.span(*code);
             match self.attempt(Goal { sides: [current, next], rooted: *rooted }, hints.as_ref(), place, progress)? {
                 Attempt::Done(derived) => {
@@ -168,10 +168,7 @@ impl Prover {
     fn attempt(&mut self, goal: Goal, hints: Option<&Hints>, place: Span, progress: &dyn Progress) -> Result<Attempt> {
         let is_closed = goal.sides.iter().all(|&side| !self.kernel.terms.has_variable(side));
         let permitted = match hints {
-            Some(hints) => Permitted {
-                rules: hints.rules,
-                lemmas: hints.lemmas.iter().filter_map(|&index| self.citations[index].clone()).collect(),
-            },
+            Some(hints) => Permitted { rules: hints.rules, lemmas: self.citations(&hints.lemmas)? },
             None if is_closed => {
                 let mut linearizer = Linearizer::new(&mut self.kernel, progress);
                 return Ok(match equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted)? {
@@ -295,7 +292,8 @@ impl Prover {
         error = error
             .note(format!("leaving out what they share, the sides still differ at\n  left:  {left}\n  right: {right}"));
         error.notes.extend(stuck.refusal.map(|rejection| format!("the kernel refused what was found: {rejection}")));
-        let failed = hints.iter().flat_map(|hints| &hints.lemmas).filter(|&&index| self.citations[index].is_none());
+        let failed =
+            hints.iter().flat_map(|hints| &hints.lemmas).filter(|&&index| self.judge.status(index) != Status::Proved);
         error.notes.extend(
             failed.map(|&index| format!("`{}` was not proved, so it gives nothing", self.theory.lemmas[index].name)),
         );

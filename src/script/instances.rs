@@ -6,7 +6,7 @@ use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::term::{
-    Action, Address, Constraint, FxIndexSet, Instance, Label, Literal, Message, Op, Term, Terms,
+    Action, Address, Constraint, FxIndexSet, Instance, Label, Literal, Message, Op, Selection, Signature, Term, Terms,
 };
 
 const MOST_INSTANCES: usize = 1200;
@@ -53,18 +53,19 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
 fn small_terms(terms: &mut Terms, operators: &[Op]) -> Vec<Term> {
     let signature = &mut terms.signature;
     let plain = (0..signature.actions.len()).filter(|&family| signature.actions[family].parameters.is_empty());
-    let plain: Vec<Instance> = plain.take(2).map(|family| Instance { family, arguments: Vec::new() }).collect();
+    let plain: Vec<Instance> = plain.take(2).map(|family| Instance { family, arguments: Default::default() }).collect();
     let mut actions: FxIndexSet<Action> =
         plain.into_iter().map(|instance| Action::Internal(signature.internal(instance))).collect();
     let sender = signature.known_addresses().first().copied().unwrap_or(Address::UNKNOWN);
     let both = |message: Message| [Action::Send(message, sender), Action::Receive(message)];
-    actions.extend(signature.messages().take(1).flat_map(both).chain([Action::Tau]));
+    let first = some_message(signature, &signature.every_message());
+    actions.extend(first.into_iter().flat_map(both).chain([Action::Tau]));
     for &op in operators {
         match op {
-            Op::Encap(set) | Op::Abstract(set) => actions.extend(signature.members(set).take(1).flat_map(both)),
-            Op::Hide(hidden) => {
-                actions.extend(signature.messages().take(1).map(|message| Action::Send(message, hidden)))
+            Op::Encap(set) | Op::Abstract(set) => {
+                actions.extend(some_message(signature, &signature.messages_in(set).clone()).into_iter().flat_map(both))
             }
+            Op::Hide(hidden) => actions.extend(first.map(|message| Action::Send(message, hidden))),
             _ => {}
         }
     }
@@ -89,4 +90,11 @@ fn small_terms(terms: &mut Terms, operators: &[Op]) -> Vec<Term> {
         pool.extend(step.filter(|step| !pool.contains(step)));
     }
     pool
+}
+
+fn some_message(signature: &mut Signature, selection: &Selection<Message>) -> Option<Message> {
+    match selection.families.first() {
+        Some(&family) => signature.message_of(signature.first_built_by(family as u32, true)?),
+        None => selection.members.first().map(|&(_, message)| message),
+    }
 }

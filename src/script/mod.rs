@@ -1,28 +1,31 @@
 //! Running a script: lemmas to verdicts, and terms to normal forms. Nothing here touches the terminal.
 
+mod empty_reasons;
 mod equation;
 mod instances;
+mod mend;
 pub mod normalize;
 mod refinement;
 mod verdict;
+mod verify;
 mod warnings;
 
-pub use verdict::{Evidence, Status, Verdict};
+pub use crate::trusted::judge::Status;
+pub use verdict::{Evidence, Verdict};
 
-use crate::report::print::Printer;
-use crate::search::rewrite::Citation;
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::progress::Progress;
-use crate::support::stop::{Result, Stop};
+use crate::support::stop::{Growth, Result, Stop};
 use crate::support::wording::closest;
+use crate::trusted::judge::Judge;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::source::Sources;
+use crate::trusted::syntax::Parser;
 use crate::trusted::syntax::ast::Relation;
-use crate::trusted::term::{Op, Term};
-use crate::trusted::theory::{self, Extras, Input, Lemma, Theory};
-use crate::trusted::topology::Assumption;
-use std::rc::Rc;
+use crate::trusted::term::{Label, Term, Value};
+use crate::trusted::theory::{self, Extras, Input, Lemma, Method, Theory};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -33,11 +36,12 @@ pub struct Settings {
 
 pub struct Prover {
     pub sources: Sources,
-    pub theory: Rc<Theory>,
+    pub theory: Arc<Theory>,
+    /// That of the last job. Each lemma gets a new one, so that it neither helps nor hinders the next.
     pub kernel: Kernel,
     pub warnings: Vec<Diagnostic>,
-    /// By lemma: what it gives to those that cite it.
-    citations: Vec<Option<Citation>>,
+    settings: Settings,
+    judge: Judge,
 }
 
 /// A script with errors.
@@ -49,25 +53,13 @@ pub struct Unloadable {
 impl Prover {
     pub fn open(input: Input, extras: Extras<'_>, settings: Settings) -> std::result::Result<Prover, Unloadable> {
         let mut sources = Sources::default();
-        let (theory, mut terms) = match theory::load(&mut sources, input, extras) {
-            Ok(loaded) => loaded,
+        let theory = match theory::load(&mut sources, Parser::new(mend::explain), input, extras) {
+            Ok(theory) => Arc::new(theory),
             Err(errors) => return Err(Unloadable { sources, errors }),
         };
-        terms.budget = settings.budget;
-        let codes: Vec<_> = theory
-            .subject
-            .map_or_else(|| theory.lemmas.iter().flat_map(|lemma| lemma.sides).collect(), |subject| vec![subject]);
-        let roots: Vec<Term> =
-            codes.into_iter().filter_map(|code| theory.program.term(&mut terms, code).ok()).collect();
-        let warnings = warnings::find(&theory.program, &mut terms, &roots);
-        let citations = vec![None; theory.lemmas.len()];
-        Ok(Prover {
-            sources,
-            theory: Rc::new(theory),
-            kernel: Kernel::new(terms, settings.keeps_proofs),
-            warnings,
-            citations,
-        })
+        let warnings = [theory.warnings.clone(), warnings::about_models(&theory, settings.budget)].concat();
+        let kernel = Kernel::new(theory.store(settings.budget), settings.keeps_proofs);
+        Ok(Prover { sources, judge: Judge::new(Arc::clone(&theory)), theory, kernel, warnings, settings })
     }
 
     /// The lemmas to check, in order, each with whether it was asked for or is only cited. No names ask for all.
@@ -86,62 +78,98 @@ impl Prover {
 
     /// The lemmas that this one cites have been checked.
     pub fn check(&mut self, index: usize, progress: &dyn Progress) -> Verdict {
-        let theory = Rc::clone(&self.theory);
+        self.check_each(index, progress, &mut |_, _| {})
+    }
+
+    /// The same, showing each instance to `on_proved` while its kernel lasts. It ends at the first that is not proved.
+    pub fn check_each(
+        &mut self,
+        index: usize,
+        progress: &dyn Progress,
+        on_proved: &mut dyn FnMut(&mut Kernel, &Verdict),
+    ) -> Verdict {
+        let theory = Arc::clone(&self.theory);
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
-        self.kernel.manager.release();
-        let outcome = self.sides(lemma).and_then(|sides| match lemma.relation {
-            Relation::Refines => self.check_refinement(lemma, sides, progress, &mut verdict),
-            _ => self.check_equation(index, sides, progress, &mut verdict),
-        });
-        progress.finish();
-        if let Err(stop) = outcome {
-            verdict.is_invalid = matches!(stop, Stop::Invalid(_));
-            verdict.status =
-                if matches!(stop, Stop::Limit(_) | Stop::Growth { .. }) { Status::Limit } else { Status::Unproved };
-            verdict.diagnostics.push(self.diagnose(stop, lemma.name_span));
+        let mut is_stopped = false;
+        for values in theory.instances(lemma) {
+            let Verdict { diagnostics: mut warnings, topologies: counted, .. } = verdict;
+            verdict = Verdict { lemmas: verdict.lemmas, instances: verdict.instances, ..Verdict::new(lemma) };
+            verdict.values =
+                lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
+            let outcome = self.check_instance(index, &values, progress, &mut verdict);
+            progress.finish();
+            if let Err(stop) = &outcome {
+                verdict.is_invalid = matches!(stop, Stop::Invalid(_));
+                is_stopped = matches!(stop, Stop::Limit(_) | Stop::Growth(_));
+                verdict.diagnostics.push(self.diagnose(stop.clone(), lemma.name_span));
+            }
+            warnings.retain(|warning| !verdict.diagnostics.contains(warning));
+            verdict.diagnostics.extend(warnings);
+            if outcome != Ok(Status::Proved) {
+                break;
+            }
+            on_proved(&mut self.kernel, &verdict);
+            verdict.instances += 1;
+            if let (Some(sum), Some((all, failing))) = (&mut verdict.topologies, counted) {
+                *sum = (&sum.0 + all, &sum.1 + failing);
+            }
         }
+        if lemma.instances() == 0 {
+            let warning = Diagnostic::warning("a variable of this claim has no values");
+            verdict.diagnostics.push(warning.at(lemma.claim_span, "so it holds for an empty reason"));
+        }
+        verdict.status = if is_stopped { Status::Limit } else { self.judge.status(index) };
+        verdict.rules = self.judge.rules(index);
         verdict
     }
 
-    pub fn sides(&mut self, lemma: &Lemma) -> Result<[Term; 2]> {
-        let [left, right] = lemma.sides.map(|side| self.theory.program.term(&mut self.kernel.terms, side));
-        Ok([left?, right?])
+    fn check_instance(
+        &mut self,
+        index: usize,
+        values: &[Value],
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<Status> {
+        let theory = Arc::clone(&self.theory);
+        let lemma = &theory.lemmas[index];
+        self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
+        if is_written(lemma, &theory) {
+            // The axioms speak of summands that are written out.
+            self.kernel.terms.most_listed = SUM_INSTANCES;
+        }
+        let outcome = match lemma.relation {
+            Relation::Rooted | Relation::Branching => self.check_equation(lemma, values, progress, verdict),
+            Relation::Refines | Relation::Satisfies => self.check_refinement(lemma, values, progress, verdict),
+        };
+        verdict.diagnostics.extend(empty_reasons::about_claim(&theory, lemma, values, self.settings.budget));
+        verdict.evidence = outcome?;
+        let Some(evidence) = verdict.evidence.for_judge() else { return Ok(Status::Unproved) };
+        let status = self.judge.weigh(&mut self.kernel, index, values, evidence)?;
+        if status == Status::Refuted && !verdict.diagnostics.iter().any(Diagnostic::is_error) {
+            let mut error = Diagnostic::error(format!("lemma `{}` is false", lemma.name))
+                .at(lemma.claim_span, verdict.evidence.refutation());
+            error.help = refinement::help_for(&verdict.evidence);
+            verdict.diagnostics.insert(0, error);
+        }
+        Ok(status)
     }
 
-    pub fn assumption(&mut self, lemma: &Lemma) -> Result<Assumption> {
-        let mut constraints = Vec::new();
-        for links in &lemma.under {
-            let clash = || {
-                Diagnostic::error("a constraint after `under` sets a link both up and down")
-                    .at(lemma.claim_span, "in this claim")
-            };
-            constraints.push(self.theory.program.constraint(&mut self.kernel.terms, links)?.ok_or_else(clash)?);
-        }
-        Ok(Assumption { constraints, symmetric: lemma.symmetric })
+    /// The two sides of the theorem that proves a claim.
+    pub fn equation(&mut self, sides: [Term; 2], rooted: bool) -> [Term; 2] {
+        if rooted { sides } else { sides.map(|side| self.kernel.terms.prefix(Label::TAU, side)) }
     }
 
     /// The message for a job that stopped. `job` is the lemma's name, or the term.
     pub fn diagnose(&self, stop: Stop, job: Span) -> Diagnostic {
         match stop {
+            Stop::Invalid(error) if error.places.is_empty() => error.at(job, "while working on this"),
             Stop::Invalid(error) => *error,
             Stop::Limit(error) => error.at(job, "while working on this"),
-            Stop::Growth { recursion, operator } => {
-                let terms = &self.kernel.terms;
-                let operator = match operator {
-                    Op::Hide(_) => "hide",
-                    Op::Abstract(_) => "abstract",
-                    Op::Encap(_) => "encap",
-                    Op::LeftMerge => "||_",
-                    Op::CommunicationMerge => "|",
-                    _ => "||",
-                };
-                let place = self.theory.program.place(terms, recursion);
-                let written = place
-                    .filter(|_| terms.op(recursion) == Op::Rec)
-                    .and_then(|span| self.sources.text(span).split(['.', '·']).next());
-                let name =
-                    written.map_or_else(|| Printer::brief(terms).term(recursion), |binder| binder.trim().to_owned());
+            Stop::Growth(growth) => {
+                let Growth { name, place, operator } = *growth;
+                let binder = place.and_then(|span| self.sources.text(span).split(['.', '·']).next());
+                let name = name.unwrap_or_else(|| binder.unwrap_or("rec").trim().to_owned());
                 let mut error =
                     Diagnostic::error(format!("the states keep growing: `{name}` calls itself inside `{operator}`"));
                 error.places.extend(place.map(|span| (span, format!("each round adds one more `{operator}`"))));
@@ -156,8 +184,18 @@ impl Prover {
     }
 }
 
+/// Whether the lemma is proved by rewriting.
+fn is_written(lemma: &Lemma, theory: &Theory) -> bool {
+    let has_variable = lemma.sides.iter().any(|&side| !theory.program.code.is_closed(side));
+    let names_rules = match &lemma.method {
+        Method::Step(hints) => hints.is_some(),
+        Method::Chain(..) => true,
+    };
+    lemma.is_equation() && (names_rules || has_variable)
+}
+
 /// The error for a `--lemma` that none of the scripts has.
-pub fn unknown_lemma(name: &str, known: &[Rc<str>]) -> Diagnostic {
+pub fn unknown_lemma(name: &str, known: &[Arc<str>]) -> Diagnostic {
     const MOST_LISTED: usize = 12;
     let error = Diagnostic::error(format!("there is no lemma `{name}`"));
     let listed: Vec<&str> = known

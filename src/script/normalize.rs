@@ -12,8 +12,8 @@ use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::support::wording::grouped;
 use crate::trusted::kernel::Theorem;
-use crate::trusted::semantics::game::Topology;
 use crate::trusted::term::{Constraint, FxIndexSet, Label, Linear, Op, State, Term, Terms};
+use crate::trusted::topology::Topology;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -46,13 +46,15 @@ impl Prover {
     }
 
     fn subject(&mut self) -> Result<Term> {
-        self.theory.program.term(&mut self.kernel.terms, self.theory.subject.ok_or(Rejection::IllSorted)?)
+        self.theory.program.term(&mut self.kernel.terms, self.theory.subject.ok_or(Rejection::IllSorted)?, &[])
     }
 
     /// The head normal form of the subject, with its constraints merged.
     pub fn expand(&mut self, progress: &dyn Progress) -> Result<Theorem> {
         let subject = self.subject()?;
-        let head = Linearizer::new(&mut self.kernel, progress).head_normal_form(subject)?;
+        let mut linearizer = Linearizer::new(&mut self.kernel, progress);
+        let head = linearizer.head_normal_form(subject)?;
+        linearizer.require_faultless(head.right())?;
         let kernel = &mut self.kernel;
         let steps = kernel.terms.steps(head.right()).ok_or(Rejection::NotHeadNormal)?;
         let merged = LabelMerger::new(kernel)?.row(&mut kernel.terms.labels, &steps, |_| &[])?;
@@ -67,7 +69,7 @@ impl Prover {
             None => normal_form(&mut Linearizer::new(&mut self.kernel, progress), subject, request),
             Some(links) => {
                 let links =
-                    self.theory.program.constraint(&mut self.kernel.terms, links)?.ok_or(Rejection::IllSorted)?;
+                    self.theory.program.constraint(&mut self.kernel.terms, links, &[])?.ok_or(Rejection::IllSorted)?;
                 on_one_topology(&mut Linearizer::new(&mut self.kernel, progress), subject, request, links)
             }
         };
@@ -87,8 +89,8 @@ fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request)
         theorem: None,
     };
     if !request.minimize && !request.as_term && !request.skips_proof {
-        let (_, names) = linearizer.prove_linear(&space)?;
-        form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, names[0])?);
+        let named = linearizer.prove_linear(&space)?.theorem(linearizer.kernel, &space, 0)?;
+        form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, named)?);
     }
     let mut members: Vec<State> = space.linear.states().collect();
     if request.minimize {

@@ -1,15 +1,13 @@
 //! Checking `<=`, with the warnings and hints that go with it.
 
 use super::{Evidence, Prover, Verdict};
-use crate::report::print::Printer;
 use crate::search::linearize::Linearizer;
+use crate::search::refinement::run::{Fault, FaultKind};
 use crate::search::refinement::{self, Finding, Outcome};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
-use crate::trusted::kernel::refinement::Claim;
-use crate::trusted::semantics::run::Fault;
-use crate::trusted::term::{Action, Term};
+use crate::trusted::term::{Action, Plain, Term, Value};
 use crate::trusted::theory::Lemma;
 use num_bigint::BigUint;
 
@@ -25,11 +23,11 @@ impl Prover {
     pub(super) fn check_refinement(
         &mut self,
         lemma: &Lemma,
-        [left, right]: [Term; 2],
+        values: &[Value],
         progress: &dyn Progress,
         verdict: &mut Verdict,
-    ) -> Result<()> {
-        let claim = Claim { left, right, assumption: self.assumption(lemma)? };
+    ) -> Result<Evidence> {
+        let claim = self.theory.claim(&mut self.kernel.terms, lemma, values)?;
         let Outcome { topologies, failing, finding } =
             refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim)?;
         let warning = |message: &str, label: &str| Diagnostic::warning(message).at(lemma.claim_span, label);
@@ -44,32 +42,25 @@ impl Prover {
                 )
                 .note("it says only that the network does nothing forbidden, as `0` would"),
             ),
-            Finding::Fails(counterexample) if claim.has_specification(&self.kernel.terms) || right == Term::ZERO => {
-                self.hint_for(counterexample.failure.fault)
+            Finding::Fails(counterexample)
+                if claim.has_specification(&self.kernel.terms) || claim.right == Term::ZERO =>
+            {
+                self.hint_for(&counterexample.run.fault)
                     .map(|(message, help)| warning(&message, "in this claim").help(help))
             }
             _ => None,
         };
-        let waits =
-            matches!(&finding, Finding::Fails(found) if matches!(found.failure.fault, Fault::WaitNotCovered(_)));
         verdict.topologies = Some((topologies, failing));
-        verdict.conclude(
-            lemma,
-            match finding {
-                Finding::Holds(proof) => Evidence::Refinement(claim, proof),
-                Finding::Fails(counterexample) => Evidence::Failure(claim, counterexample),
-            },
-        );
-        if let Some(refutation) = verdict.diagnostics.first_mut().filter(|_| waits) {
-            refutation.help = Some(UNCOVERED_WAIT.to_owned());
-        }
         verdict.diagnostics.extend(advice);
-        Ok(())
+        Ok(match finding {
+            Finding::Holds(proof) => Evidence::Refinement(proof),
+            Finding::Fails(counterexample) => Evidence::Failure(counterexample),
+        })
     }
 
-    fn hint_for(&self, fault: Fault) -> Option<(String, &'static str)> {
-        let Fault::NotAllowed(step) = fault else { return None };
-        let action = self.kernel.terms.labels.action(step.label);
+    fn hint_for(&self, fault: &Fault) -> Option<(String, &'static str)> {
+        let terms = &self.kernel.terms;
+        let action = Some(terms.labels.action(fault.label)).filter(|_| fault.kind == FaultKind::NotAllowed)?;
         let help = match action {
             Action::Receive(_) => OPEN_RECEIVE,
             Action::Send(..) => VISIBLE_SEND,
@@ -78,9 +69,15 @@ impl Prover {
         Some((
             format!(
                 "the network action `{}` meets a spec, which has none",
-                Printer::brief(&self.kernel.terms).action(action)
+                terms.signature.spell_action(&Plain, action)
             ),
             help,
         ))
     }
+}
+
+/// What to do about a refuted claim.
+pub fn help_for(evidence: &Evidence) -> Option<String> {
+    let waits = matches!(evidence, Evidence::Failure(found) if found.run.fault.kind == FaultKind::WaitNotCovered);
+    waits.then(|| UNCOVERED_WAIT.to_owned())
 }

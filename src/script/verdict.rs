@@ -3,38 +3,14 @@
 use crate::search::equivalence::Inequality;
 use crate::search::refinement::{Counterexample, Proof};
 use crate::support::diagnostic::Diagnostic;
+use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
-use crate::trusted::kernel::refinement::Claim;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::term::{FxIndexSet, Term};
+use crate::trusted::term::{FxIndexSet, Term, Value};
 use crate::trusted::theory::Lemma;
 use num_bigint::BigUint;
 use std::rc::Rc;
-
-/// The outcome of checking one lemma.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Status {
-    /// The kernel built its theorem or, for a negative claim, its witness was replayed.
-    Proved,
-    /// Its opposite is proved.
-    Refuted,
-    /// The proof that was given does not work. The claim may still be true.
-    Unproved,
-    /// A size limit was reached first.
-    Limit,
-}
-
-impl Status {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Status::Proved => "proved",
-            Status::Refuted => "refuted",
-            Status::Unproved => "unproved",
-            Status::Limit => "limit",
-        }
-    }
-}
+use std::sync::Arc;
 
 pub enum Evidence {
     None,
@@ -53,8 +29,33 @@ pub enum Evidence {
         instance: Vec<(u32, Term)>,
         is_about_step: bool,
     },
-    Refinement(Claim, Box<Proof>),
-    Failure(Claim, Box<Counterexample>),
+    Refinement(Box<Proof>),
+    Failure(Box<Counterexample>),
+}
+
+impl Evidence {
+    /// The part of it that the judge takes.
+    pub fn for_judge(&self) -> Option<judge::Evidence<'_>> {
+        Some(match self {
+            Evidence::None | Evidence::Difference { is_about_step: true, .. } => return None,
+            Evidence::Equation { theorem, .. } => judge::Evidence::Theorem(*theorem),
+            Evidence::Difference { inequality, instance, .. } => {
+                judge::Evidence::Difference(&inequality.difference, instance)
+            }
+            Evidence::Refinement(proof) => judge::Evidence::Refinement(&proof.refinement),
+            Evidence::Failure(counterexample) => judge::Evidence::Failure(&counterexample.failure),
+        })
+    }
+
+    /// Why it makes a claim false.
+    pub fn refutation(&self) -> &'static str {
+        match self {
+            Evidence::Equation { .. } => "the sides are equal",
+            Evidence::Refinement(_) => "it refines on every topology",
+            Evidence::Failure(_) => "it fails on some topology",
+            Evidence::Difference { .. } | Evidence::None => "the sides differ",
+        }
+    }
 }
 
 pub struct Verdict {
@@ -64,6 +65,10 @@ pub struct Verdict {
     pub rules: RuleSet,
     pub lemmas: FxIndexSet<Rc<str>>,
     pub evidence: Evidence,
+    /// The data variables of the claim, with the values that the evidence is about.
+    pub values: Vec<(Arc<str>, Value)>,
+    /// How many choices of values were proved.
+    pub instances: usize,
     /// For a refinement claim: the topologies that meet `under`, and those of them that fail.
     pub topologies: Option<(BigUint, BigUint)>,
     pub diagnostics: Vec<Diagnostic>,
@@ -74,7 +79,9 @@ pub struct Verdict {
 impl Verdict {
     pub fn new(lemma: &Lemma) -> Verdict {
         Verdict {
-            name: Rc::clone(&lemma.name),
+            name: (*lemma.name).into(),
+            values: Vec::new(),
+            instances: 0,
             file: lemma.name_span.file,
             status: Status::Unproved,
             rules: RuleSet::default(),
@@ -86,33 +93,9 @@ impl Verdict {
         }
     }
 
-    /// The only way to `Proved` or `Refuted`: the evidence says whether the relation holds.
-    pub fn conclude(&mut self, lemma: &Lemma, evidence: Evidence) {
-        let holds = match &evidence {
-            Evidence::Equation { theorem, .. } => {
-                self.rules = theorem.rules();
-                Some(true)
-            }
-            Evidence::Refinement(_, proof) => {
-                self.rules = proof.refinement.rules();
-                Some(true)
-            }
-            Evidence::Difference { is_about_step: false, .. } | Evidence::Failure(..) => Some(false),
-            Evidence::Difference { .. } | Evidence::None => None,
-        };
-        self.status = holds
-            .map_or(Status::Unproved, |holds| if holds == lemma.negated { Status::Refuted } else { Status::Proved });
-        self.evidence = evidence;
-        if self.status == Status::Refuted && self.diagnostics.is_empty() {
-            let label = match self.evidence {
-                Evidence::Equation { .. } => "the sides are equal",
-                Evidence::Refinement(..) => "it refines on every topology",
-                Evidence::Failure(..) => "it fails on some topology",
-                _ => "the sides differ",
-            };
-            self.diagnostics
-                .push(Diagnostic::error(format!("lemma `{}` is false", lemma.name)).at(lemma.claim_span, label));
-        }
+    /// The values of the data variables.
+    pub fn instance(&self) -> Vec<Value> {
+        self.values.iter().map(|(_, value)| value.clone()).collect()
     }
 
     /// The names used: axioms, then lemmas.

@@ -1,29 +1,39 @@
 //! Models that are legal but probably not meant: two nodes at one address, and a node that senses itself.
 
-use crate::report::print::Printer;
-use crate::support::diagnostic::Diagnostic;
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budget;
 use crate::support::stack::deep;
 use crate::trusted::term::{Address, FxIndexMap, FxIndexSet, Instance, Kind, Op, Term, Terms};
-use crate::trusted::theory::Program;
+use crate::trusted::theory::{Lemma, Theory};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// Looking makes instances that may never be reached, so it stops after this many more terms.
 const MOST_NEW_TERMS: usize = 20_000;
 
-/// Looks at `roots`, at every `net` without parameters, and at what they call.
-pub fn find(program: &Program, terms: &mut Terms, roots: &[Term]) -> Vec<Diagnostic> {
+/// Looks at the subject or else the sides of the lemmas, at every `net` without parameters, and at what they call.
+pub fn about_models(theory: &Theory, budget: Budget) -> Vec<Diagnostic> {
+    let terms = &mut theory.store(budget);
+    let of_lemma = |lemma: &Lemma| {
+        let values: Option<Vec<_>> =
+            lemma.parameters.iter().map(|(_, sort)| terms.signature.some_value(sort)).collect();
+        theory.sides(terms, lemma, &values?).ok()
+    };
+    let roots: Vec<Term> = match theory.subject {
+        Some(subject) => Vec::from_iter(theory.program.term(terms, subject, &[])),
+        None => theory.lemmas.iter().filter_map(of_lemma).flatten().collect(),
+    };
     let plain = (0..terms.signature.definitions.len()).filter(|&family| {
         let (kind, header) = &terms.signature.definitions[family];
         *kind == Kind::Network && header.parameters.is_empty()
     });
     let mut reached: FxIndexSet<(Term, Option<Address>)> = roots.iter().map(|&root| (root, None)).collect();
     for family in plain.collect::<Vec<usize>>() {
-        let name = terms.signature.name(Instance { family, arguments: Vec::new() });
+        let name = terms.signature.name(Instance { family, arguments: Rc::default() });
         reached.insert((terms.make(Op::Name(name), &[]), None));
     }
     let mut finder =
-        Finder { program, terms, room: MOST_NEW_TERMS, nodes: FxHashMap::default(), warnings: FxIndexMap::default() };
+        Finder { terms, room: MOST_NEW_TERMS, nodes: FxHashMap::default(), warnings: FxIndexMap::default() };
     let mut index = 0;
     while let Some(&(term, mut node)) = reached.get_index(index) {
         match finder.terms.op(term) {
@@ -41,11 +51,10 @@ pub fn find(program: &Program, terms: &mut Terms, roots: &[Term]) -> Vec<Diagnos
 }
 
 struct Finder<'a> {
-    program: &'a Program,
     terms: &'a mut Terms,
     room: usize,
     nodes: FxHashMap<Term, Rc<[(Address, Term)]>>,
-    warnings: FxIndexMap<(Option<crate::support::diagnostic::Span>, Address), Diagnostic>,
+    warnings: FxIndexMap<(Option<Span>, Address), Diagnostic>,
 }
 
 impl Finder<'_> {
@@ -63,13 +72,13 @@ impl Finder<'_> {
     }
 
     fn warn(&mut self, term: Term, address: Address, mut warning: Diagnostic, label: &str) {
-        let place = self.program.place(self.terms, term);
+        let place = self.terms.place(term);
         warning.places.splice(0..0, place.map(|span| (span, label.to_owned())));
         self.warnings.entry((place, address)).or_insert(warning);
     }
 
     fn senses_itself(&mut self, sense: Term, address: Address) {
-        let name = Printer::brief(self.terms).address(address);
+        let name = self.terms.signature.address_name(address).to_owned();
         let warning = Diagnostic::warning(format!("the node at {name} senses itself"));
         self.warn(
             sense,
@@ -105,14 +114,11 @@ impl Finder<'_> {
     }
 
     fn share_an_address(&mut self, first: Term, second: Term, address: Address) {
-        let name = Printer::brief(self.terms).address(address);
+        let name = self.terms.signature.address_name(address).to_owned();
         let mut warning = Diagnostic::warning(format!("two nodes have the address {name}"))
             .note(format!("they share every link, and hear each other over `{name} -> {name}`"));
         warning.places.extend(
-            self.program
-                .place(self.terms, first)
-                .filter(|_| first != second)
-                .map(|span| (span, format!("this node is at {name}"))),
+            self.terms.place(first).filter(|_| first != second).map(|span| (span, format!("this node is at {name}"))),
         );
         self.warn(second, address, warning, &format!("this node is at {name}"));
     }

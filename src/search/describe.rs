@@ -12,7 +12,25 @@ pub type Cube = Vec<Literal>;
 /// A cover with the set that it stands for.
 type Cover = (Rc<[Cube]>, Set);
 
+const MOST_CUBES_SHOWN: usize = 6;
+
+/// The topologies on which a claim fails, for a reader.
+pub struct FailingTopologies {
+    /// Among the assumed topologies, each that meets one of these fails.
+    pub formula: Vec<Cube>,
+    /// And no other does.
+    pub is_exact: bool,
+    /// Just one topology fails.
+    pub is_sole: bool,
+}
+
 impl Space {
+    pub fn describe_failing(&mut self, failing: &Set) -> Result<FailingTopologies> {
+        let harmless = self.everything().without(self.assumed())?.or(failing)?;
+        let (formula, is_exact) = self.partial_cover(failing, &harmless, MOST_CUBES_SHOWN)?;
+        Ok(FailingTopologies { formula, is_exact, is_sole: self.count(failing)? == 1u8.into() })
+    }
+
     /// The links that are up in a member of `set` that has as few as possible.
     pub fn sparsest(&self, set: &Set) -> Option<Vec<Link>> {
         let path = self.cheapest_path(set, |literal| usize::from(literal.up))?;

@@ -5,3 +5,4 @@ pub mod equivalence;
 pub mod linearize;
 pub mod refinement;
 pub mod rewrite;
+pub mod story;

@@ -87,3 +87,19 @@ fn head_normal_forms_are_strongly_bisimilar_to_their_terms() {
     }
     assert!(judged > 500);
 }
+
+#[test]
+fn the_step_rule_gives_what_the_axioms_of_a_node_give() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(17);
+    for round in 0..600 {
+        let term = random.composition(&mut prover.kernel.terms, round % 3);
+        let by_axioms = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        let by_step = prover.kernel.step(term, None).unwrap();
+        assert!(!by_axioms.rules().has(Rule::Step));
+        let sides = [by_axioms.right(), by_step.right()];
+        if let Some(graph) = Graph::new(&mut prover.kernel.terms, sides, false) {
+            assert!(graph.is_strongly_bisimilar(), "{}", show(&prover, sides));
+        }
+    }
+}

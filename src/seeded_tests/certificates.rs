@@ -4,7 +4,7 @@ use crate::report::certificate::Writer;
 use crate::script::Status;
 use crate::seeded_tests::open;
 use crate::support::progress::Quiet;
-use crate::trusted::certificate::{envelope, verify};
+use crate::trusted::certificate::envelope;
 use fastrand::Rng;
 
 const DECLARATIONS: &str = "
@@ -41,16 +41,15 @@ fn script(is_true: bool) -> String {
 fn certificate() -> String {
     let (mut prover, mut writer) = (open(&script(true), None), Writer::default());
     for (index, (claim, _)) in CLAIMS.iter().enumerate() {
-        let verdict = prover.check(index, &Quiet);
+        let verdict = prover.check_each(index, &Quiet, &mut |kernel, instance| writer.add(kernel, instance));
         assert_eq!(verdict.status, Status::Proved, "{claim}");
-        writer.add(&prover.kernel, &verdict);
     }
     writer.finish()
 }
 
 fn proved(is_true: bool, certificate: &str) -> usize {
     let lemmas: Vec<usize> = (0..CLAIMS.len()).collect();
-    let verdicts = verify(&mut open(&script(is_true), None), &lemmas, certificate.as_bytes()).unwrap_or_default();
+    let verdicts = open(&script(is_true), None).verify(&lemmas, certificate.as_bytes()).unwrap_or_default();
     verdicts.iter().filter(|verdict| verdict.status == Status::Proved).count()
 }
 

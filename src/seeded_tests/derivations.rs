@@ -37,7 +37,8 @@ fn pasted_back(claim: &str, proof: &str, detail: Detail) -> Option<String> {
     let mut prover = open(&format!("{DECLARATIONS}lemma original: {claim};\n{}", page.text), None);
     let theory = prover.theory.clone();
     let last = theory.lemmas.len() - 1;
-    assert_eq!(prover.sides(&theory.lemmas[0]), prover.sides(&theory.lemmas[last]), "{claim}\n{}", page.text);
+    let [original, pasted] = [0, last].map(|index| theory.sides(&mut prover.kernel.terms, &theory.lemmas[index], &[]));
+    assert_eq!(original, pasted, "{claim}\n{}", page.text);
     for index in 1..=last {
         let verdict = prover.check(index, &Quiet);
         assert_eq!(verdict.status, Status::Proved, "{} of {claim} {proof}\n{}", verdict.name, page.text);

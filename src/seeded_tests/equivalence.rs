@@ -8,15 +8,15 @@ use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::support::stop::Stop;
-use crate::trusted::term::{Label, Linear, Op, State, Term, Terms};
+use crate::trusted::term::{Label, Linear, State, Term, Terms};
 use std::rc::Rc;
 
 /// The verdicts on `~` and on `=`, if there are few enough states for the naive checker.
 fn assert_agrees(prover: &mut Prover, sides: [Term; 2]) -> Option<[bool; 2]> {
     let graph = Graph::new(&mut prover.kernel.terms, sides, true)?;
     // The naive checker sees through `abstract` inside a `rec`, which the prover reports as growth.
-    if let Err(Stop::Growth { operator: Op::Abstract(_), .. }) =
-        Linearizer::new(&mut prover.kernel, &Quiet).explore(&sides)
+    if let Err(Stop::Growth(growth)) = Linearizer::new(&mut prover.kernel, &Quiet).explore(&sides)
+        && growth.operator == "abstract"
     {
         return None;
     }
@@ -99,4 +99,18 @@ fn whatever_an_axiom_proves_is_proved_without_hints() {
         }
     }
     assert!(judged > 900);
+}
+
+/// Binders that are bare, nested or unused give terms that the axioms and the operational rules unfold differently.
+#[test]
+fn equations_between_tangled_recursions_are_decided_rightly() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(16);
+    let mut outcomes = Vec::new();
+    for round in 0..20_000 {
+        let sides = [(); 2].map(|()| random.recursion(&mut prover.kernel.terms, 2 + round % 4, 0));
+        outcomes.extend(assert_agrees(&mut prover, sides));
+    }
+    assert_eq!(outcomes.len(), 20_000);
+    assert!(outcomes.iter().filter(|&&outcome| outcome == [true, true]).count() > 1000);
 }

@@ -4,7 +4,7 @@ use crate::search::linearize::tactics::Tactics;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Argument, Rule, VariableSort};
 use crate::trusted::term::{
-    Action, Address, Constraint, Instance, Kind, Label, Literal, Message, MessageSet, Op, Term, Terms, Value,
+    Action, Address, Constraint, Instance, Kind, Label, Literal, Message, MessageSet, Op, Selection, Term, Terms, Value,
 };
 use fastrand::Rng;
 
@@ -26,19 +26,27 @@ impl Random {
 
     fn message(&mut self, terms: &Terms) -> Message {
         let choices = if self.0.bool() { 1 } else { usize::MAX };
-        self.one_of(terms.signature.messages().take(choices))
+        self.one_of(terms.signature.messages_met().take(choices))
     }
 
     pub fn messages(&mut self, terms: &mut Terms) -> MessageSet {
-        let members: Vec<Message> = terms.signature.messages().filter(|_| self.0.u8(..3) > 0).collect();
-        terms.signature.message_set(members)
+        let members: Vec<Message> = terms.signature.messages_met().filter(|_| self.0.u8(..3) > 0).collect();
+        message_set(terms, &members)
+    }
+
+    /// Messages, and at times an action or two.
+    fn abstracted(&mut self, terms: &mut Terms) -> MessageSet {
+        let messages = self.messages(terms);
+        let messages = terms.signature.messages_in(messages).clone();
+        let families = (0..terms.signature.actions.len()).filter(|_| self.0.u8(..4) == 0).collect();
+        terms.signature.select(messages, Selection::new(families, Vec::new()))
     }
 
     fn internal(&mut self, terms: &mut Terms) -> crate::trusted::term::Internal {
         let family = self.one_of([0, 0, 0, 1, 2]);
         let arguments =
             if family == 2 { vec![Value::Address(self.one_of(terms.signature.all_addresses()))] } else { vec![] };
-        terms.signature.internal(Instance { family, arguments })
+        terms.signature.internal(Instance { family, arguments: arguments.into() })
     }
 
     fn action(&mut self, terms: &mut Terms) -> Action {
@@ -68,18 +76,19 @@ impl Random {
         let family = self.one_of(
             (0..terms.signature.definitions.len()).filter(|&family| terms.signature.definitions[family].0 == kind),
         );
-        let name = terms.signature.name(Instance { family, arguments: vec![] });
+        let name = terms.signature.name(Instance { family, arguments: Default::default() });
         terms.make(Op::Name(name), &[])
     }
 
     pub fn process(&mut self, terms: &mut Terms, depth: u32) -> Term {
-        let op = match self.0.u8(..10) {
+        let op = match self.0.u8(..11) {
             _ if depth == 0 && self.0.u8(..4) == 0 => return self.name(terms, Kind::Process),
             _ if depth == 0 => return Term::ZERO,
             0..2 => Op::Send(self.message(terms)),
             2..5 => Op::Receive(self.message(terms)),
             5 => Op::Do(self.internal(terms)),
             6..8 => Op::Sense(self.address(terms)),
+            8 => Op::Silent,
             _ => Op::Sum,
         };
         let children: Vec<Term> = (0..op.arity().unwrap_or(2)).map(|_| self.process(terms, depth - 1)).collect();
@@ -117,6 +126,27 @@ impl Random {
         terms.make(op, &children)
     }
 
+    /// Only `0`, two prefixes, `+` and `rec`. A variable may stand anywhere, also bare, or nowhere.
+    pub fn recursion(&mut self, terms: &mut Terms, depth: u32, binders: u32) -> Term {
+        let op = match self.0.u8(..8) {
+            _ if depth == 0 && binders > 0 && self.0.u8(..4) > 0 => Op::Bound(self.0.u32(..binders)),
+            _ if depth == 0 => return Term::ZERO,
+            0 => Op::Prefix(Label::TAU),
+            1..3 => {
+                let action = terms.signature.internal(Instance { family: 0, arguments: Default::default() });
+                Op::Prefix(terms.labels.label(Constraint::EMPTY, Action::Internal(action)))
+            }
+            3..5 => Op::Sum,
+            _ => Op::Rec,
+        };
+        let mut children = Vec::new();
+        for _ in 0..op.arity().unwrap_or(2) {
+            let depth = if self.0.u8(..4) == 0 { 0 } else { depth - 1 };
+            children.push(self.recursion(terms, depth, binders + u32::from(op == Op::Rec)));
+        }
+        terms.make(op, &children)
+    }
+
     fn operator(&mut self, terms: &mut Terms) -> Op {
         match self.0.u8(..11) {
             0..2 => Op::Deploy(self.address(terms)),
@@ -126,7 +156,7 @@ impl Random {
             6 => Op::CommunicationMerge,
             7 => Op::Restrict(self.constraint(terms, false)),
             8 => Op::Hide(self.address(terms)),
-            9 => Op::Abstract(self.messages(terms)),
+            9 => Op::Abstract(self.abstracted(terms)),
             _ => Op::Encap(self.messages(terms)),
         }
     }
@@ -148,7 +178,7 @@ impl Random {
                 return terms.make(Op::Deploy(address), &[process]);
             }
             0 => Op::Hide(self.address(terms)),
-            1 => Op::Abstract(self.messages(terms)),
+            1 => Op::Abstract(self.abstracted(terms)),
             2 => Op::Encap(self.messages(terms)),
             _ => Op::Parallel,
         };
@@ -161,6 +191,7 @@ impl Random {
     pub fn arguments(&mut self, terms: &mut Terms, rule: Rule, binders: u32) -> Vec<Argument> {
         let is_under_rec =
             matches!(rule, Rule::TRes3 | Rule::Unfold | Rule::Ung | Rule::WUng1 | Rule::WUng2 | Rule::Hid);
+        let is_about_abstract = rule.name().starts_with("Abs") || matches!(rule, Rule::Hid | Rule::Law8 | Rule::Law9);
         let argument = |(_, sort): &(String, VariableSort)| match sort {
             VariableSort::Net => {
                 let mut term = self.network(terms, 2, binders + u32::from(is_under_rec));
@@ -176,6 +207,7 @@ impl Random {
             VariableSort::Constraint => self.constraint(terms, true).into(),
             VariableSort::Action => self.action(terms).into(),
             VariableSort::Message => self.message(terms).into(),
+            VariableSort::Messages if is_about_abstract => self.abstracted(terms).into(),
             VariableSort::Messages => self.messages(terms).into(),
             VariableSort::Address => self.one_of(terms.signature.all_addresses()).into(),
         };
@@ -222,4 +254,9 @@ impl Random {
 
 pub fn axioms() -> impl Iterator<Item = Rule> {
     Rule::ALL.iter().copied().filter(|rule| rule.entry().axiom.is_some())
+}
+
+pub fn message_set(terms: &mut Terms, members: &[Message]) -> MessageSet {
+    let members = members.iter().map(|&message| terms.signature.member(message)).collect();
+    terms.signature.select(Selection::new(Vec::new(), members), Selection::default())
 }

@@ -4,7 +4,8 @@ mod axioms;
 mod certificates;
 mod derivations;
 mod equivalence;
-mod generate;
+pub mod generate;
+mod lazy_sums;
 mod naive;
 mod normal_forms;
 mod refinement;
@@ -29,7 +30,7 @@ pub const DECLARATIONS: &str = "
 
 pub fn open(text: &str, subject: Option<&str>) -> Prover {
     let settings = Settings { keeps_proofs: true, ..Settings::default() };
-    Prover::open(Input::Text(text.to_owned()), Extras { subject, topology: None }, settings).unwrap_or_else(
+    Prover::open(Input::Text(text.to_owned()), Extras { subject, ..Extras::default() }, settings).unwrap_or_else(
         |unloadable| panic!("{}{text}", Renderer::new(false).render(&unloadable.sources, &unloadable.errors[0])),
     )
 }
@@ -40,7 +41,8 @@ pub fn parse<const N: usize>(texts: [&str; N]) -> (Prover, [Term; N]) {
         texts.iter().enumerate().map(|(index, text)| format!("lemma l{index}: forall x, y . {text} = 0;\n")).collect();
     let mut prover = open(&format!("{DECLARATIONS}{lemmas}"), None);
     let theory = prover.theory.clone();
-    let terms = std::array::from_fn(|index| prover.sides(&theory.lemmas[index]).unwrap()[0]);
+    let terms =
+        std::array::from_fn(|index| theory.sides(&mut prover.kernel.terms, &theory.lemmas[index], &[]).unwrap()[0]);
     (prover, terms)
 }
 

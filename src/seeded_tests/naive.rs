@@ -40,23 +40,18 @@ impl Graph {
         let mut graph = Graph { steps: Vec::new(), roots: sides.map(|side| states.insert_full(side).0) };
         while let Some(&state) = states.get_index(graph.steps.len()) {
             let mut row = Vec::new();
-            for step in semantics.steps(terms, state).unwrap() {
-                let target = states.insert_full(flattened(terms, step.target)).0;
-                let (links, action) = terms.labels.parts(step.label);
+            for step in semantics.all_steps(terms, state).unwrap() {
+                let target = states.insert_full(flattened(terms, step.1)).0;
+                let (links, action) = terms.labels.parts(step.0);
                 let literals = terms.labels.literals(links).iter().copied();
                 row.push((points(literals.clone()), action, target));
                 let Action::Send(message, sender) = action else { continue };
                 let posed = points(literals.map(|literal| literal.moved(sender, Address::UNKNOWN)));
-                let is_disguise = |&other: &_| {
-                    anonymous && terms.signature.renamed_message(other, Address::UNKNOWN, sender) == message
-                };
-                row.extend(
-                    terms
-                        .signature
-                        .messages()
-                        .filter(is_disguise)
-                        .map(|other| (posed, Action::Send(other, Address::UNKNOWN), target)),
-                );
+                for other in terms.signature.messages_met().filter(|_| anonymous) {
+                    if terms.signature.renamed_message(other, Address::UNKNOWN, sender) == Some(message) {
+                        row.push((posed, Action::Send(other, Address::UNKNOWN), target));
+                    }
+                }
             }
             graph.steps.push(row);
             if states.len() > MOST_STATES {

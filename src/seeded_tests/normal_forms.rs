@@ -9,6 +9,7 @@ use crate::script::Status;
 use crate::script::normalize::Request;
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
+use crate::trusted::semantics::Semantics;
 
 fn subjects(seed: u64, count: u32) -> Vec<String> {
     let (mut prover, mut random) = (open(DECLARATIONS, None), Random::new(seed));
@@ -65,21 +66,18 @@ fn the_printed_script_checks_and_does_not_depend_on_the_proof() {
 }
 
 #[test]
-fn packed_vectors_give_the_states_and_steps_that_terms_give() {
+fn vectors_give_the_states_and_steps_that_terms_give() {
     let (mut prover, mut random) = (open(DECLARATIONS, None), Random::new(14));
     for round in 0..300 {
         let root = random.composition(&mut prover.kernel.terms, 1 + round % 4);
-        // Two roots are never packed.
-        let [packed, plain] = [1, 2].map(|roots| {
-            let space = Linearizer::new(&mut prover.kernel, &Quiet).explore(&vec![root; roots]).unwrap();
-            let (states, linear) = (space.terms(&mut prover.kernel.terms), &space.linear);
-            let steps = linear.states().flat_map(|state| linear.row(state).iter().map(move |&step| (state, step)));
-            let mut steps: Vec<_> = steps
-                .map(|(state, (label, target))| (states[state as usize], label, states[target as usize]))
-                .collect();
-            steps.sort();
-            (states.len(), steps)
-        });
-        assert_eq!(packed, plain);
+        let space = Linearizer::new(&mut prover.kernel, &Quiet).explore(&[root]).unwrap();
+        let terms = &mut prover.kernel.terms;
+        let states = space.terms(terms);
+        for state in space.linear.states() {
+            let mut row: Vec<_> =
+                space.linear.row(state).iter().map(|&(label, target)| (label, states[target as usize])).collect();
+            row.sort();
+            assert_eq!(row, Semantics::default().all_steps(terms, states[state as usize]).unwrap());
+        }
     }
 }

@@ -5,7 +5,7 @@ use crate::script::{Evidence, Prover, Status};
 use crate::search::refinement::outline::outline;
 use crate::support::progress::Quiet;
 use crate::trusted::semantics::Semantics;
-use crate::trusted::term::{Action, Constraint, FxIndexSet, Kind, Literal, Term, Terms};
+use crate::trusted::term::{Action, Constraint, FxIndexSet, Literal, Term, Terms};
 use fastrand::Rng;
 
 const LINKS: [(u8, u8); 6] = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)];
@@ -13,14 +13,16 @@ const NAMES: [&str; 3] = ["A", "B", "C"];
 
 type Step = (Constraint, Action, usize);
 
-fn graph(terms: &mut Terms, root: Term) -> Vec<Vec<Step>> {
+fn graph(terms: &mut Terms, root: Term, is_lossy: bool) -> Vec<Vec<Step>> {
     let (mut semantics, mut states, mut rows) = (Semantics::default(), FxIndexSet::from_iter([root]), Vec::new());
     while let Some(&state) = states.get_index(rows.len()) {
         let steps = semantics
-            .steps(terms, state)
+            .all_steps(terms, state)
             .unwrap()
             .into_iter()
-            .map(|step| (terms.labels.parts(step.label), step.target));
+            .map(|(label, target)| (if is_lossy { terms.labels.lossy(label) } else { label }, target));
+        let steps: Vec<_> = steps.collect();
+        let steps = steps.into_iter().map(|(label, target)| (terms.labels.parts(label), target));
         rows.push(steps.map(|((links, action), target)| (links, action, states.insert_full(target).0)).collect());
     }
     rows
@@ -152,7 +154,7 @@ fn script(random: &mut Rng, is_spec: bool) -> String {
     let under = [
         constraint(random, "", false),
         constraint(random, "*", false),
-        ["{}", "{}", "symmetric"][random.usize(..3)].to_owned(),
+        ["{}", "{}", "symmetric", "lossy"][random.usize(..4)].to_owned(),
     ];
     format!(
         "locations A, B, C; messages m; actions a;\n{}{right}lemma claim: N0 <= S0 under {};",
@@ -163,17 +165,16 @@ fn script(random: &mut Rng, is_spec: bool) -> String {
 
 /// Whether the claim holds.
 fn assert_agrees(prover: &mut Prover, text: &str) -> bool {
-    let theory = prover.theory.clone();
-    let (sides, under) = (prover.sides(&theory.lemmas[0]).unwrap(), prover.assumption(&theory.lemmas[0]).unwrap());
     let verdict = prover.check(0, &Quiet);
     let terms = &mut prover.kernel.terms;
-    let [left, right] = sides.map(|side| graph(terms, side));
+    let claim = prover.theory.claim(terms, &prover.theory.lemmas[0], &[]).unwrap();
+    let (is_spec, under) = (claim.has_specification(terms), &claim.assumption);
+    let (left, right) = (graph(terms, claim.left, under.lossy), graph(terms, claim.right, under.lossy && !is_spec));
     let is_assumed = |topology: &Topology| {
         under.constraints.iter().all(|&links| topology.senders(terms, links) != 0)
             && (!under.symmetric || LINKS.iter().all(|&(from, to)| topology.has(from, to) == topology.has(to, from)))
     };
     let assumed: Vec<Topology> = (0..64).map(Topology).filter(is_assumed).collect();
-    let is_spec = !terms.is(Kind::Network, sides[1]);
     let fails = |topology: &Topology| !refines(terms, *topology, &left, &right, is_spec);
     let failing: Vec<Topology> = assumed.iter().copied().filter(fails).collect();
     assert_eq!(
@@ -184,18 +185,21 @@ fn assert_agrees(prover: &mut Prover, text: &str) -> bool {
     );
     assert_eq!(verdict.status, if failing.is_empty() { Status::Proved } else { Status::Refuted }, "{text}");
     match verdict.evidence {
-        Evidence::Failure(_, counterexample) => {
+        Evidence::Failure(counterexample) => {
             let fewest = failing.iter().map(|topology| topology.0.count_ones() as usize).min();
-            assert_eq!(Some(counterexample.failure.topology.links().len()), fewest, "{text}");
+            assert_eq!(Some(counterexample.failure.topology().links().len()), fewest, "{text}");
             for topology in assumed {
                 let meets = |cube: &Vec<Literal>| {
                     cube.iter().all(|literal| topology.has(literal.link.from.0, literal.link.to.0) == literal.up)
                 };
-                let is_described = counterexample.formula.iter().any(meets);
-                assert!(is_described == fails(&topology) || !is_described && !counterexample.is_exact, "{text}");
+                let is_described = counterexample.topologies.formula.iter().any(meets);
+                assert!(
+                    is_described == fails(&topology) || !is_described && !counterexample.topologies.is_exact,
+                    "{text}"
+                );
             }
         }
-        Evidence::Refinement(claim, mut proof) => assert!(outline(terms, &claim, &mut proof).is_ok(), "{text}"),
+        Evidence::Refinement(mut proof) => assert!(outline(terms, &mut proof).is_ok(), "{text}"),
         _ => panic!("no evidence for {text}"),
     }
     failing.is_empty()

@@ -22,8 +22,10 @@ fn structure(terms: &Terms, term: Term) -> String {
         Op::Restrict(links) => printer.constraint(links),
         Op::Name(_) => printer.term(term),
         Op::Do(internal) => format!("{:?}", terms.signature.internal_instance(internal)),
-        Op::Abstract(set) => format!("abstract {:?}", terms.signature.members(set).collect::<Vec<_>>()),
-        Op::Encap(set) => format!("encap {:?}", terms.signature.members(set).collect::<Vec<_>>()),
+        Op::Abstract(set) => {
+            format!("abstract {:?} {:?}", terms.signature.messages_in(set), terms.signature.actions_in(set))
+        }
+        Op::Encap(set) => format!("encap {:?}", terms.signature.messages_in(set)),
         other => format!("{other:?}"),
     };
     format!("{head}[{}]", children.join(","))
@@ -37,7 +39,7 @@ fn printed_terms_parse_back() {
         let term = random.network(terms, 6, 0);
         let text = fit_term(&Printer::new(terms).term(term), 0, 30 + round % 100);
         let mut target = open(DECLARATIONS, Some(&text));
-        let parsed = target.theory.program.term(&mut target.kernel.terms, target.theory.subject.unwrap()).unwrap();
+        let parsed = target.theory.program.term(&mut target.kernel.terms, target.theory.subject.unwrap(), &[]).unwrap();
         assert_eq!(structure(&target.kernel.terms, parsed), structure(terms, term), "{text}");
     }
 }

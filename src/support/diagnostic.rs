@@ -73,6 +73,10 @@ impl Diagnostic {
         }
     }
 
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
     pub fn span(&self) -> Option<Span> {
         self.places.first().map(|(span, _)| *span)
     }

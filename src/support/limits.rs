@@ -5,8 +5,17 @@ use super::memory::{self, Shortage};
 pub const FILE_BYTES: usize = 128 << 20;
 pub const SYNTAX_NODES: usize = 16_000_000;
 pub const NESTING: u32 = 250_000;
+/// Sets, maps, lists and constructors inside one another.
+pub const SORT_DEPTH: usize = 16;
 pub const ADDRESSES: usize = 64;
+/// Messages from outside that may be listed.
 pub const MESSAGES: u128 = 1_000_000;
+/// Up to this many messages, or summands of a `sum` that receives, are listed without need.
+pub const FEW_VALUES: u128 = 64;
+/// Calls of functions inside one another.
+pub const CALL_DEPTH: u32 = 10_000;
+/// Calls and quantified values in the evaluation of one expression.
+pub const EVALUATION_STEPS: u32 = 50_000_000;
 /// Summands that the nested `sum`s of one term may stand for.
 pub const SUM_INSTANCES: u128 = 1_000_000;
 pub const DEFAULT_STATES: usize = 2_000_000;

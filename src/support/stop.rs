@@ -1,9 +1,8 @@
 //! Why a piece of work ended without a result.
 
-use crate::support::diagnostic::Diagnostic;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::memory::Shortage;
 use crate::support::wording::grouped;
-use crate::trusted::term::{Op, Term};
 use std::fmt;
 
 pub type Result<T> = std::result::Result<T, Stop>;
@@ -14,11 +13,16 @@ pub enum Stop {
     Invalid(Box<Diagnostic>),
     Limit(Box<Diagnostic>),
     /// A name or a `rec` calls itself through a static operator, so the states never end.
-    Growth {
-        recursion: Term,
-        operator: Op,
-    },
+    Growth(Box<Growth>),
     Rejected(Rejection),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Growth {
+    /// `None` for a `rec`.
+    pub name: Option<String>,
+    pub place: Option<Span>,
+    pub operator: &'static str,
 }
 
 impl Stop {
@@ -85,6 +89,7 @@ pub enum Rejection {
     MissingObligation,
     OwedActionPostponed,
     WitnessFails,
+    OtherClaim,
 }
 
 impl fmt::Display for Rejection {
@@ -105,6 +110,7 @@ impl fmt::Display for Rejection {
             Rejection::NotHeadNormal => "a term is not a sum of prefixes",
             Rejection::MissingObligation => "a step leads outside the set of obligations",
             Rejection::OwedActionPostponed => "an owed action is never reached",
+            Rejection::OtherClaim => "what it proves is not this claim",
             Rejection::WitnessFails => "the witness does not hold on the operational semantics",
         })
     }

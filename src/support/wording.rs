@@ -15,6 +15,11 @@ pub fn grouped(number: impl Display) -> String {
     text
 }
 
+/// A number of values, where `u128::MAX` stands for any more.
+pub fn size_text(size: u128) -> String {
+    if size == u128::MAX { "more than 10^38".to_owned() } else { grouped(size) }
+}
+
 /// `1 state`, `2 states`.
 pub fn counted(count: usize, noun: &str) -> String {
     let ending = match count {

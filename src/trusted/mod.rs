@@ -1,6 +1,7 @@
 //! All that can make a verdict false: from the text of a script to the judge.
 
 pub mod certificate;
+pub mod judge;
 pub mod kernel;
 pub mod rules;
 pub mod semantics;

@@ -77,7 +77,10 @@ fn json_carries_the_run() {
         (&"1".into(), &"owed_action_impossible".into())
     );
     assert_eq!((&last["action"], &last["in_range_but_not_listening"][0]), (&"nsnd(req, A)".into(), &"C".into()));
-    assert_eq!(last["state"]["nodes"][1], serde_json::json!({"address": "C", "process": "M2"}));
+    assert_eq!(
+        last["state"]["nodes"][1],
+        serde_json::json!({"address": "C", "process": "M2", "call": "M2", "arguments": {}})
+    );
 }
 
 #[test]

@@ -5,13 +5,14 @@
 
 use super::partition::Block;
 use super::quotient::{Classes, Mode, Moves};
+use super::rounds::{Round, rounds};
 use crate::search::linearize::StateSpace;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Kernel;
 use crate::trusted::semantics::Semantics;
-use crate::trusted::semantics::difference::{self, Difference};
-use crate::trusted::semantics::formula::{Evaluator, Formula, Signed, Test};
+use crate::trusted::semantics::difference::Difference;
+use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
 use crate::trusted::term::{FxIndexSet, Label, State, Term};
 use rustc_hash::FxHashMap;
 
@@ -24,7 +25,7 @@ pub fn witness(
     classes: &mut Classes,
     sides: [Term; 2],
     rooted: bool,
-) -> Result<Difference> {
+) -> Result<(Difference, Vec<Round>)> {
     let (mut semantics, states) = (Semantics::default(), space.terms(&mut kernel.terms));
     let mut builder = Builder {
         evaluator: Evaluator::new(&mut kernel.terms, &mut semantics),
@@ -41,7 +42,10 @@ pub fn witness(
         builder.apart(roots)?;
     }
     let formula = Formula { tests: builder.tests, rooted };
-    difference::replay(&mut kernel.terms, &mut semantics, formula, sides)
+    let mut evaluator = builder.evaluator;
+    let difference = Difference::replay(&mut evaluator, formula, sides)?;
+    let rounds = rounds(evaluator, &difference)?;
+    Ok((difference, rounds))
 }
 
 struct Builder<'a> {

@@ -5,6 +5,7 @@ pub mod minimize;
 mod partition;
 mod prove;
 mod quotient;
+pub mod rounds;
 
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::absorb::same_steps;
@@ -28,6 +29,7 @@ pub enum Decision {
 
 pub struct Inequality {
     pub difference: Difference,
+    pub rounds: Vec<rounds::Round>,
     /// The sides are related by `~`.
     pub only_at_root: bool,
 }
@@ -72,8 +74,8 @@ pub fn decide(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -
             return prove::equal(linearizer, &space, &classes, rooted).map(Decision::Equal);
         }
         if mode == finest {
-            let difference = distinguish::witness(linearizer.kernel, &space, &mut classes, sides, rooted)?;
-            return Ok(Decision::Different(Box::new(Inequality { difference, only_at_root: are_related })));
+            let (difference, rounds) = distinguish::witness(linearizer.kernel, &space, &mut classes, sides, rooted)?;
+            return Ok(Decision::Different(Box::new(Inequality { difference, rounds, only_at_root: are_related })));
         }
         mode = if mode == Mode::Strong { Mode::Branching } else { Mode::Anonymous };
     }
@@ -85,6 +87,7 @@ fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2]) -> 
         return linearizer.kernel.reflexivity(left).map(Some);
     }
     let (left, right) = (linearizer.head_normal_form(left)?, linearizer.head_normal_form(right)?);
+    linearizer.require_faultless(left.right())?;
     let kernel = &mut *linearizer.kernel;
     let Some(middle) = same_steps(kernel, left.right(), right.right(), false)? else { return Ok(None) };
     let back = kernel.symmetry(right)?;

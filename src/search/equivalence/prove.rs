@@ -54,7 +54,8 @@ fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> 
 }
 
 pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
-    let (states, to_states) = linearizer.prove_linear(space)?;
+    let solution = linearizer.prove_linear(space)?;
+    let states = solution.system;
     let kernel = &mut *linearizer.kernel;
     let (components, to_components) = match classes.mode {
         Mode::Strong => (states, None),
@@ -67,7 +68,8 @@ pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Clas
     };
     let mut sides = Vec::new();
     for &(root, opened) in &space.roots {
-        let to_name = kernel.transitivity(opened, to_states[root as usize])?;
+        let to_state = solution.theorem(kernel, space, root)?;
+        let to_name = kernel.transitivity(opened, to_state)?;
         let tie = to_class(kernel, root)?;
         sides.push(match Tie::Equal(to_name).then(kernel, tie)? {
             tie if !rooted => tie.prefixed(kernel, Label::TAU)?,

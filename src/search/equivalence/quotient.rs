@@ -165,8 +165,9 @@ fn poses(terms: &mut Terms, linear: &Linear) -> FxHashMap<Label, Vec<Label>> {
     for &label in &used {
         if let Action::Send(message, Address::UNKNOWN) = terms.labels.action(label) {
             for sender in terms.signature.known_addresses() {
-                let named = Action::Send(terms.signature.renamed_message(message, Address::UNKNOWN, sender), sender);
-                disguises.entry(named).or_default().insert(message);
+                if let Some(named) = terms.signature.renamed_message(message, Address::UNKNOWN, sender) {
+                    disguises.entry(Action::Send(named, sender)).or_default().insert(message);
+                }
             }
         }
     }

@@ -63,7 +63,8 @@ impl Host {
         let mut candidates: Vec<Candidate> = group(action).iter().map(|&own| (own, None)).collect();
         if let (true, Action::Send(message, Address::UNKNOWN)) = (self.anonymous, action) {
             for sender in terms.signature.known_addresses() {
-                let named = Action::Send(terms.signature.renamed_message(message, Address::UNKNOWN, sender), sender);
+                let Some(named) = terms.signature.renamed_message(message, Address::UNKNOWN, sender) else { continue };
+                let named = Action::Send(named, sender);
                 let posing = group(named).iter().filter_map(|&own| terms.labels.moved(own, sender, Address::UNKNOWN));
                 candidates.extend(posing.map(|posing| (posing, Some(sender))));
             }

@@ -1,32 +1,35 @@
-//! The reachable states of a term, as a linear specification.
+//! The reachable states of some terms, and the proof that they solve their linear specification.
 
 use super::Linearizer;
-use super::packed::{self, Packed};
+use crate::support::limits::FEW_VALUES;
 use crate::support::stack::deep;
-use crate::support::stop::{Result, Stop};
-use crate::trusted::kernel::Theorem;
-use crate::trusted::term::{FxIndexSet, Linear, Op, State, System, Term, Terms};
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::kernel::{Kernel, Theorem};
+use crate::trusted::semantics::exploration::Exploration;
+use crate::trusted::term::{Linear, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-enum States {
-    Terms(FxIndexSet<Term>),
-    Packed(Packed),
-}
+/// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
+const MOST_STATES_BY_AXIOMS: usize = 2000;
 
 pub struct StateSpace {
-    states: States,
+    exploration: Exploration,
     pub linear: Rc<Linear>,
     /// For each term that was asked for: its state, and the theorem that equates the two.
     pub roots: Vec<(State, Theorem)>,
 }
 
+/// A linear specification whose names are proved equal to the states of a space.
+pub struct Solution {
+    pub system: System,
+    /// By state, unless the kernel gives them on demand.
+    theorems: Option<Vec<Theorem>>,
+}
+
 impl StateSpace {
     pub fn term(&self, terms: &mut Terms, state: State) -> Term {
-        match &self.states {
-            States::Terms(states) => states[state as usize],
-            States::Packed(packed) => packed.term(terms, state),
-        }
+        self.exploration.term(terms, state)
     }
 
     pub fn terms(&self, terms: &mut Terms) -> Vec<Term> {
@@ -34,83 +37,74 @@ impl StateSpace {
     }
 }
 
+impl Solution {
+    /// The term of the state equals its name.
+    pub fn theorem(&self, kernel: &mut Kernel, space: &StateSpace, state: State) -> Result<Theorem> {
+        match &self.theorems {
+            Some(theorems) => Ok(theorems[state as usize]),
+            None => kernel.explored(&space.exploration, self.system, state),
+        }
+    }
+}
+
 impl Linearizer<'_> {
-    /// Breadth first. The result is not yet proved.
     pub fn explore(&mut self, roots: &[Term]) -> Result<StateSpace> {
-        self.watch(roots);
-        let opened =
-            roots.iter().map(|&root| self.open(root, &mut FxHashMap::default())).collect::<Result<Vec<Theorem>>>()?;
-        if let [only] = opened[..]
-            && let Some((packed, linear)) = packed::explore(self, only.right())?
-        {
-            return Ok(StateSpace { states: States::Packed(packed), linear: Rc::new(linear), roots: vec![(0, only)] });
+        let exploration = Exploration::new(&mut self.kernel.terms, roots, self.progress)?;
+        let (mut opened, mut theorems) = (FxHashMap::default(), FxHashMap::default());
+        let mut states = Vec::new();
+        for (&root, &state) in roots.iter().zip(exploration.roots()) {
+            states.push((state, self.open(root, &mut opened, &mut theorems)?));
         }
-        let budget = self.kernel.terms.budget;
-        let mut states: FxIndexSet<Term> = FxIndexSet::default();
-        let number = |states: &mut FxIndexSet<Term>, term: Term| states.insert_full(term).0 as State;
-        let roots = opened.into_iter().map(|theorem| (number(&mut states, theorem.right()), theorem)).collect();
-        let (mut linear, mut steps) = (Linear::default(), Vec::new());
-        while let Some(&state) = states.get_index(linear.len()) {
-            self.steps(state, &mut steps)?;
-            linear.push(steps.iter().map(|&(label, target)| (label, number(&mut states, target))));
-            self.check_size(states.len(), linear.steps().len(), budget.transitions())?;
-            self.progress.report("exploring", linear.len(), linear.steps().len());
-        }
-        Ok(StateSpace { states: States::Terms(states), linear: Rc::new(linear), roots })
+        Ok(StateSpace { linear: Rc::clone(exploration.linear()), exploration, roots: states })
     }
 
-    /// Tells where to look for the cause if states keep growing.
-    pub fn watch(&mut self, roots: &[Term]) {
-        self.growth.roots.extend(roots);
-    }
-
-    /// A limit that is reached because of growing recursion is reported as that.
-    pub fn check_size(&mut self, states: usize, transitions: usize, most_transitions: usize) -> Result<()> {
-        let terms = &mut self.kernel.terms;
-        let within = match terms.check_budget() {
-            _ if states > terms.budget.states => Err(Stop::over_budget("states", terms.budget.states)),
-            _ if transitions > most_transitions => Err(Stop::over_budget("transitions", most_transitions)),
-            other => other,
-        };
-        within.map_err(|stop| self.growth.explanation(terms).unwrap_or(stop))
+    /// Whether a job with so many states is small enough for the axioms.
+    pub fn suits_axioms(&self, states: usize) -> bool {
+        // Written proofs name their rules, so for them no other rule would do.
+        states <= MOST_STATES_BY_AXIOMS || self.kernel.terms.most_listed > FEW_VALUES
     }
 
     /// Names the states, and proves each equal to its name.
-    pub fn prove_linear(&mut self, space: &StateSpace) -> Result<(System, Vec<Theorem>)> {
+    pub fn prove_linear(&mut self, space: &StateSpace) -> Result<Solution> {
+        let system = self.kernel.terms.define(Rc::clone(&space.linear))?;
+        let by_axioms = self.suits_axioms(space.linear.len());
+        if !by_axioms && !self.kernel.keeps_log() {
+            return Ok(Solution { system, theorems: None });
+        }
         let (mut heads, mut transitions) = (Vec::with_capacity(space.linear.len()), 0);
-        for state in space.linear.states() {
-            let term = space.term(&mut self.kernel.terms, state);
-            heads.push(self.head_normal_form(term)?);
+        for (state, term) in space.linear.states().zip(space.terms(&mut self.kernel.terms)) {
+            heads.push(if by_axioms { self.first_steps(term)? } else { self.kernel.step(term, None)? });
             transitions += space.linear.row(state).len();
             self.progress.report("proving", heads.len(), transitions);
         }
-        let system = self.kernel.terms.define(Rc::clone(&space.linear))?;
-        Ok((system, self.kernel.rsp(system, &heads)?))
+        Ok(Solution { system, theorems: Some(self.kernel.rsp(system, &heads)?) })
     }
 
-    /// Unfolds the names that stand for whole networks or nodes, since no step leads back to such a name.
-    fn open(&mut self, term: Term, done: &mut FxHashMap<Term, Theorem>) -> Result<Theorem> {
+    /// `term = Terms::opened(term)`.
+    fn open(
+        &mut self,
+        term: Term,
+        opened: &mut FxHashMap<Term, Term>,
+        done: &mut FxHashMap<Term, Theorem>,
+    ) -> Result<Theorem> {
         if let Some(&known) = done.get(&term) {
             return Ok(known);
         }
         let theorem = match self.kernel.terms.op(term) {
-            op if op.is_static() => {
-                let operands = self.kernel.terms.children(term).to_vec();
-                let parts = operands.into_iter().map(|operand| deep(|| self.open(operand, done)));
-                let parts = parts.collect::<Result<Vec<Theorem>>>()?;
-                self.kernel.congruence(op, &parts)?
-            }
+            _ if self.kernel.terms.opened(term, opened)? == term => self.kernel.reflexivity(term)?,
             Op::Name(_) => {
                 let unfolded = self.kernel.definition(term)?;
-                match self.kernel.terms.op(unfolded.right()) {
-                    op if op.is_static() || matches!(op, Op::Name(_) | Op::Deploy(_) | Op::Rec) => {
-                        let rest = deep(|| self.open(unfolded.right(), done))?;
-                        self.kernel.transitivity(unfolded, rest)?
-                    }
-                    _ => self.kernel.reflexivity(term)?,
-                }
+                let rest = deep(|| self.open(unfolded.right(), opened, done))?;
+                self.kernel.transitivity(unfolded, rest)?
             }
-            _ => self.kernel.reflexivity(term)?,
+            op if op.is_static() => {
+                let operands = self.kernel.terms.children(term).to_vec().into_iter();
+                let parts = operands
+                    .map(|operand| deep(|| self.open(operand, opened, done)))
+                    .collect::<Result<Vec<Theorem>>>()?;
+                self.kernel.congruence(op, &parts)?
+            }
+            _ => return Err(Rejection::Mismatch.into()),
         };
         done.insert(term, theorem);
         Ok(theorem)

@@ -2,10 +2,8 @@
 
 pub mod absorb;
 mod explore;
-mod growth;
 mod node;
 mod operators;
-mod packed;
 pub mod tactics;
 mod unfolding;
 
@@ -13,15 +11,14 @@ pub use explore::StateSpace;
 
 use crate::support::progress::Progress;
 use crate::support::stack::deep;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Rule;
-use crate::trusted::term::{Op, Step, Term, Terms};
+use crate::trusted::semantics::skeleton::Skeleton;
+use crate::trusted::term::{Op, Term, Terms};
 use rustc_hash::FxHashMap;
 use tactics::Tactics;
 
-/// A network is cut into parts below this many static operators.
-const MOST_STATIC_OPERATORS: usize = 256;
 /// The pairs of summands that one job merges axiom by axiom, before it turns to the expansion law.
 const STEPWISE_PAIRS: usize = 3000;
 
@@ -31,7 +28,6 @@ pub struct Linearizer<'a> {
     /// For each term met, a strong theorem that equates it with a sum of prefixes.
     heads: FxHashMap<Term, Theorem>,
     stepwise_pairs: usize,
-    growth: growth::Watch,
     unfolding: unfolding::Unfolding,
 }
 
@@ -42,7 +38,6 @@ impl<'a> Linearizer<'a> {
             progress,
             heads: FxHashMap::default(),
             stepwise_pairs: STEPWISE_PAIRS,
-            growth: growth::Watch::default(),
             unfolding: unfolding::Unfolding::default(),
         }
     }
@@ -55,25 +50,37 @@ impl<'a> Linearizer<'a> {
         &mut self.kernel.terms
     }
 
-    /// `term = Σ (C, η).t'`, for a closed network term.
+    /// `term = Σ (C, η).t'`, for a closed network term: by the axioms where they serve, and otherwise by Step.
     pub fn head_normal_form(&mut self, term: Term) -> Result<Theorem> {
-        self.remembered(term, Linearizer::derive)
+        let is_closed = self.kernel.terms.openness(term) == 0 && !self.kernel.terms.has_variable(term);
+        match self.head(term) {
+            // The axioms list every message and every summand, also those that no step needs.
+            Err(Stop::Invalid(_) | Stop::Limit(_)) if is_closed => self.kernel.step(term, None),
+            result => result,
+        }
     }
 
-    /// The summands of the head normal form, found without the kernel where that saves time.
-    pub fn steps(&mut self, term: Term, steps: &mut Vec<Step>) -> Result<()> {
-        if self.kernel.terms.op(term).is_static() {
-            let (parts, operators) = self.parts(term)?;
-            self.growth.observe(&mut self.kernel.terms, operators)?;
-            let composed = self.kernel.composer.compose(&mut self.kernel.terms, term, &parts, steps);
-            composed.map_err(|stop| self.growth.explanation(&mut self.kernel.terms).unwrap_or(stop))?;
-            steps.sort_unstable();
-            steps.dedup();
-        } else {
-            let head = self.head_normal_form(term)?;
-            *steps = self.kernel.terms.steps(head.right()).ok_or(Rejection::NotHeadNormal)?;
+    /// The head normal form whose summands are just the steps that the operational rules give.
+    pub fn first_steps(&mut self, term: Term) -> Result<Theorem> {
+        let by_rules = self.kernel.step(term, None)?;
+        if let Ok(head) = self.head(term)
+            && let Some(tidied) = absorb::same_steps(self.kernel, head.right(), by_rules.right(), false)?
+        {
+            return self.kernel.transitivity(head, tidied);
         }
-        Ok(())
+        // The axioms do not serve, or they unfold a `rec` to another term.
+        Ok(by_rules)
+    }
+
+    /// Gives any error that was put off until one of these steps is taken.
+    pub fn require_faultless(&mut self, sum: Term) -> Result<()> {
+        let Kernel { terms, semantics, .. } = &mut *self.kernel;
+        let steps = terms.steps(sum).ok_or(Rejection::NotHeadNormal)?;
+        steps.into_iter().try_for_each(|(_, target)| semantics.require_faultless(terms, target))
+    }
+
+    fn head(&mut self, term: Term) -> Result<Theorem> {
+        self.remembered(term, Linearizer::derive)
     }
 
     fn remembered(&mut self, term: Term, derive: fn(&mut Self, Term) -> Result<Theorem>) -> Result<Theorem> {
@@ -88,19 +95,23 @@ impl<'a> Linearizer<'a> {
     fn derive(&mut self, term: Term) -> Result<Theorem> {
         match self.kernel.terms.op(term) {
             Op::Zero | Op::Prefix(_) => self.kernel.reflexivity(term),
-            Op::Sum => self.each_summand(term, Linearizer::head_normal_form),
-            Op::Name(_) | Op::Generated(_) | Op::Local(_) => self.through_names(term),
+            Op::Sum => self.each_summand(term, Linearizer::head),
+            Op::Deploy(_) | Op::Local(_)
+                if !self.kernel.terms.signature.has_at_most_messages(self.kernel.terms.most_listed) =>
+            {
+                Err(Stop::limit("there are too many messages for the axioms of a node", "use smaller sorts"))
+            }
+            Op::Name(_) | Op::Generated(_) | Op::Deferred(_) | Op::Local(_) => self.through_names(term),
             Op::Rec => {
                 let unfolded = self.unfold(term)?;
                 self.go_on(unfolded)
             }
             Op::Deploy(address) => self.node(term, address),
 
-            Op::Restrict(_) | Op::LeftMerge | Op::CommunicationMerge => {
-                self.by_axioms(term, Linearizer::head_normal_form)
-            }
+            Op::Restrict(_) | Op::LeftMerge | Op::CommunicationMerge => self.by_axioms(term, Linearizer::head),
             Op::Parallel | Op::Hide(_) | Op::Abstract(_) | Op::Encap(_) => {
-                let (parts, _) = self.parts(term)?;
+                let parts = Skeleton::of(&self.kernel.terms, term).1.into_iter();
+                let parts = parts.map(|part| self.head(part)).collect::<Result<Vec<Theorem>>>()?;
                 let size = |part: &Theorem| self.kernel.terms.children(part.right()).len().max(1);
                 let pairs = parts.iter().map(size).fold(parts.len(), usize::saturating_mul) / parts.len().clamp(1, 3);
                 match self.stepwise_pairs.checked_sub(pairs) {
@@ -118,13 +129,13 @@ impl<'a> Linearizer<'a> {
     fn stepwise(&mut self, term: Term) -> Result<Theorem> {
         self.by_axioms(term, |linearizer, operand| match linearizer.kernel.terms.op(operand).is_static() {
             true => linearizer.remembered(operand, Linearizer::stepwise),
-            false => linearizer.head_normal_form(operand),
+            false => linearizer.head(operand),
         })
     }
 
     /// Takes the right side of `start` on to its head normal form.
     fn go_on(&mut self, start: Theorem) -> Result<Theorem> {
-        let rest = self.head_normal_form(start.right())?;
+        let rest = self.head(start.right())?;
         self.kernel.transitivity(start, rest)
     }
 
@@ -136,21 +147,6 @@ impl<'a> Linearizer<'a> {
         let summands = self.kernel.terms.summands(sum);
         let parts = summands.into_iter().map(|summand| rewrite(self, summand)).collect::<Result<Vec<Theorem>>>()?;
         self.kernel.sum(&parts)
-    }
-
-    /// The head normal forms of the operands below the static operators of `term`, and how many those are.
-    fn parts(&mut self, term: Term) -> Result<(Vec<Theorem>, usize)> {
-        let (mut parts, mut operators) = (Vec::with_capacity(8), 0);
-        let mut pending: smallvec::SmallVec<[Term; 16]> = smallvec::smallvec![term];
-        while let Some(next) = pending.pop() {
-            if self.kernel.terms.op(next).is_static() && operators < MOST_STATIC_OPERATORS {
-                operators += 1;
-                pending.extend(self.kernel.terms.children(next).iter().rev().copied());
-            } else {
-                parts.push(self.head_normal_form(next)?);
-            }
-        }
-        Ok((parts, operators))
     }
 
     /// Unfolds a `rec`, after Ung has removed its variable from among its summands.

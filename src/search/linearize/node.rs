@@ -6,12 +6,9 @@ use super::tactics::Tactics;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Argument, Rule};
-use crate::trusted::term::{Action, Address, Constraint, FxIndexMap, Labels, Message, Op, Term};
+use crate::trusted::term::{Action, Address, Constraint, FxIndexMap, Message, Op, Term};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-
-/// Merging compares every two constraints of a group, so larger groups are left as they are.
-const MOST_MERGED: usize = 64;
 
 impl Linearizer<'_> {
     pub(super) fn node(&mut self, node: Term, address: Address) -> Result<Theorem> {
@@ -40,7 +37,8 @@ impl Linearizer<'_> {
             Op::Send(message) => (Rule::Dep1, vec![message.into(), operand(0)]),
             Op::Receive(message) => (Rule::Dep2, vec![message.into(), operand(0)]),
             Op::Do(internal) => (Rule::Dep6, vec![Action::Internal(internal).into(), operand(0)]),
-            Op::Name(_) => (Rule::Dep5, vec![process.into(), Term::ZERO.into()]),
+            Op::Silent => (Rule::Dep6Prime, vec![operand(0)]),
+            Op::Name(_) | Op::Deferred(_) => (Rule::Dep5, vec![process.into(), Term::ZERO.into()]),
             Op::Sense(other) => (Rule::Dep7, vec![other.into(), operand(0), operand(1)]),
             _ => self.rule_for_sum(process)?,
         };
@@ -71,7 +69,7 @@ impl Linearizer<'_> {
             return Ok((Rule::Dep3, vec![first.into(), second.into()]));
         }
         // The newest name first: it is the likeliest to hold the others.
-        let name = summands.iter().rev().find(|&&summand| matches!(terms.op(summand), Op::Name(_)));
+        let name = summands.iter().rev().find(|&&summand| terms.op(summand).is_defined());
         let sense = summands.iter().find(|&&summand| matches!(terms.op(summand), Op::Sense(_)));
         let chosen = *name.or(sense).ok_or(Rejection::SideCondition)?;
         let rest = terms.sum(summands.iter().copied().filter(|&summand| summand != chosen));
@@ -91,28 +89,10 @@ impl Linearizer<'_> {
         }
         let mut steps = Vec::new();
         for ((action, target), mut constraints) in groups {
-            while constraints.len() <= MOST_MERGED && simplify(&mut terms.labels, &mut constraints) {}
+            terms.labels.merge(&mut constraints);
             steps.extend(constraints.into_iter().map(|links| (terms.labels.label(links, action), target)));
         }
         let merged = terms.sum_of_steps(steps);
         same_steps(self.kernel, sum, merged, false)?.ok_or(Rejection::Mismatch.into())
     }
-}
-
-/// Drops one constraint, or one link of one, without changing the points that they cover together.
-fn simplify(labels: &mut Labels, constraints: &mut Vec<Constraint>) -> bool {
-    for (index, other) in (0..constraints.len()).flat_map(|index| (0..MOST_MERGED).map(move |other| (index, other))) {
-        let Some(&smaller) = constraints.get(other).filter(|_| other != index) else { continue };
-        let larger = constraints[index];
-        let mut unshared = labels.literals(smaller).iter().copied().filter(|&literal| !labels.sets(larger, literal));
-        match (unshared.next(), unshared.next()) {
-            (None, _) => _ = constraints.remove(index),
-            (Some(literal), None) if labels.sets(larger, literal.negated()) => {
-                constraints[index] = labels.filtered(larger, |kept| kept != literal.negated());
-            }
-            _ => continue,
-        }
-        return true;
-    }
-    false
 }

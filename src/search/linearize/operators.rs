@@ -64,6 +64,7 @@ fn distribute(kernel: &mut Kernel, op: Op, sum: Term, second: Option<Term>) -> R
         (Op::Hide(_), _) => (Rule::Res2, vec![action.into()]),
         (Op::Abstract(_), Action::Receive(message)) => (Rule::Abs1, vec![message.into()]),
         (Op::Abstract(_), Action::Send(message, sender)) => (Rule::Abs2, vec![message.into(), sender.into()]),
+        (Op::Abstract(set), _) if kernel.terms.selects(set, action) => (Rule::Abs6, vec![action.into()]),
         (Op::Abstract(_), _) => (Rule::Abs5, vec![action.into()]),
         (Op::Encap(_), Action::Send(message, sender)) => (Rule::Ecp1, vec![message.into(), sender.into()]),
         (Op::Encap(_), Action::Receive(message)) => (Rule::Ecp2, vec![message.into()]),

@@ -40,9 +40,9 @@ impl Linearizer<'_> {
         let op = self.kernel.terms.op(term);
         match (self.heads.get(&term).or(self.unfolding.leaps.get(&(term, level))), op, level) {
             (Some(&known), ..) => Ok(known),
-            (_, Op::Name(_) | Op::Generated(_), 0) => self.kernel.definition(term),
+            (_, _, 0) if op.is_defined() => self.kernel.definition(term),
             (_, Op::Local(address), 0) => self.local(term, address),
-            (_, Op::Name(_) | Op::Generated(_) | Op::Local(_), _) => {
+            _ if op.is_defined() || matches!(op, Op::Local(_)) => {
                 let first = self.leap(term, level - 1)?;
                 let second =
                     self.each_summand(first.right(), |linearizer, summand| linearizer.leap(summand, level - 1))?;

@@ -2,21 +2,20 @@
 //! of failing topologies with a replayed run on one of them.
 
 pub mod outline;
+pub mod run;
 mod solver;
 
-use crate::search::describe::Cube;
+use crate::search::describe::FailingTopologies;
 use crate::search::linearize::Linearizer;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
-use crate::trusted::kernel::refinement::{Claim, Obligations, Refinement, Rows};
-use crate::trusted::semantics::game::Topology;
-use crate::trusted::semantics::run::{self, Failure};
-use crate::trusted::term::{FxIndexSet, Term};
-use crate::trusted::topology::{Set, Space};
+use crate::trusted::kernel::refinement::{Obligations, Pair, Refinement, Sides, WrittenObligations};
+use crate::trusted::semantics::claim::Claim;
+use crate::trusted::semantics::game::{Failure, Game};
+use crate::trusted::term::{FxIndexSet, Term, Terms};
+use crate::trusted::topology::Topology;
 use num_bigint::BigUint;
-use solver::Solver;
-
-const MOST_CUBES_SHOWN: usize = 6;
+use run::Run;
 
 pub struct Outcome {
     /// How many meet the assumption.
@@ -32,75 +31,84 @@ pub enum Finding {
 
 pub struct Proof {
     pub refinement: Refinement,
+    pub sides: Sides,
     pub obligations: Obligations,
+    /// Empty if the steps came from the operational rules.
     pub expansions: Vec<Theorem>,
-    pub rows: Rows,
-    pub space: Space,
-    /// The spec has visible actions, but no assumed topology owes any.
+    /// The right side is a spec, and no assumed topology owes any action.
     pub owes_nothing: bool,
 }
 
 pub struct Counterexample {
     pub failure: Failure,
-    /// Among the assumed topologies, each that meets one of these fails.
-    pub formula: Vec<Cube>,
-    /// And no other does.
-    pub is_exact: bool,
-    /// Just one topology fails.
-    pub is_sole: bool,
+    pub run: Run,
+    pub topologies: FailingTopologies,
+}
+
+/// The terms of a pair. The first state of each side is written as in the claim.
+pub fn pair_terms(terms: &mut Terms, sides: &Sides, (left, right): Pair) -> (Term, Term) {
+    let left = if left == 0 { sides.claim().left } else { sides.left().states().term(terms, left) };
+    (left, if right == 0 { sides.claim().right } else { sides.right().states().term(terms, right) })
 }
 
 pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim) -> Result<Outcome> {
-    let kernel = &*linearizer.kernel;
-    let mut space = Space::new(&kernel.manager, &kernel.terms.labels, &claim.assumption)?;
-    let assumed = space.assumed().clone();
-    let topologies = space.count(&assumed)?;
-    let mut solver = Solver::explore(linearizer, space, claim)?;
-    solver.solve(linearizer)?;
-    let Solver { mut space, rows, held: mut obligations, .. } = solver;
+    let mut sides = linearizer.kernel.sides(claim)?;
+    let assumed = sides.topologies().clone();
+    let topologies = sides.space().count(&assumed)?;
+    let mut obligations = solver::solve(&mut linearizer.kernel.terms, &mut sides, linearizer.progress)?;
     let failing = assumed.without(&obligations[0])?;
-    let count = space.count(&failing)?;
-    let finding = if let Some(links) = space.sparsest(&failing) {
-        let under = &claim.assumption;
-        let sides = (claim.left, claim.right);
-        let failure =
-            run::replay(linearizer.terms(), sides, &under.constraints, under.symmetric, Topology::new(links))?;
-        let harmless = space.everything().without(&assumed)?.or(&failing)?;
-        let (formula, is_exact) = space.partial_cover(&failing, &harmless, MOST_CUBES_SHOWN)?;
-        Finding::Fails(Box::new(Counterexample { failure, formula, is_exact, is_sole: count == BigUint::from(1u8) }))
-    } else {
-        obligations.retain(|_, topologies| !topologies.is_empty());
+    let count = sides.space().count(&failing)?;
+    if let Some(links) = sides.space().sparsest(&failing) {
+        let described = sides.space().describe_failing(&failing)?;
+        drop((sides, obligations));
+        let (failure, game) = Game::refute(linearizer.terms(), claim, Topology::new(links))?;
+        let run = run::shortest_to_fault(linearizer.terms(), &failure, &game)?;
+        let finding = Finding::Fails(Box::new(Counterexample { failure, run, topologies: described }));
+        return Ok(Outcome { topologies, failing: count, finding });
+    }
+    obligations.retain(|_, topologies| !topologies.is_empty());
+    let mut expansions = Vec::new();
+    if !obligations.is_empty() && linearizer.suits_axioms(obligations.len()) {
+        let written = written_out(linearizer.terms(), &sides, &obligations);
         let has_specification = claim.has_specification(linearizer.terms());
-        let networks: FxIndexSet<Term> = obligations
-            .keys()
-            .flat_map(|&(left, right)| [Some(left), (!has_specification).then_some(right)])
-            .flatten()
-            .collect();
-        let expansions =
-            networks.into_iter().map(|term| linearizer.head_normal_form(term)).collect::<Result<Vec<Theorem>>>()?;
-        let refinement = linearizer.kernel.refines(claim, &obligations, &expansions)?;
-        let owes_nothing = has_specification && owes_nothing(linearizer, &mut space, &rows, &obligations)?;
-        Finding::Holds(Box::new(Proof { refinement, obligations, expansions, rows, space, owes_nothing }))
-    };
-    Ok(Outcome { topologies, failing: count, finding })
+        let networks = written.keys().flat_map(|&(left, right)| [Some(left), (!has_specification).then_some(right)]);
+        for term in networks.flatten().collect::<FxIndexSet<Term>>() {
+            expansions.push(linearizer.first_steps(term)?);
+        }
+        sides = linearizer.kernel.expanded_sides(claim, &expansions)?;
+        obligations = sides.numbered(linearizer.terms(), &written)?;
+    }
+    let refinement = linearizer.kernel.refines(&mut sides, &obligations)?;
+    let owes_nothing = owes_nothing(linearizer.terms(), &mut sides, &obligations)?;
+    let proof = Proof { refinement, sides, obligations, expansions, owes_nothing };
+    Ok(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) })
 }
 
-fn owes_nothing(
-    linearizer: &Linearizer<'_>,
-    space: &mut Space,
-    rows: &Rows,
-    obligations: &Obligations,
-) -> Result<bool> {
-    let labels = &linearizer.kernel.terms.labels;
-    let mut has_action = false;
+/// A side of the claim may be a name, which a step leads back to only in its unfolded form. Both forms are given.
+fn written_out(terms: &mut Terms, sides: &Sides, obligations: &Obligations) -> WrittenObligations {
+    let root = (sides.claim().left, sides.claim().right);
+    let mut written = WrittenObligations::default();
+    for (&(left, right), topologies) in obligations {
+        let lefts = [Some(sides.left().states().term(terms, left)), (left == 0).then_some(root.0)];
+        let rights = [Some(sides.right().states().term(terms, right)), (right == 0).then_some(root.1)];
+        for left in lefts.into_iter().flatten().rev() {
+            written.extend(rights.into_iter().flatten().rev().map(|right| ((left, right), topologies.clone())));
+        }
+    }
+    written
+}
+
+fn owes_nothing(terms: &Terms, sides: &mut Sides, obligations: &Obligations) -> Result<bool> {
+    if !sides.claim().has_specification(terms) {
+        return Ok(false);
+    }
+    let labels = &terms.labels;
     for (&(_, specification), topologies) in obligations {
-        for &(label, _) in rows.of(specification).iter().filter(|step| !labels.is_tau(step.0)) {
-            has_action = true;
-            let owed: Set = space.meeting(labels, labels.parts(label).0)?.and(topologies)?;
-            if !owed.is_empty() {
+        for (label, _) in sides.right().row(specification).to_vec() {
+            if !labels.is_tau(label) && sides.space().meeting(labels, labels.parts(label).0)?.meets(topologies)? {
                 return Ok(false);
             }
         }
     }
-    Ok(has_action)
+    Ok(true)
 }

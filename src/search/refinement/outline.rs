@@ -3,16 +3,17 @@
 //!
 //! Every obligation here lies within one that the kernel checked.
 
-use super::Proof;
+use super::{Proof, pair_terms};
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::kernel::refinement::{Claim, Demand, Pair, demands};
-use crate::trusted::term::{Action, Constraint, FxIndexMap, Literal, Step, Terms};
+use crate::trusted::kernel::refinement::{Demand, Pair};
+use crate::trusted::term::{Action, Constraint, FxIndexMap, Label, Literal, Term, Terms};
 use crate::trusted::topology::Set;
 
 const MOST_OBLIGATIONS: usize = 150;
 
 pub struct Obligation {
-    pub pair: Pair,
+    pair: Pair,
+    pub sides: (Term, Term),
     pub under: Constraint,
     /// `None` if the outline was cut off before this one.
     pub cases: Option<Vec<Case>>,
@@ -21,7 +22,7 @@ pub struct Obligation {
 }
 
 pub struct Case {
-    pub step: Step,
+    pub label: Label,
     /// Links that were split on, so that one rule serves all topologies of the case.
     pub split: Vec<Literal>,
     pub rule: CaseRule,
@@ -39,12 +40,14 @@ pub enum CaseRule {
     MatchBack,
 }
 
-pub fn outline(terms: &mut Terms, claim: &Claim, proof: &mut Proof) -> Result<Vec<Obligation>> {
+pub fn outline(terms: &mut Terms, proof: &mut Proof) -> Result<Vec<Obligation>> {
+    let claim = proof.sides.claim();
     let has_specification = claim.has_specification(terms);
     let assumed = claim.assumption.constraints.iter().flat_map(|&links| terms.labels.literals(links));
     let under = terms.labels.constraint(assumed.copied().filter(|literal| !literal.multi_hop).collect());
     let root = Obligation {
-        pair: (claim.left, claim.right),
+        pair: (0, 0),
+        sides: (claim.left, claim.right),
         under: under.unwrap_or(Constraint::EMPTY),
         cases: None,
         owed: Vec::new(),
@@ -54,12 +57,11 @@ pub fn outline(terms: &mut Terms, claim: &Claim, proof: &mut Proof) -> Result<Ve
     while index < outliner.obligations.len().min(MOST_OBLIGATIONS) && !outliner.proof.obligations.is_empty() {
         let Obligation { pair, under, .. } = outliner.obligations[index];
         let mut cases = Vec::new();
-        let all = demands(outliner.terms, &mut outliner.proof.space, &outliner.proof.rows, pair, has_specification)?;
-        for (number, demand) in all.iter().enumerate() {
+        for number in 0..outliner.proof.sides.expand(outliner.terms, pair)? {
             let labels = &mut outliner.terms.labels;
+            let demand = outliner.proof.sides.demand(labels, pair, number)?;
             if let Some(links) = labels.union(under, labels.parts(demand.step.0).0) {
-                let is_left = number < outliner.proof.rows.of(pair.0).len();
-                outliner.cases(pair, demand, is_left, links, Vec::new(), &mut cases)?;
+                outliner.cases(pair, &demand, links, Vec::new(), &mut cases)?;
             }
         }
         outliner.obligations[index].cases = Some(cases);
@@ -79,15 +81,15 @@ struct Outliner<'a> {
 
 impl Outliner<'_> {
     fn assumed(&mut self, links: Constraint) -> Result<Set> {
-        self.proof.space.meeting(&self.terms.labels, links)?.and(self.proof.space.assumed())
+        self.proof.sides.space().meeting(&self.terms.labels, links)?.and(self.proof.sides.topologies())
     }
 
     fn owed(&mut self, pair: Pair, under: Constraint) -> Result<Vec<Action>> {
         let topologies = self.assumed(under)?;
         let mut owed: Vec<Action> = Vec::new();
-        for &(label, _) in self.proof.rows.of(pair.1) {
+        for (label, _) in self.proof.sides.right().row(pair.1).to_vec() {
             let (condition, action) = self.terms.labels.parts(label);
-            let is_due = !self.proof.space.meeting(&self.terms.labels, condition)?.and(&topologies)?.is_empty();
+            let is_due = !self.proof.sides.space().meeting(&self.terms.labels, condition)?.and(&topologies)?.is_empty();
             owed.extend((action != Action::Tau && is_due && owed.last() != Some(&action)).then_some(action));
         }
         Ok(owed)
@@ -97,7 +99,6 @@ impl Outliner<'_> {
         &mut self,
         pair: Pair,
         demand: &Demand,
-        is_left: bool,
         links: Constraint,
         split: Vec<Literal>,
         cases: &mut Vec<Case>,
@@ -109,7 +110,7 @@ impl Outliner<'_> {
         let mut served: FxIndexMap<Pair, Set> = FxIndexMap::default();
         for (allowed, next) in &demand.answers {
             if let Some(held) = self.proof.obligations.get(next) {
-                let known = served.entry(*next).or_insert_with(|| self.proof.space.nothing());
+                let known = served.entry(*next).or_insert_with(|| self.proof.sides.space().nothing());
                 *known = known.or(&allowed.and(held)?)?;
             }
         }
@@ -117,24 +118,20 @@ impl Outliner<'_> {
         for (&next, set) in served.iter().rev() {
             if topologies.within(set)? {
                 let rule = match self.terms.labels.is_tau(demand.step.0) {
-                    _ if !is_left => CaseRule::MatchBack,
+                    _ if !demand.is_left => CaseRule::MatchBack,
                     true if next.1 == pair.1 => CaseRule::Wait,
-                    true if !self.terms.is(crate::trusted::term::Kind::Network, self.obligations[0].pair.1) => {
-                        CaseRule::MoveOn
-                    }
+                    true if self.proof.sides.claim().has_specification(self.terms) => CaseRule::MoveOn,
                     _ => CaseRule::Match,
                 };
                 let (next, is_reference) = self.obligation(next, links);
-                cases.push(Case { step: demand.step, split, rule, next, is_reference });
+                cases.push(Case { label: demand.step.0, split, rule, next, is_reference });
                 return Ok(());
             }
         }
         let literal = self.link_to_split(&served, &topologies, links)?;
         for half in [literal, literal.negated()] {
             if let Some(links) = self.terms.labels.with(links, half) {
-                crate::support::stack::deep(|| {
-                    self.cases(pair, demand, is_left, links, [&split[..], &[half]].concat(), cases)
-                })?;
+                crate::support::stack::deep(|| self.cases(pair, demand, links, [&split[..], &[half]].concat(), cases))?;
             }
         }
         Ok(())
@@ -148,9 +145,9 @@ impl Outliner<'_> {
         links: Constraint,
     ) -> Result<Literal> {
         for set in served.values() {
-            let Some(cube) = self.proof.space.short_cube(&set.and(topologies)?) else { continue };
+            let Some(cube) = self.proof.sides.space().short_cube(&set.and(topologies)?) else { continue };
             for literal in cube {
-                let is_open = !topologies.within(&self.proof.space.cube(&[literal])?)?;
+                let is_open = !topologies.within(&self.proof.sides.space().cube(&[literal])?)?;
                 if is_open && !self.terms.labels.sets(links, literal) {
                     return Ok(literal);
                 }
@@ -166,7 +163,8 @@ impl Outliner<'_> {
         if let Some(index) = self.obligations.iter().position(covers) {
             return (index, true);
         }
-        self.obligations.push(Obligation { pair, under, cases: None, owed: Vec::new() });
+        let sides = pair_terms(self.terms, &self.proof.sides, pair);
+        self.obligations.push(Obligation { pair, sides, under, cases: None, owed: Vec::new() });
         (self.obligations.len() - 1, false)
     }
 }

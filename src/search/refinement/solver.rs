@@ -3,49 +3,73 @@
 //! A pair starts with the topologies on which it can be reached, so that states which only moving nodes
 //! could reach are never built. Topologies are then taken away until the kernel's conditions hold.
 
-use crate::search::linearize::Linearizer;
-use crate::support::stop::Result;
-use crate::support::sweep::Sweep;
-use crate::trusted::kernel::refinement::{Claim, Demand, Obligations, Pair, Rows, demands, postponed};
-use crate::trusted::topology::{Set, Space};
+use crate::support::progress::Progress;
+use crate::support::stop::{Result, Stop};
+use crate::support::sweep::{Sweep, Worklist};
+use crate::trusted::kernel::refinement::{Obligations, Pair, Sides};
+use crate::trusted::term::Terms;
+use crate::trusted::topology::Set;
 use std::cmp::Reverse;
 
-pub struct Solver {
-    pub space: Space,
-    pub rows: Rows,
-    /// The first pair is the claim.
-    pub held: Obligations,
-    /// Beside `held`.
-    demands: Vec<Option<Vec<Demand>>>,
-    has_specification: bool,
-    transitions: usize,
+/// The index of a pair, and the number of one of its demands.
+type DemandId = (u32, u32);
+
+/// The first pair is the claim.
+pub fn solve(terms: &mut Terms, sides: &mut Sides, progress: &dyn Progress) -> Result<Obligations> {
+    let held = Obligations::from_iter([((0, 0), sides.topologies().clone())]);
+    let mut solver = Solver { terms, sides, progress, held, suspects: Sweep::from_iter([]), dependants: Vec::new() };
+    if !solver.held[0].is_empty() {
+        solver.explore()?;
+        solver.narrow()?;
+    }
+    Ok(solver.held)
 }
 
-impl Solver {
-    pub fn explore(linearizer: &mut Linearizer<'_>, space: Space, claim: &Claim) -> Result<Solver> {
-        let has_specification = claim.has_specification(linearizer.terms());
-        linearizer.watch(&[claim.left, claim.right]);
-        let held = Obligations::from_iter([((claim.left, claim.right), space.assumed().clone())]);
-        let mut solver =
-            Solver { space, rows: Rows::default(), held, demands: vec![None], has_specification, transitions: 0 };
-        let mut grown = Sweep::from_iter([0]);
+struct Solver<'a> {
+    terms: &'a mut Terms,
+    sides: &'a mut Sides,
+    progress: &'a dyn Progress,
+    held: Obligations,
+    /// The demands that may have lost their answer. Failure spreads against the steps, so later pairs go first.
+    suspects: Sweep<Reverse<DemandId>>,
+    /// Each pair with the demands that it answers, sorted. It is made when the first pair loses a topology.
+    dependants: Vec<(u32, DemandId)>,
+}
+
+impl Solver<'_> {
+    fn explore(&mut self) -> Result<()> {
+        let mut grown = Worklist::ascending([0]);
         while let Some(index) = grown.next() {
-            let own = match solver.demands[index].take() {
-                Some(known) => known,
-                None => solver.expand(linearizer, index)?,
-            };
-            let (pair, reached) = (solver.held.keys()[index], solver.held[index].clone());
-            for demand in own.iter().filter(|demand| demand.answers.iter().any(|&(_, next)| next != pair)) {
+            let (pair, reached) = (self.held.keys()[index], self.held[index].clone());
+            for number in 0..self.sides.expand(self.terms, pair)? {
+                let demand = self.sides.demand(&self.terms.labels, pair, number)?;
+                let has_sure_answer = demand.answers.iter().any(|(allowed, _)| allowed.is_everything());
+                if has_sure_answer && demand.answers.iter().all(|&(_, next)| next == pair) {
+                    continue;
+                }
                 let taken = reached.and(&demand.exists)?;
-                for (allowed, next) in demand.answers.iter().filter(|_| !taken.is_empty()) {
-                    let arriving = solver.space.for_some_sender(&taken.and(allowed)?)?;
-                    solver.reach(*next, arriving)?.into_iter().for_each(|next| grown.add(next));
+                if taken.is_empty() {
+                    continue;
+                }
+                // While all that is reached is held, only a step without a sure answer can fail.
+                if !has_sure_answer {
+                    self.sides.require_faultless(self.terms, &demand)?;
+                    self.suspects.add(Reverse((index as u32, number as u32)));
+                }
+                for (allowed, next) in &demand.answers {
+                    let arriving = self.sides.space().for_some_sender(&taken.and(allowed)?)?;
+                    self.reach(*next, arriving)?.into_iter().for_each(|next| grown.add(next));
                 }
             }
-            solver.demands[index] = Some(own);
-            linearizer.progress.report("exploring", solver.held.len(), solver.transitions);
+            if self.held.len() > self.terms.budget.states {
+                return Err(self
+                    .sides
+                    .left()
+                    .explained(self.terms, Stop::over_budget("states", self.terms.budget.states)));
+            }
+            self.progress.report("exploring", self.held.len(), self.sides.left().size().1);
         }
-        Ok(solver)
+        Ok(())
     }
 
     /// Adds topologies to a pair, and gives its index if they are new to it.
@@ -54,78 +78,68 @@ impl Solver {
             return Ok(None);
         }
         let Some((index, _, known)) = self.held.get_full_mut(&pair) else {
-            self.demands.push(None);
             return Ok(Some(self.held.insert_full(pair, arriving).0));
         };
         let wider = known.or(&arriving)?;
-        Ok((std::mem::replace(known, wider.clone()) != wider).then_some(index))
+        let is_new = wider != *known;
+        *known = wider;
+        Ok(is_new.then_some(index))
     }
 
-    fn expand(&mut self, linearizer: &mut Linearizer<'_>, index: usize) -> Result<Vec<Demand>> {
-        let pair = self.held.keys()[index];
-        if self.has_specification {
-            self.rows.add_specification(linearizer.terms(), pair.1)?;
-        }
-        for term in [pair.0, pair.1] {
-            if !self.rows.has(term) {
-                let mut steps = Vec::new();
-                linearizer.steps(term, &mut steps)?;
-                self.rows.insert(&linearizer.terms().labels, term, steps);
-            }
-        }
-        let own = demands(linearizer.terms(), &mut self.space, &self.rows, pair, self.has_specification)?;
-        self.transitions += own.iter().map(|demand| demand.answers.len().max(1)).sum::<usize>();
-        // An answer takes about eight times the room of a transition.
-        let most = linearizer.terms().budget.transitions() / 8;
-        linearizer.check_size(self.held.len(), self.transitions, most)?;
-        Ok(own)
-    }
-
-    pub fn solve(&mut self, linearizer: &Linearizer<'_>) -> Result<()> {
-        let demands: Vec<Vec<Demand>> =
-            std::mem::take(&mut self.demands).into_iter().map(Option::unwrap_or_default).collect();
-        let mut dependants: Vec<Vec<(usize, usize)>> = vec![Vec::new(); demands.len()];
-        // Failure spreads against the steps, so later pairs go first.
-        let mut suspects: Sweep<Reverse<(usize, usize)>> = Sweep::from_iter([]);
-        for (index, own) in demands.iter().enumerate() {
-            for (number, demand) in own.iter().enumerate() {
-                let sure = demand.answers.iter().find(|(allowed, _)| allowed.is_everything());
-                if sure.is_some_and(|&(_, next)| next == self.held.keys()[index]) {
-                    continue;
-                }
-                // While all that is reached is held, only a step without a sure answer can fail.
-                if sure.is_none() {
-                    suspects.add(Reverse((index, number)));
-                }
-                for next in demand.answers.iter().filter_map(|(_, next)| self.held.get_index_of(next)) {
-                    dependants[next].push((index, number));
-                }
-            }
-        }
-        let nowhere = self.space.nothing();
+    fn narrow(&mut self) -> Result<()> {
         loop {
-            while let Some(Reverse((index, number))) = suspects.next() {
-                let held = |pair: Pair| self.held.get(&pair).unwrap_or(&nowhere);
-                let open = demands[index][number].unanswered(&self.held[index], held)?;
+            while let Some(Reverse((index, number))) = self.suspects.next().filter(|_| !self.held[0].is_empty()) {
+                let (index, pair) = (index as usize, self.held.keys()[index as usize]);
+                let open = self
+                    .sides
+                    .demand(&self.terms.labels, pair, number as usize)?
+                    .unanswered(&self.held[index], &self.held)?;
                 if !open.is_empty() {
-                    self.held[index] = self.held[index].without(&self.space.for_some_sender(&open)?)?;
-                    dependants[index].iter().for_each(|&dependant| suspects.add(Reverse(dependant)));
+                    let lost = self.sides.space().for_some_sender(&open)?;
+                    self.give_up(index, &lost)?;
                 }
-                linearizer.progress.report("solving", self.held.len(), self.transitions);
+                self.progress.report("solving", self.held.len(), self.sides.left().size().1);
             }
-            let late = match self.has_specification {
-                true => postponed(&linearizer.kernel.terms, &mut self.space, &self.rows, &self.held)?,
-                false => Vec::new(),
-            };
+            let late =
+                if self.held[0].is_empty() { Vec::new() } else { self.sides.postponed(self.terms, &self.held)? };
             if late.is_empty() {
                 return Ok(());
             }
             for (pair, topologies) in late {
-                if let Some((index, _, held)) = self.held.get_full_mut(&pair) {
-                    *held = held.without(&topologies)?;
-                    dependants[index].iter().for_each(|&dependant| suspects.add(Reverse(dependant)));
+                if let Some(index) = self.held.get_index_of(&pair) {
+                    self.give_up(index, &topologies)?;
                 }
             }
         }
+    }
+
+    fn give_up(&mut self, index: usize, topologies: &Set) -> Result<()> {
+        if self.dependants.is_empty() {
+            self.find_dependants()?;
+        }
+        self.held[index] = self.held[index].without(topologies)?;
+        let own = &self.dependants[self.dependants.partition_point(|&(pair, _)| (pair as usize) < index)..];
+        for &(_, demand) in own.iter().take_while(|&&(pair, _)| pair as usize == index) {
+            self.suspects.add(Reverse(demand));
+        }
+        Ok(())
+    }
+
+    fn find_dependants(&mut self) -> Result<()> {
+        for (index, &pair) in self.held.keys().enumerate() {
+            for number in 0..self.sides.expand(self.terms, pair)? {
+                let demand = self.sides.demand(&self.terms.labels, pair, number)?;
+                // A step that can always stay where it is never fails.
+                if !demand.answers.iter().any(|(allowed, next)| allowed.is_everything() && *next == pair) {
+                    let answering = demand.answers.iter().filter_map(|(_, next)| self.held.get_index_of(next));
+                    self.dependants.extend(answering.map(|next| (next as u32, (index as u32, number as u32))));
+                }
+            }
+            self.terms.check_budget()?;
+        }
+        // One entry that no pair has, so that the list is made only once.
+        self.dependants.push((u32::MAX, (0, 0)));
+        self.dependants.sort_unstable();
+        Ok(())
     }
 }

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 pub const MOST_BYTES: usize = 1 << 30;
 const FORMAT: &str = "rcnt-certificate";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -39,11 +39,11 @@ pub fn open(bytes: &[u8]) -> Result<Vec<&str>, String> {
     if header.format != FORMAT {
         return Err(FOREIGN.to_owned());
     }
-    if header.version != VERSION {
+    if !(1..=VERSION).contains(&header.version) {
         let advice =
             if header.version > VERSION { "it was written by a newer rcnt" } else { "there never was such a version" };
         return Err(format!(
-            "the certificate has format version {}, and this rcnt reads version {VERSION}: {advice}",
+            "the certificate has format version {}, and this rcnt reads versions 1 to {VERSION}: {advice}",
             header.version
         ));
     }

@@ -1,4 +1,4 @@
-//! The records of format version 1. Released files must stay readable, so change nothing here in place.
+//! The records of the format. Released files must stay readable, so add records here, and change none.
 //!
 //! Each kind of record has a table of its own, numbered from 0, and a record refers only to earlier ones.
 
@@ -14,9 +14,14 @@ pub type LinkText = (String, String, String);
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Record {
+    /// Starts new tables, for a lemma with these values of its data variables. A `sum` that receives is
+    /// written out up to so many summands.
+    Section(String, Vec<Datum>, u32),
     Links(Vec<LinkText>),
     Label(Index, ActionRecord),
     Messages(Vec<Call>),
+    /// Messages and actions: whole families by name, and single members. It shares the table of `messages`.
+    Selection(Vec<String>, Vec<Call>),
     Term(OpRecord, Vec<Index>),
     /// A row of labels and states for each state.
     System(Vec<Vec<(Index, Index)>>),
@@ -34,6 +39,12 @@ pub enum Datum {
     Number(i64),
     /// An address, `?` or a constant.
     Name(String),
+    Built {
+        built: Call,
+    },
+    List {
+        list: Vec<Datum>,
+    },
     Set {
         set: Vec<Datum>,
     },
@@ -60,11 +71,14 @@ pub enum OpRecord {
     Name(Call),
     /// A system and one of its states.
     State(Index, Index),
+    /// An item, the number of a term in it, and the values of the variables that the term uses.
+    Deferred(String, Index, Vec<Datum>),
     Sum,
     Prefix(Index),
     Snd(Call),
     Rcv(Call),
     Do(Call),
+    Tau,
     Sense(String),
     Deploy(String),
     Local(String),
@@ -104,6 +118,17 @@ pub enum StepRecord {
     Rsp(Index, Vec<Index>),
     Cluster(Index, Vec<Index>),
     Expansion(Index, Vec<Index>),
+    /// A term, and the sum of its first steps.
+    FirstSteps(Index, Index),
+    /// An instance of an earlier lemma.
+    Lemma(String, Vec<Datum>),
+}
+
+impl StepRecord {
+    /// How many theorems it adds.
+    pub fn conclusions(&self) -> usize {
+        if let StepRecord::Rsp(_, each) | StepRecord::Cluster(_, each) = self { each.len() } else { 1 }
+    }
 }
 
 /// A label, and the earlier tests that must pass or fail before and after the step.

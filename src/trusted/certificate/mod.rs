@@ -3,8 +3,9 @@
 
 pub mod envelope;
 pub mod format;
+mod names;
 mod read;
 mod tables;
 
 pub use envelope::MOST_BYTES;
-pub use read::verify;
+pub use read::read;

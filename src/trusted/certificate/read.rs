@@ -1,165 +1,239 @@
-//! Verifying the lemmas of a script from a certificate, with the kernel and witness replay alone.
+//! Bringing the evidence in a certificate before the judge, with the kernel and the operational rules alone.
 
 use super::envelope;
-use super::format::{EvidenceRecord, Index, Record, StepRecord, TestRecord};
-use super::tables::{Checked, Flaw, Tables, entries, entry};
-use crate::script::{Prover, Status, Verdict};
+use super::format::{Datum, EvidenceRecord, Index, Record, StepRecord, TestRecord};
+use super::names::{Checked, Flaw, Names};
+use super::tables::{Tables, entries, entry};
 use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::stack::deep;
+use crate::trusted::judge::{Evidence, Judge, Status};
 use crate::trusted::kernel::Kernel;
-use crate::trusted::kernel::refinement::{Claim, Obligations};
+use crate::trusted::kernel::refinement::WrittenObligations;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::semantics::formula::{Formula, Signed, Test};
-use crate::trusted::semantics::game::Topology;
-use crate::trusted::semantics::{Semantics, difference, run};
-use crate::trusted::syntax::ast::Relation;
-use crate::trusted::term::Link;
-use crate::trusted::theory::Lemma;
-use crate::trusted::topology::{Set, Space};
+use crate::trusted::semantics::Semantics;
+use crate::trusted::semantics::difference::Difference;
+use crate::trusted::semantics::game::Game;
+use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
+use crate::trusted::term::{Link, Value};
+use crate::trusted::theory::Theory;
+use crate::trusted::topology::{Set, Space, Topology};
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
 
-/// A verdict for each of `lemmas`, or why the file as a whole is rejected.
-pub fn verify(prover: &mut Prover, lemmas: &[usize], bytes: &[u8]) -> Result<Vec<Verdict>, Diagnostic> {
-    let mut reader = Reader {
-        tables: Tables::new(&prover.kernel.terms.signature),
-        branches: Vec::new(),
-        evidence: FxHashMap::default(),
-    };
-    for (number, line) in (2..).zip(envelope::open(bytes).map_err(Diagnostic::error)?) {
-        let record = serde_json::from_str(line)
-            .map_err(|_| Diagnostic::error(format!("line {number} of the certificate is not a valid record")))?;
-        reader.read(&mut prover.kernel, record);
-    }
-    let theory = Rc::clone(&prover.theory);
-    let judge = |&index: &usize| {
-        let lemma = &theory.lemmas[index];
-        let mut verdict = Verdict::new(lemma);
-        match reader.check(prover, lemma) {
-            Ok(rules) => (verdict.status, verdict.rules) = (Status::Proved, rules),
-            Err(Flaw(reason)) => verdict.diagnostics.push(
-                Diagnostic::error(format!("the certificate is rejected for lemma `{}`: {reason}", lemma.name))
-                    .at(lemma.name_span, "not verified")
-                    .help("if the script has changed, write a new certificate with `rcnt check --certificate`"),
-            ),
-        }
-        verdict
-    };
-    Ok(lemmas.iter().map(judge).collect())
+/// What was found about a lemma, beside its status, which the judge has.
+#[derive(Clone, Default)]
+pub struct Findings {
+    /// Why a piece of evidence for it was refused.
+    pub flaw: Option<Flaw>,
+    /// Those of the lemmas that it cites.
+    pub cited_rules: RuleSet,
 }
 
-struct Reader {
-    tables: Tables,
+/// Reads the evidence for the lemmas that are `wanted`, and for the equations that they may cite.
+/// An error rejects the file as a whole.
+pub fn read(
+    theory: &Theory,
+    judge: &mut Judge,
+    budget: Budget,
+    wanted: &[bool],
+    bytes: &[u8],
+) -> Result<Vec<Findings>, Diagnostic> {
+    let names = Names::new(&theory.program.declarations);
+    let mut reader = Reader {
+        theory,
+        judge,
+        lemmas: theory.lemmas.iter().enumerate().map(|(index, lemma)| (&*lemma.name, index)).collect(),
+        findings: vec![Findings::default(); theory.lemmas.len()],
+    };
+    // Version 1 has one section for all lemmas, in which every `sum` is written out.
+    let mut section = Some(Section::new(theory, &names, budget, SUM_INSTANCES, Ok(Vec::new())));
+    for (number, line) in (2..).zip(envelope::open(bytes).map_err(Diagnostic::error)?) {
+        let invalid = |_| Diagnostic::error(format!("line {number} of the certificate is not a valid record"));
+        match (serde_json::from_str(line).map_err(invalid)?, &mut section) {
+            (Record::Section(name, values, most_listed), _) => {
+                let is_needed = |&index: &usize| {
+                    wanted[index] || theory.lemmas[index].is_equation() && !theory.lemmas[index].negated
+                };
+                let most_listed = u128::from(most_listed).min(SUM_INSTANCES);
+                section = None;
+                if reader.lemmas.get(&*name).is_some_and(is_needed) {
+                    section = Some(Section::new(theory, &names, budget, most_listed, names.values(&values)));
+                }
+            }
+            (record, Some(section)) => reader.read(section, record),
+            (_, None) => {}
+        }
+    }
+    Ok(reader.findings)
+}
+
+struct Reader<'a> {
+    theory: &'a Theory,
+    judge: &'a mut Judge,
+    lemmas: FxHashMap<&'a str, usize>,
+    findings: Vec<Findings>,
+}
+
+/// The records that share one store.
+struct Section<'a> {
+    kernel: Kernel,
+    tables: Tables<'a>,
+    /// Those of the lemma's data variables.
+    values: Checked<Vec<Value>>,
     /// The `set` records. Their meaning depends on the lemma's assumption, so each lemma builds its own.
     branches: Vec<Checked<(Link, Index, Index)>>,
-    evidence: FxHashMap<String, EvidenceRecord>,
+    cited_rules: RuleSet,
 }
 
-impl Reader {
-    fn read(&mut self, kernel: &mut Kernel, record: Record) {
-        let tables = &mut self.tables;
+impl Reader<'_> {
+    fn read(&mut self, section: &mut Section<'_>, record: Record) {
+        let Section { kernel, tables, .. } = section;
         match record {
             Record::Links(links) => tables.constraints.push(tables.constraint(kernel, &links)),
             Record::Label(links, action) => {
                 let action = tables.action(&mut kernel.terms.signature, &action);
-                tables.labels.push(
-                    action.and_then(|action| Ok(kernel.terms.labels.label(entry(&tables.constraints, links)?, action))),
-                );
+                let label = |action| Ok(kernel.terms.labels.label(entry(&tables.constraints, links)?, action));
+                tables.labels.push(action.and_then(label));
             }
             Record::Messages(calls) => {
-                let members =
-                    calls.iter().map(|call| tables.message(&kernel.terms.signature, call)).collect::<Checked<Vec<_>>>();
-                tables.message_sets.push(members.map(|members| kernel.terms.signature.message_set(members)));
+                tables.message_sets.push(tables.selection(&mut kernel.terms.signature, &[], &calls))
+            }
+            Record::Selection(families, calls) => {
+                tables.message_sets.push(tables.selection(&mut kernel.terms.signature, &families, &calls))
             }
             Record::Term(op, children) => tables.terms.push(tables.term(kernel, &op, &children)),
             Record::System(rows) => tables.systems.push(tables.system(kernel, &rows)),
+            Record::Step(StepRecord::Lemma(name, values)) => {
+                let theorem = self.cite(section, &name, &values);
+                section.tables.theorems.push(theorem);
+            }
             Record::Step(step) => match tables.step(kernel, &step) {
                 Ok(theorems) => tables.theorems.extend(theorems.into_iter().map(Ok)),
-                Err(flaw) => {
-                    let count = if let StepRecord::Rsp(_, each) | StepRecord::Cluster(_, each) = &step {
-                        each.len()
-                    } else {
-                        1
-                    };
-                    tables.theorems.extend(std::iter::repeat_n(Err(flaw), count));
-                }
+                Err(flaw) => tables.theorems.extend(std::iter::repeat_n(Err(flaw), step.conclusions())),
             },
             Record::Set(from, to, low, high) => {
-                self.branches.push(tables.link(&from, &to).map(|link| (link, low, high)))
+                section.branches.push(tables.names.link(&from, &to).map(|link| (link, low, high)))
             }
-            Record::Lemma(name, evidence) => _ = self.evidence.insert(name, evidence),
+            Record::Lemma(name, evidence) => {
+                let Some(&index) = self.lemmas.get(&*name) else { return };
+                let outcome = self.weigh(section, index, &evidence);
+                let findings = &mut self.findings[index];
+                findings.cited_rules = findings.cited_rules.union(section.cited_rules);
+                match outcome {
+                    Ok(Status::Proved) => {}
+                    Ok(_) => findings.flaw = Some("what it proves is the opposite of this claim".into()),
+                    Err(flaw) => findings.flaw = Some(flaw),
+                }
+            }
+            Record::Section(..) => {}
         }
+    }
+
+    fn cite(
+        &self,
+        section: &mut Section<'_>,
+        name: &str,
+        values: &[Datum],
+    ) -> Checked<crate::trusted::kernel::Theorem> {
+        let index = self.lemmas.get(name).copied().filter(|&index| self.judge.status(index) == Status::Proved);
+        let index =
+            index.ok_or_else(|| format!("it cites the lemma `{}`, which is not verified", name.escape_debug()))?;
+        section.cited_rules =
+            section.cited_rules.union(self.judge.rules(index)).union(self.findings[index].cited_rules);
+        Ok(self.judge.cite(&mut section.kernel, index, &section.tables.names.values(values)?)?)
     }
 
     /// The claim comes from the script; the certificate only offers evidence for it.
-    fn check(&self, prover: &mut Prover, lemma: &Lemma) -> Checked<RuleSet> {
-        let evidence = self.evidence.get(&*lemma.name).ok_or_else(|| "it holds no proof of this lemma".to_owned())?;
-        let other_claim = || Flaw::from("what it proves is not this claim".to_owned());
-        let sides = prover.sides(lemma)?;
-        let (is_refinement, is_rooted) = (lemma.relation == Relation::Refines, lemma.relation == Relation::Rooted);
+    fn weigh(&mut self, section: &mut Section<'_>, index: usize, evidence: &EvidenceRecord) -> Checked<Status> {
+        let Section { kernel, tables, values, branches, .. } = section;
+        let (lemma, values) = (&self.theory.lemmas[index], &values.clone()?);
+        if !self.theory.has_instance(&kernel.terms, lemma, values) {
+            return Err("it gives other values than the variables of this claim take".into());
+        }
+        let claim = self.theory.claim(&mut kernel.terms, lemma, values)?;
+        let mut weigh =
+            |kernel: &mut Kernel, evidence: Evidence<'_>| Ok(self.judge.weigh(kernel, index, values, evidence)?);
         match evidence {
-            EvidenceRecord::Theorem(index) if !is_refinement && !lemma.negated => {
-                let theorem = entry(&self.tables.theorems, *index)?;
-                ([theorem.left(), theorem.right()] == prover.equation(sides, is_rooted))
-                    .then_some(theorem.rules())
-                    .ok_or_else(other_claim)
-            }
-            // A difference in the first step says nothing about `~`.
-            EvidenceRecord::Formula { rooted, tests } if !is_refinement && lemma.negated && (is_rooted || !rooted) => {
+            EvidenceRecord::Theorem(theorem) => weigh(kernel, Evidence::Theorem(entry(&tables.theorems, *theorem)?)),
+            EvidenceRecord::Formula { rooted, tests } => {
                 let formula = Formula {
-                    tests: tests.iter().map(|test| self.test(test)).collect::<Checked<_>>()?,
+                    tests: tests.iter().map(|own| test(tables, own)).collect::<Checked<_>>()?,
                     rooted: *rooted,
                 };
-                difference::replay(&mut prover.kernel.terms, &mut Semantics::default(), formula, sides)?;
-                Ok(RuleSet::default())
-            }
-            EvidenceRecord::Obligations { obligations, expansions } if is_refinement && !lemma.negated => {
-                let claim = Claim { left: sides[0], right: sides[1], assumption: prover.assumption(lemma)? };
-                let kernel = &mut prover.kernel;
-                let space = Space::new(&kernel.manager, &kernel.terms.labels, &claim.assumption)?;
-                let mut built = FxHashMap::from_iter([(0, space.nothing()), (1, space.everything())]);
-                let obligation = |&(left, right, set): &(Index, Index, Index)| {
-                    Ok((
-                        (entry(&self.tables.terms, left)?, entry(&self.tables.terms, right)?),
-                        self.set(&space, set, &mut built)?,
-                    ))
-                };
-                let obligations = obligations.iter().map(obligation).collect::<Checked<Obligations>>()?;
-                Ok(kernel.refines(&claim, &obligations, &entries(&self.tables.theorems, expansions)?)?.rules())
-            }
-            EvidenceRecord::Topology(links) if is_refinement && lemma.negated => {
-                let topology =
-                    Topology::new(links.iter().map(|(from, to)| self.tables.link(from, to)).collect::<Checked<_>>()?);
-                let under = prover.assumption(lemma)?;
-                run::replay(
-                    &mut prover.kernel.terms,
-                    (sides[0], sides[1]),
-                    &under.constraints,
-                    under.symmetric,
-                    topology,
+                let semantics = &mut Semantics::default();
+                let difference = Difference::replay(
+                    &mut Evaluator::new(&mut kernel.terms, semantics),
+                    formula,
+                    [claim.left, claim.right],
                 )?;
-                Ok(RuleSet::default())
+                weigh(kernel, Evidence::Difference(&difference, &[]))
             }
-            _ => Err(other_claim()),
+            EvidenceRecord::Obligations { obligations, expansions } => {
+                let mut sides = match &expansions[..] {
+                    [] => kernel.sides(&claim)?,
+                    _ => kernel.expanded_sides(&claim, &entries(&tables.theorems, expansions)?)?,
+                };
+                let space = &*sides.space();
+                let mut built = FxHashMap::from_iter([(0, space.nothing()), (1, space.everything())]);
+                let mut written = WrittenObligations::default();
+                for &(left, right, topologies) in obligations {
+                    let pair = (entry(&tables.terms, left)?, entry(&tables.terms, right)?);
+                    written.insert(pair, set(branches, space, topologies, &mut built)?);
+                }
+                let obligations = sides.numbered(&mut kernel.terms, &written)?;
+                let refinement = kernel.refines(&mut sides, &obligations)?;
+                weigh(kernel, Evidence::Refinement(&refinement))
+            }
+            EvidenceRecord::Topology(links) => {
+                let topology =
+                    Topology::new(links.iter().map(|(from, to)| tables.names.link(from, to)).collect::<Checked<_>>()?);
+                let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;
+                weigh(kernel, Evidence::Failure(&failure))
+            }
         }
     }
+}
 
-    fn test(&self, (point, before, after): &TestRecord) -> Checked<Test> {
-        let parts = |parts: &[(Index, bool)]| {
-            parts.iter().map(|&(test, passes)| Signed { test: test as usize, passes }).collect()
-        };
-        Ok(Test { point: entry(&self.tables.labels, *point)?, before: parts(before), after: parts(after) })
+impl<'a> Section<'a> {
+    fn new(
+        theory: &'a Theory,
+        names: &'a Names<'a>,
+        budget: Budget,
+        most_listed: u128,
+        values: Checked<Vec<Value>>,
+    ) -> Section<'a> {
+        let mut terms = theory.store(budget);
+        terms.most_listed = most_listed;
+        let tables = Tables::new(&theory.program, names);
+        Section {
+            kernel: Kernel::new(terms, false),
+            tables,
+            values,
+            branches: Vec::new(),
+            cited_rules: RuleSet::default(),
+        }
     }
+}
 
-    fn set(&self, space: &Space, index: Index, built: &mut FxHashMap<Index, Set>) -> Checked<Set> {
-        if let Some(known) = built.get(&index) {
-            return Ok(known.clone());
-        }
-        let (link, low, high) = entry(&self.branches, index - 2)?;
-        if low.max(high) >= index {
-            return Err("a set refers to one that does not come before it".to_owned().into());
-        }
-        let (low, high) = (deep(|| self.set(space, low, built))?, deep(|| self.set(space, high, built))?);
-        Ok(built.entry(index).or_insert(space.branch(link, &low, &high)?).clone())
+fn test(tables: &Tables<'_>, (point, before, after): &TestRecord) -> Checked<Test> {
+    let parts =
+        |parts: &[(Index, bool)]| parts.iter().map(|&(test, passes)| Signed { test: test as usize, passes }).collect();
+    Ok(Test { point: entry(&tables.labels, *point)?, before: parts(before), after: parts(after) })
+}
+
+fn set(
+    branches: &[Checked<(Link, Index, Index)>],
+    space: &Space,
+    index: Index,
+    built: &mut FxHashMap<Index, Set>,
+) -> Checked<Set> {
+    if let Some(known) = built.get(&index) {
+        return Ok(known.clone());
     }
+    let (link, low, high) = entry(branches, index - 2)?;
+    if low.max(high) >= index {
+        return Err("a set refers to one that does not come before it".into());
+    }
+    let (low, high) = (deep(|| set(branches, space, low, built))?, deep(|| set(branches, space, high, built))?);
+    Ok(built.entry(index).or_insert(space.branch(link, &low, &high)?).clone())
 }

@@ -1,65 +1,32 @@
 //! Reading records into the store of the script in hand. Every name is looked up in that script, and every
 //! theorem is made anew by the kernel. A record that fails spoils only those that refer to it.
 
-use super::format::{ARROWS, ActionRecord, ArgumentRecord, Call, Datum, Index, LinkText, OpRecord, StepRecord};
+use super::format::{ARROWS, ActionRecord, ArgumentRecord, Call, Index, LinkText, OpRecord, StepRecord};
+use super::names::{Checked, Declared, Names};
 use crate::support::limits;
-use crate::support::stop::Stop;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Argument, Rule};
-use crate::trusted::term::data::sorted;
 use crate::trusted::term::{
-    Action, Address, Constraint, Family, Instance, Internal, Label, Linear, Link, Literal, Message, MessageSet, Op,
-    Signature, System, Term, Value,
+    Action, Constraint, Internal, Label, Linear, Link, Literal, Message, MessageSet, Op, Selection, Signature, System,
+    Term,
 };
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use crate::trusted::theory::Program;
 use std::rc::Rc;
-
-/// Why a record cannot be used.
-#[derive(Clone)]
-pub struct Flaw(pub Rc<str>);
-
-pub type Checked<T> = Result<T, Flaw>;
-
-impl From<String> for Flaw {
-    fn from(reason: String) -> Flaw {
-        Flaw(reason.into())
-    }
-}
-
-impl From<Stop> for Flaw {
-    fn from(stop: Stop) -> Flaw {
-        match stop {
-            Stop::Invalid(error) | Stop::Limit(error) => error.message.into(),
-            Stop::Growth { .. } => "the states never end".to_owned().into(),
-            Stop::Rejected(rejection) => rejection.to_string().into(),
-        }
-    }
-}
 
 pub fn entry<T: Clone>(table: &[Checked<T>], index: Index) -> Checked<T> {
     table
         .get(index as usize)
         .cloned()
-        .unwrap_or_else(|| Err("a record refers to one that does not come before it".to_owned().into()))
+        .unwrap_or_else(|| Err("a record refers to one that does not come before it".into()))
 }
 
 pub fn entries<T: Clone>(table: &[Checked<T>], indices: &[Index]) -> Checked<Vec<T>> {
     indices.iter().map(|&index| entry(table, index)).collect()
 }
 
-#[derive(Clone, Copy)]
-enum Declared {
-    Address(Address),
-    Constant(u32),
-    Message(usize),
-    Action(usize),
-    Definition(usize),
-}
-
-#[derive(Default)]
-pub struct Tables {
-    names: FxHashMap<Rc<str>, Declared>,
+pub struct Tables<'a> {
+    program: &'a Program,
+    pub names: &'a Names<'a>,
     pub constraints: Vec<Checked<Constraint>>,
     pub labels: Vec<Checked<Label>>,
     pub message_sets: Vec<Checked<MessageSet>>,
@@ -68,102 +35,47 @@ pub struct Tables {
     pub theorems: Vec<Checked<Theorem>>,
 }
 
-impl Tables {
-    pub fn new(signature: &Signature) -> Tables {
-        let mut names: FxHashMap<Rc<str>, Declared> =
-            FxHashMap::from_iter([("?".into(), Declared::Address(Address::UNKNOWN))]);
-        let name = |family: &Family| Rc::clone(&family.name);
-        names.extend(
-            signature.addresses.iter().cloned().zip(signature.known_addresses().into_iter().map(Declared::Address)),
-        );
-        names.extend(signature.constants.iter().cloned().zip((0..).map(Declared::Constant)));
-        names.extend(signature.message_families().map(name).zip((0..).map(Declared::Message)));
-        names.extend(signature.actions.iter().map(name).zip((0..).map(Declared::Action)));
-        names.extend(signature.definitions.iter().map(|(_, family)| name(family)).zip((0..).map(Declared::Definition)));
-        Tables { names, ..Tables::default() }
+impl<'a> Tables<'a> {
+    pub fn new(program: &'a Program, names: &'a Names<'a>) -> Tables<'a> {
+        let (constraints, labels, message_sets, terms, systems, theorems) = Default::default();
+        Tables { program, names, constraints, labels, message_sets, terms, systems, theorems }
     }
 
-    fn declared<T>(&self, name: &str, what: &str, pick: impl Fn(Declared) -> Option<T>) -> Checked<T> {
-        self.names
-            .get(name)
-            .copied()
-            .and_then(pick)
-            .ok_or_else(|| format!("the script has no {what} `{}`", name.escape_debug()).into())
+    fn message(&self, signature: &mut Signature, call: &Call) -> Checked<Message> {
+        Ok(signature.message(self.names.message(call)?))
     }
 
-    pub fn address(&self, name: &str) -> Checked<Address> {
-        self.declared(
-            name,
-            "address",
-            |found| if let Declared::Address(address) = found { Some(address) } else { None },
-        )
+    fn internal(&self, signature: &mut Signature, call: &Call) -> Checked<Internal> {
+        Ok(signature.internal(self.names.action(call)?))
     }
 
-    /// A link between declared addresses.
-    pub fn link(&self, from: &str, to: &str) -> Checked<Link> {
-        let link = Link { from: self.address(from)?, to: self.address(to)? };
-        if link.from.is_known() && link.to.is_known() {
-            Ok(link)
-        } else {
-            Err("a topology has no links of `?`".to_owned().into())
-        }
-    }
-
-    fn value(&self, datum: &Datum) -> Checked<Value> {
-        Ok(match datum {
-            Datum::Bool(truth) => Value::Bool(*truth),
-            Datum::Number(number) => Value::Int(*number),
-            Datum::Name(name) => self.declared(name, "value", |found| match found {
-                Declared::Address(address) => Some(Value::Address(address)),
-                Declared::Constant(constant) => Some(Value::Constant(constant)),
-                _ => None,
-            })?,
-            Datum::Set { set } => {
-                Value::Set(sorted(set.iter().map(|member| self.value(member)).collect::<Checked<Vec<Value>>>()?))
+    pub fn selection(&self, signature: &mut Signature, families: &[String], calls: &[Call]) -> Checked<MessageSet> {
+        let (mut messages, mut actions) = (Selection::default(), Selection::default());
+        for name in families {
+            match self.names.number(name, Declared::Action, "action") {
+                Ok(family) => actions.families.push(family),
+                Err(_) => messages.families.push(self.names.message_family(name)?),
             }
-            Datum::Map { map } => {
-                let entries = map.iter().map(|(key, value)| Ok((self.value(key)?, self.value(value)?)));
-                Value::Map(entries.collect::<Checked<BTreeMap<Value, Value>>>()?.into_iter().collect())
-            }
-        })
-    }
-
-    fn instance(&self, index: usize, family: &Family, data: &[Datum]) -> Checked<Instance> {
-        let arguments = data.iter().map(|datum| self.value(datum)).collect::<Checked<Vec<Value>>>()?;
-        if arguments.len() != family.parameters.len()
-            || !family.parameters.iter().zip(&arguments).all(|(sort, value)| sort.contains(value))
-        {
-            return Err(format!(
-                "in the script, `{}` does not take the arguments that the certificate gives it",
-                family.name
-            )
-            .into());
         }
-        Ok(Instance { family: index, arguments })
-    }
-
-    pub fn message(&self, signature: &Signature, (name, data): &Call) -> Checked<Message> {
-        let family =
-            self.declared(
-                name,
-                "message",
-                |found| if let Declared::Message(family) = found { Some(family) } else { None },
-            )?;
-        let instance = self.instance(family, signature.message_family(family), data)?;
-        signature.message(&instance).ok_or_else(|| format!("the script has no such `{name}`").into())
-    }
-
-    fn internal(&self, signature: &mut Signature, (name, data): &Call) -> Checked<Internal> {
-        let family = self
-            .declared(name, "action", |found| if let Declared::Action(family) = found { Some(family) } else { None })?;
-        Ok(signature.internal(self.instance(family, &signature.actions[family], data)?))
+        for call in calls {
+            match self.names.number(&call.0, Declared::Action, "action") {
+                Ok(family) => actions.members.push((family, self.internal(signature, call)?)),
+                Err(_) => messages.members.push((self.names.message_family(&call.0)?, self.message(signature, call)?)),
+            }
+        }
+        Ok(signature.select(
+            Selection::new(messages.families, messages.members),
+            Selection::new(actions.families, actions.members),
+        ))
     }
 
     pub fn action(&self, signature: &mut Signature, record: &ActionRecord) -> Checked<Action> {
         Ok(match record {
             ActionRecord::Tau => Action::Tau,
             ActionRecord::Internal(call) => Action::Internal(self.internal(signature, call)?),
-            ActionRecord::Nsnd(call, sender) => Action::Send(self.message(signature, call)?, self.address(sender)?),
+            ActionRecord::Nsnd(call, sender) => {
+                Action::Send(self.message(signature, call)?, self.names.address(sender)?)
+            }
             ActionRecord::Nrcv(call) => Action::Receive(self.message(signature, call)?),
         })
     }
@@ -173,14 +85,14 @@ impl Tables {
             let &(_, up, multi_hop) =
                 ARROWS.iter().find(|known| known.0 == arrow).ok_or_else(|| "a link has an unknown arrow".to_owned())?;
             let link = if multi_hop {
-                self.link(from, to)?
+                self.names.link(from, to)?
             } else {
-                Link { from: self.address(from)?, to: self.address(to)? }
+                Link { from: self.names.address(from)?, to: self.names.address(to)? }
             };
             Ok(Literal { link, multi_hop, up })
         };
         let literals = links.iter().map(literal).collect::<Checked<_>>()?;
-        kernel.terms.labels.constraint(literals).ok_or_else(|| "a constraint is ill-formed".to_owned().into())
+        kernel.terms.labels.constraint(literals).ok_or_else(|| "a constraint is ill-formed".into())
     }
 
     pub fn system(&self, kernel: &mut Kernel, rows: &[Vec<(Index, Index)>]) -> Checked<System> {
@@ -198,7 +110,7 @@ impl Tables {
     pub fn term(&self, kernel: &mut Kernel, op: &OpRecord, children: &[Index]) -> Checked<Term> {
         let (op, children) = (self.op(kernel, op)?, entries(&self.terms, children)?);
         if op.arity().is_some_and(|arity| arity != children.len()) {
-            return Err("an operator has the wrong number of operands".to_owned().into());
+            return Err("an operator has the wrong number of operands".into());
         }
         kernel.terms.check_budget()?;
         Ok(kernel.terms.make(op, &children))
@@ -213,18 +125,20 @@ impl Tables {
         Ok(match record {
             OpRecord::Zero => Op::Zero,
             OpRecord::Bound(index) if *index < limits::NESTING => Op::Bound(*index),
-            OpRecord::Bound(_) => return Err("a variable is bound too far away".to_owned().into()),
+            OpRecord::Bound(_) => return Err("a variable is bound too far away".into()),
             OpRecord::Variable(name) => Op::Variable(Tables::variable(signature, name)),
-            OpRecord::Name((name, data)) => {
-                let family = self.declared(name, "definition", |found| {
-                    if let Declared::Definition(family) = found { Some(family) } else { None }
-                })?;
-                Op::Name(signature.name(self.instance(family, &signature.definitions[family].1, data)?))
+            OpRecord::Name(call) => Op::Name(signature.name(self.names.definition(call)?)),
+            OpRecord::Deferred(item, number, values) => {
+                let closure = self.program.closure_at(item, *number, self.names.values(values)?);
+                let deferred =
+                    kernel.terms.defer(closure.ok_or_else(|| format!("`{}` has changed", item.escape_debug()))?);
+                kernel.terms.op(deferred)
             }
+            OpRecord::Tau => Op::Silent,
             OpRecord::State(system, state) => {
                 let system = entry(&self.systems, *system)?;
                 if !kernel.terms.linear(system).states().contains(state) {
-                    return Err("a system has no such state".to_owned().into());
+                    return Err("a system has no such state".into());
                 }
                 let name = kernel.terms.generated(system, *state);
                 kernel.terms.op(name)
@@ -234,14 +148,14 @@ impl Tables {
             OpRecord::Snd(call) => Op::Send(self.message(signature, call)?),
             OpRecord::Rcv(call) => Op::Receive(self.message(signature, call)?),
             OpRecord::Do(call) => Op::Do(self.internal(signature, call)?),
-            OpRecord::Sense(address) => Op::Sense(self.address(address)?),
-            OpRecord::Deploy(address) => Op::Deploy(self.address(address)?),
-            OpRecord::Local(address) => Op::Local(self.address(address)?),
+            OpRecord::Sense(address) => Op::Sense(self.names.address(address)?),
+            OpRecord::Deploy(address) => Op::Deploy(self.names.address(address)?),
+            OpRecord::Local(address) => Op::Local(self.names.address(address)?),
             OpRecord::Parallel => Op::Parallel,
             OpRecord::LeftMerge => Op::LeftMerge,
             OpRecord::CommunicationMerge => Op::CommunicationMerge,
             OpRecord::Restrict(links) => Op::Restrict(entry(&self.constraints, *links)?),
-            OpRecord::Hide(address) => Op::Hide(self.address(address)?),
+            OpRecord::Hide(address) => Op::Hide(self.names.address(address)?),
             OpRecord::Abstract(set) => Op::Abstract(entry(&self.message_sets, *set)?),
             OpRecord::Encap(set) => Op::Encap(entry(&self.message_sets, *set)?),
             OpRecord::Rec => Op::Rec,
@@ -255,7 +169,7 @@ impl Tables {
             ArgumentRecord::Action(action) => self.action(signature, action)?.into(),
             ArgumentRecord::Message(call) => self.message(signature, call)?.into(),
             ArgumentRecord::Messages(set) => entry(&self.message_sets, *set)?.into(),
-            ArgumentRecord::Address(address) => self.address(address)?.into(),
+            ArgumentRecord::Address(address) => self.names.address(address)?.into(),
         })
     }
 
@@ -290,6 +204,8 @@ impl Tables {
             }
             // Seen through, so that the verdict lists every axiom that it rests on.
             StepRecord::Cite(premise, _) => Ok(theorem(premise)?),
+            StepRecord::Lemma(..) => return Err("only the judge can cite a lemma".into()),
+            StepRecord::FirstSteps(own, sum) => kernel.step(term(own)?, Some(term(sum)?)),
             StepRecord::Fold(premise, recursion) => kernel.fold(theorem(premise)?, term(recursion)?),
             StepRecord::Expansion(own, parts) => kernel.expansion(term(own)?, &entries(&self.theorems, parts)?),
         };

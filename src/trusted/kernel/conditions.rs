@@ -25,6 +25,7 @@ pub fn inspect(terms: &mut Terms, function: Function, values: &[Argument]) -> Re
         }
         (Function::Communicates, &[A::Action(action)]) => action.message().is_some(),
         (Function::Has, &[A::Messages(set), A::Message(message)]) => terms.signature.has(set, message),
+        (Function::Has, &[A::Messages(set), A::Action(action)]) => terms.selects(set, action),
         (Function::OccursIn, &[A::Term(body)]) => terms.occurs(body, |_| true),
         (Function::AllInclude, &[A::Term(sum), A::Constraint(links)]) => terms.steps(sum).is_some_and(|steps| {
             steps.iter().all(|&(label, _)| terms.labels.includes(terms.labels.parts(label).0, links))

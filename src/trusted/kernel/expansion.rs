@@ -1,15 +1,20 @@
-//! The expansion law: the first steps of a network, from those of its parts.
+//! The rules that give first steps by the operational rules: Exp and Step.
 //!
-//! It is derivable from Br, LM, S, Sync, Res, Abs and Ecp, and a property test holds the two equal. It is
-//! much faster, because it asks a part only for the receives of a message that is being sent.
+//! Both are derivable from the axioms, and property tests hold them equal. They are much faster, because
+//! they ask a part only for the receives of a message that is being sent.
 
-use super::instance::{hidden_action, hidden_links};
 use super::{Inference, Kernel, Theorem, require};
-use crate::support::limits::STEPS_OF_ONE_STATE;
-use crate::support::stack::deep;
-use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Grade, Rule};
-use crate::trusted::term::{Action, Address, FxIndexMap, Label, Message, Op, Step, Term, Terms};
+use crate::trusted::semantics::Semantics;
+use crate::trusted::semantics::compose::{AllSteps, Composer, Joint, Parts};
+use crate::trusted::semantics::exploration::Exploration;
+use crate::trusted::semantics::skeleton::Skeleton;
+use crate::trusted::term::{
+    Action, Constraint, Label, Labels, Message, Query, Selection, State, Step, System, Term, Terms,
+};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 impl Kernel {
     /// ```text
@@ -18,217 +23,97 @@ impl Kernel {
     /// f(t1..tn) = the sum of its first steps
     /// ```
     pub fn expansion(&mut self, term: Term, parts: &[Theorem]) -> Result<Theorem> {
+        let mut rest = parts;
+        let (skeleton, operands) = Skeleton::cut(&self.terms, term, &mut |operand| {
+            let is_part = !self.terms.op(operand).is_static() || rest.first().is_some_and(|part| part.left == operand);
+            rest = if is_part { rest.get(1..).unwrap_or(&[]) } else { rest };
+            is_part
+        });
+        require(parts.iter().map(|part| part.left).eq(operands), Rejection::Mismatch)?;
+        for part in parts {
+            require(part.grade == Grade::Strong, Rejection::NotStrong)?;
+            require(self.terms.is_head_normal(part.right), Rejection::NotHeadNormal)?;
+        }
+        let state: Vec<(Term, Term)> = parts.iter().map(|part| (part.left, part.right)).collect();
+        let (terms, mut joint) = (&mut self.terms, Joint::new(&skeleton));
+        let expanded = &mut ExpandedParts { semantics: &mut self.semantics, steps: Vec::new() };
+        Composer {
+            terms,
+            skeleton: &skeleton,
+            parts: expanded,
+            filter: &mut AllSteps,
+            state: &state,
+            joint: &mut joint,
+        }
+        .all_steps()?;
         let mut steps = Vec::new();
-        self.composer.compose(&mut self.terms, term, parts, &mut steps)?;
-        let sum = self.terms.sum_of_steps(steps);
+        for (label, locals) in joint.iter() {
+            let targets: Vec<Term> = locals.iter().map(|local| local.0).collect();
+            steps.push((label, skeleton.build(terms, &targets)));
+        }
+        let sum = terms.sum_of_steps(steps);
         self.conclude(term, sum, Some(Rule::Exp), parts, || Inference::Expansion(term, parts.into()))
     }
-}
 
-/// The summands of a head normal form, with the receives sorted by message.
-struct Menu {
-    active: Vec<Step>,
-    messages: Vec<Message>,
-    receives: Vec<Step>,
-}
-
-#[derive(Clone, Copy)]
-enum Shape {
-    Part { menu: usize },
-    Parallel(usize, usize),
-    Wrapper(Op, usize),
-}
-
-#[derive(Default)]
-pub struct Composer {
-    menus: FxIndexMap<Term, Menu>,
-    /// The term in hand, operands first.
-    tree: Vec<(Term, Shape)>,
-}
-
-impl Composer {
-    /// Puts the first steps of `term` in `steps`. This alone proves nothing.
-    pub fn compose(
-        &mut self,
-        terms: &mut Terms,
-        term: Term,
-        mut parts: &[Theorem],
-        steps: &mut Vec<Step>,
-    ) -> Result<()> {
-        self.tree.clear();
-        let root = self.read(terms, term, &mut parts)?;
-        require(parts.is_empty(), Rejection::Mismatch)?;
-        steps.clear();
-        self.active(terms, root, steps)?;
-        for message in self.audible(terms, root) {
-            self.receives(terms, root, message, steps)?;
+    /// ```text
+    /// -----  t is closed, and h is a sum of prefixes with the same points, actions and targets as the steps of t
+    /// t = h
+    /// ```
+    /// Without `sum`, h is the steps of t as they come.
+    pub fn step(&mut self, term: Term, sum: Option<Term>) -> Result<Theorem> {
+        let terms = &mut self.terms;
+        require(terms.openness(term) == 0 && !terms.has_variable(term), Rejection::IllSorted)?;
+        let steps = self.semantics.all_steps(terms, term)?;
+        let own = terms.sum_of_steps(steps.iter().copied());
+        let sum = sum.unwrap_or(own);
+        if sum != own {
+            let claimed = terms.steps(sum).ok_or(Rejection::NotHeadNormal)?;
+            let labels = &mut terms.labels;
+            require(covers(labels, &steps, &claimed) && covers(labels, &claimed, &steps), Rejection::Mismatch)?;
         }
-        Ok(())
+        self.conclude(term, sum, Some(Rule::Step), &[], || Inference::Step(term, sum))
     }
 
-    fn read(&mut self, terms: &Terms, term: Term, parts: &mut &[Theorem]) -> Result<usize> {
-        let shape = match (terms.op(term), terms.children(term), parts.split_first()) {
-            (_, _, Some((&part, rest))) if part.left == term => {
-                *parts = rest;
-                Shape::Part { menu: self.menu(terms, part)? }
-            }
-            (Op::Parallel, &[left, right], _) => {
-                Shape::Parallel(deep(|| self.read(terms, left, parts))?, deep(|| self.read(terms, right, parts))?)
-            }
-            (op, &[inner], _) if op.is_static() => Shape::Wrapper(op, deep(|| self.read(terms, inner, parts))?),
-            _ => return Err(Rejection::Mismatch.into()),
-        };
-        self.tree.push((term, shape));
-        Ok(self.tree.len() - 1)
-    }
-
-    fn menu(&mut self, terms: &Terms, part: Theorem) -> Result<usize> {
-        require(part.grade == Grade::Strong, Rejection::NotStrong)?;
-        if let Some(index) = self.menus.get_index_of(&part.right) {
-            return Ok(index);
-        }
-        let steps = terms.steps(part.right).ok_or(Rejection::NotHeadNormal)?;
-        let action = |step: &Step| terms.labels.action(step.0);
-        let (mut receives, active): (Vec<Step>, Vec<Step>) =
-            steps.iter().partition(|step| matches!(action(step), Action::Receive(_)));
-        receives.sort_by_key(action);
-        let messages = receives.iter().filter_map(|step| action(step).message()).collect();
-        Ok(self.menus.insert_full(part.right, Menu { active, messages, receives }).0)
-    }
-
-    /// Every message that the node can receive, and perhaps more.
-    fn audible(&self, terms: &Terms, node: usize) -> Vec<Message> {
-        let mut messages = match self.tree[node].1 {
-            Shape::Part { menu } => self.menus[menu].messages.clone(),
-            Shape::Wrapper(Op::Abstract(set) | Op::Encap(set), _) if terms.signature.is_everything(set) => Vec::new(),
-            Shape::Wrapper(Op::Hide(hidden), inner) => deep(|| self.audible(terms, inner))
-                .into_iter()
-                .map(|message| terms.signature.renamed_message(message, hidden, Address::UNKNOWN))
-                .collect(),
-            Shape::Parallel(inner, _) | Shape::Wrapper(_, inner) => deep(|| self.audible(terms, inner)),
-        };
-        messages.sort_unstable();
-        messages.dedup();
-        messages
-    }
-
-    /// Appends the sends, internal actions and `tau` steps of the node.
-    fn active(&self, terms: &mut Terms, node: usize, out: &mut Vec<Step>) -> Result<()> {
-        let start = out.len();
-        match self.tree[node].1 {
-            Shape::Part { menu } => out.extend(&self.menus[menu].active),
-            Shape::Wrapper(op, inner) => {
-                deep(|| self.active(terms, inner, out))?;
-                if let Op::Abstract(set) = op {
-                    for message in self.audible(terms, inner) {
-                        if terms.signature.has(set, message) {
-                            self.receives(terms, inner, message, out)?;
-                        }
-                    }
-                }
-                wrap(terms, op, &mut out[start..])?;
-            }
-            Shape::Parallel(left, right) => {
-                deep(|| self.active(terms, left, out))?;
-                let middle = out.len();
-                deep(|| self.active(terms, right, out))?;
-                let end = out.len();
-                for index in start..end {
-                    let (label, target) = out[index];
-                    let other = if index < middle { right } else { left };
-                    let pair = |partner: Term| if index < middle { [target, partner] } else { [partner, target] };
-                    match terms.labels.action(label) {
-                        Action::Send(message, _) => self.heard_by(terms, other, message, label, pair, out)?,
-                        _ => out.push((label, terms.make(Op::Parallel, &pair(self.tree[other].0)))),
-                    }
-                }
-                out.drain(start..end);
-            }
-        }
-        Ok(())
-    }
-
-    /// Appends the node's receives of `message`.
-    fn receives(&self, terms: &mut Terms, node: usize, message: Message, out: &mut Vec<Step>) -> Result<()> {
-        let start = out.len();
-        match self.tree[node].1 {
-            Shape::Part { menu } => {
-                let Menu { messages, receives, .. } = &self.menus[menu];
-                let range = messages.partition_point(|&other| other < message)
-                    ..messages.partition_point(|&other| other <= message);
-                out.extend(&receives[range]);
-            }
-            Shape::Wrapper(Op::Abstract(set) | Op::Encap(set), _) if terms.signature.has(set, message) => {}
-            Shape::Wrapper(op, inner) => {
-                let sources = match op {
-                    Op::Hide(hidden) => terms.signature.preimages(message, hidden, Address::UNKNOWN),
-                    _ => vec![message],
-                };
-                for source in sources {
-                    deep(|| self.receives(terms, inner, source, out))?;
-                }
-                wrap(terms, op, &mut out[start..])?;
-            }
-            Shape::Parallel(left, right) => {
-                deep(|| self.receives(terms, left, message, out))?;
-                let end = out.len();
-                for index in start..end {
-                    let (label, target) = out[index];
-                    deep(|| self.heard_by(terms, right, message, label, |partner| [target, partner], out))?;
-                }
-                out.drain(start..end);
-            }
-        }
-        Ok(())
-    }
-
-    /// Appends `label` joined with each of the node's receives of `message` (Sync1, Sync2).
-    fn heard_by(
-        &self,
-        terms: &mut Terms,
-        node: usize,
-        message: Message,
-        label: Label,
-        pair: impl Fn(Term) -> [Term; 2],
-        out: &mut Vec<Step>,
-    ) -> Result<()> {
-        let start = out.len();
-        self.receives(terms, node, message, out)?;
-        let mut kept = start;
-        for index in start..out.len() {
-            let (receive, target) = out[index];
-            if let Some(joint) = terms.labels.communicate(label, receive) {
-                out[kept] = (joint, terms.make(Op::Parallel, &pair(target)));
-                kept += 1;
-            }
-        }
-        out.truncate(kept);
-        if kept > STEPS_OF_ONE_STATE {
-            return Err(Stop::too_many_steps());
-        }
-        Ok(())
+    /// Step for every state of an exploration, and then RSP: the term of a state equals its name in `system`.
+    /// No term is made for the other states, so this cannot be logged.
+    pub fn explored(&mut self, exploration: &Exploration, system: System, state: State) -> Result<Theorem> {
+        require(self.log.is_none() && exploration.store() == self.terms.id(), Rejection::IllSorted)?;
+        let linear = self.terms.linear(system);
+        require(Rc::ptr_eq(&linear, exploration.linear()) && linear.states().contains(&state), Rejection::Mismatch)?;
+        let (term, name) = (exploration.term(&mut self.terms, state), self.terms.generated(system, state));
+        let theorem = self.conclude(term, name, Some(Rule::Rsp), &[], || Inference::Reflexivity(term))?;
+        Ok(Theorem { rules: theorem.rules.with(Rule::Step), ..theorem })
     }
 }
 
-fn wrap(terms: &mut Terms, op: Op, steps: &mut [Step]) -> Result<()> {
-    for step in steps {
-        *step = (seen_through(terms, op, step.0)?, terms.make(op, &[step.1]));
+/// Whether `host` has each point of each step of `guest`.
+fn covers(labels: &mut Labels, host: &[Step], guest: &[Step]) -> bool {
+    let mut groups: FxHashMap<(Action, Term), Vec<Constraint>> = FxHashMap::default();
+    for &(label, target) in host {
+        groups.entry((labels.action(label), target)).or_default().push(labels.parts(label).0);
     }
-    Ok(())
-}
-
-/// A label outside `hide` (Res2), `abstract` (Abs1, Abs2, Abs5), or an `encap` that lets it pass.
-pub fn seen_through(terms: &mut Terms, op: Op, label: Label) -> Result<Label> {
-    let (links, action) = terms.labels.parts(label);
-    Ok(match op {
-        Op::Hide(hidden) => {
-            let links = hidden_links(terms, links, action, hidden).ok_or(Rejection::IllSorted)?;
-            let action = hidden_action(terms, action, hidden);
-            terms.labels.label(links, action)
-        }
-        Op::Abstract(set) if action.message().is_some_and(|message| terms.signature.has(set, message)) => {
-            terms.labels.label(links, Action::Tau)
-        }
-        _ => label,
+    guest.iter().all(|&(label, target)| {
+        let (links, action) = labels.parts(label);
+        groups.get(&(action, target)).is_some_and(|group| labels.uncovered(links, group).is_empty())
     })
+}
+
+/// Parts that are each a term with its head normal form. One that does not move stays as it was written.
+struct ExpandedParts<'a> {
+    semantics: &'a mut Semantics,
+    steps: Vec<(Label, (Term, Term))>,
+}
+
+impl Parts for ExpandedParts<'_> {
+    type Local = (Term, Term);
+
+    fn steps(&mut self, terms: &mut Terms, (_, sum): (Term, Term), query: Query) -> Result<&[(Label, (Term, Term))]> {
+        let steps = self.semantics.steps(terms, sum, query)?;
+        self.steps.splice(.., steps.iter().map(|&(label, target)| (label, (target, sum))));
+        Ok(&self.steps)
+    }
+
+    fn audible(&mut self, terms: &mut Terms, (_, sum): (Term, Term)) -> Result<Rc<Selection<Message>>> {
+        self.semantics.audible(terms, sum)
+    }
 }

@@ -28,7 +28,7 @@ pub fn sides(terms: &mut Terms, axiom: &Axiom, arguments: &[Argument]) -> Result
 }
 
 fn has_sort(terms: &Terms, argument: Argument, sort: VariableSort) -> bool {
-    let is_name = |term: Term| matches!(terms.op(term), Op::Name(_));
+    let is_name = |term: Term| matches!(terms.op(term), Op::Name(_) | Op::Deferred(_));
     match (argument, sort) {
         (Argument::Term(term), VariableSort::Net) => terms.is(Kind::Network, term),
         (Argument::Term(term), VariableSort::NetName) => terms.is(Kind::Network, term) && is_name(term),
@@ -93,7 +93,11 @@ fn apply(terms: &mut Terms, function: Function, inputs: &[Outcome]) -> Result<Ou
         (Function::WellFormed, [only], _) => Truth(*only != IllFormed),
         (Function::Union, _, None) => IllFormed,
         (Function::Outside, [List(list)], _) => {
-            List(terms.signature.messages().filter(|other| lacks(list, other)).collect())
+            let all = terms.signature.list(&terms.signature.every_message())?;
+            List(all.into_iter().filter(|other| lacks(list, other)).collect())
+        }
+        (Function::Hidden, &[Value(Argument::Action(action)), Value(Argument::Address(hidden))], _) => {
+            Value(terms.hidden_action(action, hidden)?.into())
         }
         (Function::Minus, [List(first), List(second)], _) => {
             List(first.iter().copied().filter(|message| lacks(second, message)).collect())
@@ -144,33 +148,12 @@ fn build(terms: &mut Terms, function: Function, values: &[Argument]) -> Option<O
             return Some(constraint(labels.moved(links, Address::UNKNOWN, l)));
         }
         (Function::Known, &[A::Message(m), A::Address(l)]) => {
-            terms.signature.renamed_message(m, Address::UNKNOWN, l).into()
+            terms.signature.renamed_message(m, Address::UNKNOWN, l)?.into()
         }
-        (Function::Hidden, &[A::Action(action), A::Address(l)]) => hidden_action(terms, action, l).into(),
         (Function::HiddenLinks, &[A::Constraint(links), A::Action(action), A::Address(l)]) => {
-            return Some(constraint(hidden_links(terms, links, action, l)));
+            return Some(constraint(terms.hidden_links(links, action, l)));
         }
         _ => return None,
     };
     Some(Outcome::Value(value))
-}
-
-pub fn hidden_action(terms: &mut Terms, action: Action, hidden: Address) -> Action {
-    let signature = &mut terms.signature;
-    let renamed = |message: Message| signature.renamed_message(message, hidden, Address::UNKNOWN);
-    match action {
-        Action::Tau => Action::Tau,
-        Action::Send(message, sender) => {
-            Action::Send(renamed(message), if sender == hidden { Address::UNKNOWN } else { sender })
-        }
-        Action::Receive(message) => Action::Receive(renamed(message)),
-        Action::Internal(internal) => Action::Internal(signature.renamed_internal(internal, hidden, Address::UNKNOWN)),
-    }
-}
-
-pub fn hidden_links(terms: &mut Terms, links: Constraint, action: Action, hidden: Address) -> Option<Constraint> {
-    let is_sender = matches!(action, Action::Send(_, sender) if sender == hidden);
-    let kept =
-        terms.labels.filtered(links, |literal| literal.link.to != hidden && (is_sender || literal.link.from != hidden));
-    terms.labels.moved(kept, hidden, Address::UNKNOWN)
 }

@@ -9,11 +9,13 @@
 //! | `definition` | N = its right side | |
 //! | `axiom` | an instance of an axiom | its side condition |
 //! | `instantiate` | t = u, with terms for `forall` variables | t = u |
-//! | `cite` | t = u, as a named lemma | t = u |
+//! | `lemma` | t = u, the claim of a lemma | the judge has found it proved |
 //! | `fold` | t = rec X . u | t = u\[t/X\] |
 //! | `rsp` | ti = Xi | each ti satisfies the equation of Xi |
 //! | `cluster` | tau.Xi = tau.E | the Xi reach each other by `tau` |
 //! | `expansion` | t = its head normal form | those of its parts |
+//! | `step` | t = its head normal form | the operational rules |
+//! | `explored` | ti = Xi | the operational rules gave each equation |
 //! | `refines` | t <= s | a closed set of obligations |
 //!
 //! An equation with free variables holds for all closed network terms in their place. Ch1-4 and the
@@ -27,12 +29,12 @@ pub mod refinement;
 #[cfg(test)]
 mod tests;
 
-pub use expansion::{Composer, seen_through};
 pub use instance::{Outcome, evaluate};
 
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Argument, Grade, Rule, RuleSet};
-use crate::trusted::term::{Kind, Op, State, System, Term, Terms};
+use crate::trusted::semantics::Semantics;
+use crate::trusted::term::{Kind, Op, State, StoreId, System, Term, Terms, Value};
 use crate::trusted::topology::Manager;
 use std::rc::Rc;
 
@@ -44,6 +46,7 @@ pub struct Theorem {
     grade: Grade,
     rules: RuleSet,
     number: u32,
+    store: StoreId,
 }
 
 impl Theorem {
@@ -69,6 +72,10 @@ impl Theorem {
         self.number
     }
 
+    pub fn store(self) -> StoreId {
+        self.store
+    }
+
     pub fn is_trivial(self) -> bool {
         self.left == self.right
     }
@@ -84,18 +91,20 @@ pub enum Inference {
     Definition(Term),
     Axiom(Rule, Box<[Argument]>),
     Instance(Theorem, Box<[(u32, Term)]>),
-    Lemma(Theorem, Rc<str>),
+    /// With the values of its data variables.
+    Lemma(Rc<[Value]>, Rc<str>),
     Fold(Theorem, Term),
     /// One of the conclusions, which stand together in the log.
     Rsp(System, Rc<[Theorem]>, u32),
     /// The same.
     Cluster(System, Rc<[State]>, u32),
     Expansion(Term, Box<[Theorem]>),
+    Step(Term, Term),
 }
 
 pub struct Kernel {
     pub terms: Terms,
-    pub composer: Composer,
+    pub semantics: Semantics,
     pub manager: Manager,
     /// Kept only when a derivation or a certificate is wanted.
     log: Option<Vec<Inference>>,
@@ -104,7 +113,11 @@ pub struct Kernel {
 impl Kernel {
     pub fn new(terms: Terms, keeps_log: bool) -> Kernel {
         let manager = Manager::new(terms.signature.addresses.len(), terms.budget);
-        Kernel { terms, composer: Composer::default(), manager, log: keeps_log.then(Vec::new) }
+        Kernel { terms, semantics: Semantics::default(), manager, log: keeps_log.then(Vec::new) }
+    }
+
+    pub fn keeps_log(&self) -> bool {
+        self.log.is_some()
     }
 
     pub fn inference(&self, number: u32) -> Option<&Inference> {
@@ -123,7 +136,7 @@ impl Kernel {
     }
 
     pub fn transitivity(&mut self, first: Theorem, second: Theorem) -> Result<Theorem> {
-        require(first.right == second.left, Rejection::Mismatch)?;
+        require(first.right == second.left && first.store == second.store, Rejection::Mismatch)?;
         if first.is_trivial() {
             return Ok(second);
         }
@@ -172,11 +185,16 @@ impl Kernel {
         self.conclude(left, right, None, &[premise], || Inference::Instance(premise, values.into()))
     }
 
-    /// The same equation and grade, with its proof folded away behind a name.
-    pub fn cite(&mut self, premise: Theorem, name: &Rc<str>) -> Result<Theorem> {
-        let cited = self
-            .conclude(premise.left, premise.right, None, &[premise], || Inference::Lemma(premise, Rc::clone(name)))?;
-        Ok(Theorem { rules: RuleSet::default(), ..cited })
+    /// The claim of a lemma that was proved, with this grade, in a store of its own. Only the judge calls this.
+    pub(in crate::trusted) fn lemma(
+        &mut self,
+        [left, right]: [Term; 2],
+        grade: Grade,
+        name: &str,
+        values: &[Value],
+    ) -> Result<Theorem> {
+        let theorem = self.conclude(left, right, None, &[], || Inference::Lemma(values.into(), name.into()))?;
+        Ok(Theorem { grade: if left == right { Grade::Strong } else { grade }, ..theorem })
     }
 
     /// Every theorem is made here. It has the weakest grade among its rule and its premises.
@@ -193,8 +211,11 @@ impl Kernel {
         require(self.terms.is(kind, left) && self.terms.is(kind, right), Rejection::IllSorted)?;
         self.terms.check_budget()?;
         let own_grade = rule.map_or(Grade::Strong, |rule| rule.entry().grade);
-        let mut theorem = Theorem { left, right, grade: own_grade, rules: rule.into_iter().collect(), number: 0 };
+        let store = self.terms.id();
+        let mut theorem =
+            Theorem { left, right, grade: own_grade, rules: rule.into_iter().collect(), number: 0, store };
         for premise in premises {
+            require(premise.store == store, Rejection::IllSorted)?;
             theorem.grade = theorem.grade.max(premise.grade);
             theorem.rules = theorem.rules.union(premise.rules);
         }

@@ -34,6 +34,7 @@ impl Kernel {
         let solutions: Vec<Term> = premises.iter().map(|premise| premise.left).collect();
         for (state, premise) in linear.states().zip(premises) {
             require(self.terms.row_term(linear.row(state), &solutions) == premise.right, Rejection::Mismatch)?;
+            require(premise.store == all.store, Rejection::Mismatch)?;
             // Only the grade and the rules of `all` are read.
             (all.grade, all.rules) = (all.grade.max(premise.grade), all.rules.union(premise.rules));
         }

@@ -5,240 +5,311 @@
 
 use super::{Kernel, Theorem, require};
 use crate::support::stop::{Rejection, Result};
-use crate::support::sweep::Sweep;
-use crate::trusted::rules::{Grade, RuleSet};
-use crate::trusted::term::{Action, Constraint, FxIndexMap, FxIndexSet, Kind, Labels, Step, Term, Terms};
-use crate::trusted::topology::{Assumption, Set, Space};
+use crate::support::sweep::Worklist;
+use crate::trusted::rules::{Grade, Rule, RuleSet};
+use crate::trusted::semantics::claim::Claim;
+use crate::trusted::semantics::compose::AllSteps;
+use crate::trusted::semantics::graph::{Edge, Graph};
+use crate::trusted::term::{Action, Constraint, FxIndexMap, FxIndexSet, Kind, Labels, State, Term, Terms};
+use crate::trusted::topology::{Part, Set, Space};
 use rustc_hash::FxHashMap;
-use std::cmp::Reverse;
+use smallvec::SmallVec;
 
-pub type Pair = (Term, Term);
+/// A state of each side.
+pub type Pair = (State, State);
 pub type Obligations = FxIndexMap<Pair, Set>;
-/// The first steps of each term that is named in an obligation, sorted by action.
-#[derive(Default)]
-pub struct Rows(FxHashMap<Term, Vec<Step>>);
+/// Obligations with their states written out.
+pub type WrittenObligations = FxIndexMap<(Term, Term), Set>;
 
-impl Rows {
-    pub fn insert(&mut self, labels: &Labels, term: Term, mut steps: Vec<Step>) {
-        steps.sort_by_key(|step| labels.action(step.0));
-        self.0.insert(term, steps);
-    }
-
-    pub fn has(&self, term: Term) -> bool {
-        self.0.contains_key(&term)
-    }
-
-    pub fn of(&self, term: Term) -> &[Step] {
-        self.0.get(&term).map_or(&[], Vec::as_slice)
-    }
-
-    fn doing(&self, labels: &Labels, term: Term, action: Action) -> &[Step] {
-        labels.with_action(self.of(term), action, |step| step.0)
-    }
-
-    /// A spec has no axioms of its own, so its summands are read off.
-    pub fn add_specification(&mut self, terms: &mut Terms, specification: Term) -> Result<()> {
-        if !self.has(specification) {
-            let summands = terms.unfolded_summands(specification)?;
-            let steps: Option<Vec<Step>> = summands.into_iter().map(|summand| terms.step(summand)).collect();
-            self.insert(&terms.labels, specification, steps.ok_or(Rejection::NotHeadNormal)?);
-        }
-        Ok(())
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Claim {
-    pub left: Term,
-    pub right: Term,
-    pub assumption: Assumption,
-}
-
-impl Claim {
-    /// `0` is read as a network. Both readings give it the same meaning.
-    pub fn has_specification(&self, terms: &Terms) -> bool {
-        !terms.is(Kind::Network, self.right)
-    }
-}
-
-/// A proved refinement.
+/// A claim that is proved on some topologies.
 pub struct Refinement {
+    claim: Claim,
+    topologies: Set,
     rules: RuleSet,
 }
 
 impl Refinement {
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    pub fn topologies(&self) -> &Set {
+        &self.topologies
+    }
+
     pub fn rules(&self) -> RuleSet {
         self.rules
     }
 }
 
+/// The states of the two sides of a claim, on a part of its topologies. State 0 of each is the side itself.
+pub struct Sides {
+    claim: Claim,
+    part: Part,
+    left: Graph,
+    right: Graph,
+    has_specification: bool,
+    /// Those that gave the steps.
+    rules: RuleSet,
+    /// By state of a spec: where a `tau` step may wait.
+    may_wait: FxHashMap<State, Set>,
+}
+
 /// A step of one side, which needs an answer wherever it exists.
 pub struct Demand {
-    pub step: Step,
+    pub step: Edge,
+    pub is_left: bool,
     pub exists: Set,
     /// Each answer may be given on a set of topologies, and leads to a pair.
-    pub answers: Vec<(Set, Pair)>,
+    pub answers: SmallVec<[(Set, Pair); 2]>,
 }
 
 impl Kernel {
-    /// `expansions` are strong head normal forms of the networks in `obligations`.
-    pub fn refines(&mut self, claim: &Claim, obligations: &Obligations, expansions: &[Theorem]) -> Result<Refinement> {
-        let terms = &mut self.terms;
-        let mut space = Space::new(&self.manager, &terms.labels, &claim.assumption)?;
-        let has_specification = claim.has_specification(terms);
-        let mut rows = Rows::default();
+    /// The sides with the steps that the operational rules give them.
+    pub fn sides(&mut self, claim: &Claim) -> Result<Sides> {
+        let [left, right] = claim.graphs(&mut self.terms)?;
+        self.sides_with(claim, left, right, RuleSet::default().with(Rule::Step))
+    }
+
+    /// The sides with the steps of `expansions`, which are strong head normal forms.
+    pub fn expanded_sides(&mut self, claim: &Claim, expansions: &[Theorem]) -> Result<Sides> {
+        let (terms, mut rows, mut rules) = (&mut self.terms, FxHashMap::default(), RuleSet::default());
         for expansion in expansions {
             require(expansion.grade == Grade::Strong, Rejection::NotStrong)?;
-            require(terms.is(Kind::Network, expansion.left), Rejection::IllSorted)?;
-            rows.insert(&terms.labels, expansion.left, terms.steps(expansion.right).ok_or(Rejection::NotHeadNormal)?);
+            require(expansion.store == terms.id() && terms.is(Kind::Network, expansion.left), Rejection::IllSorted)?;
+            rows.insert(expansion.left, terms.steps(expansion.right).ok_or(Rejection::NotHeadNormal)?);
+            rules = rules.union(expansion.rules);
         }
-        let nowhere = space.nothing();
-        let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
-        require(space.assumed().within(held((claim.left, claim.right)))?, Rejection::MissingObligation)?;
+        // A spec has no axioms of its own, so its summands are read off.
+        let right = match claim.has_specification(terms) {
+            true => claim.right_graph(terms)?,
+            false => Graph::given(terms, claim.right, rows.clone(), claim.reading()),
+        };
+        let left = Graph::given(terms, claim.left, rows, claim.reading());
+        self.sides_with(claim, left, right, rules)
+    }
 
-        for (&pair, topologies) in obligations {
+    fn sides_with(&self, claim: &Claim, left: Graph, right: Graph, rules: RuleSet) -> Result<Sides> {
+        require(claim.store == self.terms.id(), Rejection::IllSorted)?;
+        let part = Part::new(&self.manager, &self.terms.labels, &claim.assumption)?;
+        let has_specification = claim.has_specification(&self.terms);
+        Ok(Sides { claim: claim.clone(), part, left, right, has_specification, rules, may_wait: FxHashMap::default() })
+    }
+
+    /// The claim holds where its own pair is among the obligations, if they are closed.
+    pub fn refines(&mut self, sides: &mut Sides, obligations: &Obligations) -> Result<Refinement> {
+        let (terms, nowhere) = (&mut self.terms, sides.part.space.nothing());
+        require(sides.claim.store == terms.id(), Rejection::IllSorted)?;
+        for (&pair, topologies) in obligations.iter().filter(|(_, topologies)| !topologies.is_empty()) {
             // Links from `?` are chosen anew at each step, so no obligation may depend on them.
-            require(space.for_some_sender(topologies)? == *topologies, Rejection::IllSorted)?;
-            if has_specification {
-                require(terms.is(Kind::Specification, pair.1) && terms.openness(pair.1) == 0, Rejection::IllSorted)?;
-                rows.add_specification(terms, pair.1)?;
-            }
-            for demand in demands(terms, &mut space, &rows, pair, has_specification)? {
-                require(demand.unanswered(topologies, held)?.is_empty(), Rejection::MissingObligation)?;
+            require(sides.part.space.for_some_sender(topologies)? == *topologies, Rejection::IllSorted)?;
+            require(topologies.within(sides.part.topologies())?, Rejection::IllSorted)?;
+            for number in 0..sides.expand(terms, pair)? {
+                let demand = sides.demand(&terms.labels, pair, number)?;
+                require(demand.unanswered(topologies, obligations)?.is_empty(), Rejection::MissingObligation)?;
             }
         }
-        if has_specification {
-            require(postponed(terms, &mut space, &rows, obligations)?.is_empty(), Rejection::OwedActionPostponed)?;
-        }
-        Ok(Refinement {
-            rules: expansions.iter().fold(RuleSet::default(), |rules, expansion| rules.union(expansion.rules)),
-        })
+        require(sides.postponed(terms, obligations)?.is_empty(), Rejection::OwedActionPostponed)?;
+        let topologies = obligations.get(&(0, 0)).unwrap_or(&nowhere).clone();
+        Ok(Refinement { claim: sides.claim.clone(), topologies, rules: sides.rules })
     }
 }
 
-/// What the pair must answer: clauses 1 and 2 against a spec, and both directions against a network.
-pub fn demands(
-    terms: &Terms,
-    space: &mut Space,
-    rows: &Rows,
-    pair: Pair,
-    has_specification: bool,
-) -> Result<Vec<Demand>> {
-    let labels = &terms.labels;
-    require(rows.has(pair.0) && rows.has(pair.1), Rejection::NotHeadNormal)?;
-    let (left, right) = (rows.of(pair.0), rows.of(pair.1));
-    let mut may_wait = space.everything();
-    if has_specification && !right.is_empty() {
-        may_wait = space.union(labels, right.iter().map(|&(label, _)| labels.parts(label).0))?;
+impl Sides {
+    pub fn claim(&self) -> &Claim {
+        &self.claim
     }
-    let mut demands = Vec::new();
-    let right_demands = right.iter().filter(|_| !has_specification).map(|step| (step, pair.0, false));
-    for (&step, other, is_left) in left.iter().map(|step| (step, pair.1, true)).chain(right_demands) {
+
+    pub fn left(&self) -> &Graph {
+        &self.left
+    }
+
+    pub fn right(&self) -> &Graph {
+        &self.right
+    }
+
+    pub fn topologies(&self) -> &Set {
+        self.part.topologies()
+    }
+
+    pub fn view_space(&self) -> &Space {
+        &self.part.space
+    }
+
+    pub fn space(&mut self) -> &mut Space {
+        &mut self.part.space
+    }
+
+    /// Forgets all states, and turns to other topologies among those that are assumed.
+    pub fn focus(&mut self, topologies: &Set) -> Result<()> {
+        self.part.focus(topologies.and(self.part.space.assumed())?);
+        self.left.clear();
+        self.right.clear();
+        self.may_wait.clear();
+        Ok(())
+    }
+
+    /// The same obligations by the numbers of their states, within the topologies in hand.
+    pub fn numbered(&mut self, terms: &mut Terms, written: &WrittenObligations) -> Result<Obligations> {
+        let mut obligations = Obligations::default();
+        for (&(left, right), topologies) in written {
+            let right_kind = if self.has_specification { Kind::Specification } else { Kind::Network };
+            require(terms.is(Kind::Network, left) && terms.is(right_kind, right), Rejection::IllSorted)?;
+            let left = if left == self.claim.left { Some(0) } else { self.left.state_of(terms, left) };
+            let right = if right == self.claim.right { Some(0) } else { self.right.state_of(terms, right) };
+            let known =
+                obligations.entry(left.zip(right).ok_or(Rejection::Mismatch)?).or_insert(self.part.space.nothing());
+            *known = known.or(&topologies.and(self.part.topologies())?)?;
+        }
+        Ok(obligations)
+    }
+
+    /// Works out the steps of both states, and gives the number of their demands.
+    pub fn expand(&mut self, terms: &mut Terms, (left, right): Pair) -> Result<usize> {
+        self.left.expand(terms, &mut self.part, left)?;
+        if self.has_specification {
+            self.right.expand(terms, &mut AllSteps, right)?;
+            return Ok(self.left.row(left).len());
+        }
+        self.right.expand(terms, &mut self.part, right)?;
+        Ok(self.left.row(left).len() + self.right.row(right).len())
+    }
+
+    /// Gives any error that the target of the demand has.
+    pub fn require_faultless(&mut self, terms: &mut Terms, demand: &Demand) -> Result<()> {
+        if demand.is_left { &mut self.left } else { &mut self.right }.require_faultless(terms, demand.step.1)
+    }
+
+    /// One thing that an expanded pair must answer: clause 1 or 2 against a spec, and a step of either side
+    /// against a network. Those of the left side come first.
+    pub fn demand(&mut self, labels: &Labels, (left, right): Pair, number: usize) -> Result<Demand> {
+        let (left_steps, right_steps) = (self.left.row(left), self.right.row(right));
+        let is_left = number < left_steps.len();
+        let (step, others) = if is_left {
+            (left_steps[number], right_steps)
+        } else {
+            (right_steps[number - left_steps.len()], left_steps)
+        };
         let (links, action) = labels.parts(step.0);
-        let mut answers = Vec::new();
+        let mut answers = SmallVec::new();
         if is_left && action == Action::Tau {
-            answers.push((may_wait.clone(), (step.1, pair.1)));
+            if !self.may_wait.contains_key(&right) {
+                let conditions = right_steps.iter().map(|&(label, _)| labels.parts(label).0);
+                let is_free = !self.has_specification || right_steps.is_empty();
+                let anywhere = is_free.then_some(Constraint::EMPTY);
+                self.may_wait.insert(right, self.part.union(labels, anywhere.into_iter().chain(conditions))?);
+            }
+            answers.push((self.may_wait[&right].clone(), (step.1, right)));
         }
-        for &(label, target) in rows.doing(labels, other, action) {
-            let is_always_allowed = has_specification && action != Action::Tau;
+        for &(label, target) in labels.with_action(others, action, |other| other.0) {
+            let is_always_allowed = self.has_specification && action != Action::Tau;
             let allowed =
-                space.meeting(labels, if is_always_allowed { Constraint::EMPTY } else { labels.parts(label).0 })?;
-            answers.push((allowed, if is_left { (step.1, target) } else { (target, step.1) }));
+                self.part.meeting(labels, if is_always_allowed { Constraint::EMPTY } else { labels.parts(label).0 })?;
+            answers.push((allowed.clone(), if is_left { (step.1, target) } else { (target, step.1) }));
         }
-        demands.push(Demand { step, exists: space.meeting(labels, links)?, answers });
+        Ok(Demand { step, is_left, exists: self.part.meeting(labels, links)?.clone(), answers })
     }
-    Ok(demands)
+
+    /// Clause 3: each pair, with the topologies on which it is held and yet cannot reach an action that its
+    /// spec owes. Reaching is a least fixed point, so a `tau` loop does not count.
+    pub fn postponed(&mut self, terms: &mut Terms, obligations: &Obligations) -> Result<Vec<(Pair, Set)>> {
+        let (mut late, nowhere) = (Vec::new(), self.part.space.nothing());
+        let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
+        let mut paired: FxIndexMap<State, FxIndexSet<State>> = FxIndexMap::default();
+        // A state is passed only where it has some obligation. In a closed set that loses no path.
+        let mut in_play = vec![nowhere.clone(); self.left.states().len()];
+        for (&(state, specification), topologies) in
+            obligations.iter().filter(|(_, set)| self.has_specification && !set.is_empty())
+        {
+            paired.entry(specification).or_default().insert(state);
+            in_play[state as usize] = in_play[state as usize].or(topologies)?;
+        }
+        let labels = &terms.labels;
+        for (specification, mut states) in paired {
+            let owed: Vec<Edge> =
+                self.right.row(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
+            let sources =
+                if owed.is_empty() { Vec::new() } else { self.close_under_tau(labels, &in_play, &mut states) };
+            for (label, after) in owed {
+                let (condition, action) = labels.parts(label);
+                let is_owed = self.part.meeting(labels, condition)?.clone();
+                let (mut due, mut unpaid) = (Vec::new(), Vec::new());
+                for &state in &states {
+                    let mut open = in_play[state as usize].and(&is_owed)?;
+                    due.push(open.clone());
+                    for &(label, target) in labels.with_action(self.left.row(state), action, |step| step.0) {
+                        let exists = self.part.meeting(labels, labels.parts(label).0)?;
+                        open = open.without(&exists.and(held((state, specification)))?.and(held((target, after)))?)?;
+                    }
+                    unpaid.push(open);
+                }
+                self.pay_backwards(labels, &due, &mut unpaid, &sources)?;
+                for (unpaid, &state) in unpaid.iter().zip(&states) {
+                    let missed = held((state, specification)).and(unpaid)?;
+                    late.extend((!missed.is_empty()).then_some(((state, specification), missed)));
+                }
+            }
+        }
+        Ok(late)
+    }
+
+    /// Adds the states in play that `tau` steps lead to, and gives those steps, sorted by target.
+    fn close_under_tau(&self, labels: &Labels, in_play: &[Set], states: &mut FxIndexSet<State>) -> Vec<SilentStep> {
+        let (mut steps, mut source) = (Vec::new(), 0);
+        while let Some(&state) = states.get_index(source) {
+            for &(label, target) in labels.with_action(self.left.row(state), Action::Tau, |step| step.0) {
+                if target != state && !in_play[target as usize].is_empty() {
+                    let target = states.insert_full(target).0 as u32;
+                    steps.push(SilentStep { target, source: source as u32, links: labels.parts(label).0 });
+                }
+            }
+            source += 1;
+        }
+        steps.sort_unstable_by_key(|step| step.target);
+        steps
+    }
+
+    /// Takes from `unpaid` the topologies on which `tau` steps lead to a state where the action is paid.
+    fn pay_backwards(&mut self, labels: &Labels, due: &[Set], unpaid: &mut [Set], steps: &[SilentStep]) -> Result<()> {
+        let mut changed = Worklist::descending(0..due.len());
+        while let Some(state) = changed.next() {
+            let paid = due[state].without(&unpaid[state])?;
+            if paid.is_empty() {
+                continue;
+            }
+            let incoming = steps[steps.partition_point(|step| (step.target as usize) < state)..].iter();
+            for step in incoming.take_while(|step| step.target as usize == state) {
+                let source = step.source as usize;
+                if !unpaid[source].is_empty() {
+                    let exists = self.part.meeting(labels, step.links)?.clone();
+                    let rest = unpaid[source].without(&paid.and(&self.part.space.for_some_sender(&exists)?)?)?;
+                    if rest != unpaid[source] {
+                        unpaid[source] = rest;
+                        changed.add(source);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A `tau` step between two states of a list.
+struct SilentStep {
+    target: u32,
+    source: u32,
+    links: Constraint,
 }
 
 impl Demand {
     /// The points of `topologies` where the step exists and no answer leads to a pair that is `held`.
-    pub fn unanswered<'a>(&self, topologies: &Set, held: impl Fn(Pair) -> &'a Set) -> Result<Set> {
+    pub fn unanswered(&self, topologies: &Set, held: &Obligations) -> Result<Set> {
         let mut open = topologies.and(&self.exists)?;
         for (allowed, next) in &self.answers {
-            if !open.is_empty() {
-                open = open.without(&allowed.and(held(*next))?)?;
+            if let Some(next) = held.get(next).filter(|_| !open.is_empty()) {
+                open = open.without(&allowed.and(next)?)?;
             }
         }
         Ok(open)
     }
-}
-
-/// Clause 3: each pair, with the topologies on which it is held and yet cannot reach an action that its
-/// spec owes. Reaching is a least fixed point, so a `tau` loop does not count.
-pub fn postponed(terms: &Terms, space: &mut Space, rows: &Rows, obligations: &Obligations) -> Result<Vec<(Pair, Set)>> {
-    let (labels, nowhere) = (&terms.labels, space.nothing());
-    let held = |pair: Pair| obligations.get(&pair).unwrap_or(&nowhere);
-
-    let mut paired: FxIndexMap<Term, FxIndexSet<Term>> = FxIndexMap::default();
-    // A state is passed only where it has some obligation. In a closed set that loses no path.
-    let mut in_play: FxHashMap<Term, Set> = FxHashMap::default();
-    for (&(state, specification), topologies) in obligations {
-        paired.entry(specification).or_default().insert(state);
-        in_play.insert(state, in_play.get(&state).unwrap_or(&nowhere).or(topologies)?);
-    }
-    let mut late = Vec::new();
-    for (specification, mut states) in paired {
-        let owed: Vec<Step> = rows.of(specification).iter().copied().filter(|step| !labels.is_tau(step.0)).collect();
-        let sources = if owed.is_empty() { Vec::new() } else { close_under_tau(terms, space, rows, &mut states)? };
-        for (label, after) in owed {
-            let (condition, action) = labels.parts(label);
-            let is_owed = space.meeting(labels, condition)?;
-            let mut debts = Vec::new();
-            for &state in &states {
-                let due = in_play.get(&state).unwrap_or(&nowhere).and(&is_owed)?;
-                let mut unpaid = due.clone();
-                for &(label, target) in rows.doing(labels, state, action) {
-                    let exists = space.meeting(labels, labels.parts(label).0)?;
-                    unpaid = unpaid.without(&exists.and(held((state, specification)))?.and(held((target, after)))?)?;
-                }
-                debts.push(Debt { due, unpaid });
-            }
-            pay_backwards(&mut debts, &sources)?;
-            for (debt, &state) in debts.iter().zip(&states) {
-                let missed = held((state, specification)).and(&debt.unpaid)?;
-                late.extend((!missed.is_empty()).then_some(((state, specification), missed)));
-            }
-        }
-    }
-    Ok(late)
-}
-
-/// Where one state owes an action, and where no way to it is known yet.
-struct Debt {
-    due: Set,
-    unpaid: Set,
-}
-
-/// For each state, the states with `tau` steps to it, and the topologies on which there is one.
-type Sources = Vec<FxIndexMap<usize, Set>>;
-
-fn close_under_tau(terms: &Terms, space: &mut Space, rows: &Rows, states: &mut FxIndexSet<Term>) -> Result<Sources> {
-    let (labels, mut sources, mut index) = (&terms.labels, Sources::new(), 0);
-    while let Some(&state) = states.get_index(index) {
-        for &(label, target) in rows.doing(labels, state, Action::Tau) {
-            let target = states.insert_full(target).0;
-            sources.resize_with(states.len(), FxIndexMap::default);
-            let exists = space.meeting(labels, labels.parts(label).0)?;
-            let known = sources[target].entry(index).or_insert_with(|| space.nothing());
-            *known = known.or(&space.for_some_sender(&exists)?)?;
-        }
-        index += 1;
-    }
-    sources.resize_with(states.len(), FxIndexMap::default);
-    Ok(sources)
-}
-
-fn pay_backwards(debts: &mut [Debt], sources: &Sources) -> Result<()> {
-    let mut changed = Sweep::from_iter((0..debts.len()).map(Reverse));
-    while let Some(Reverse(state)) = changed.next() {
-        let paid = debts[state].due.without(&debts[state].unpaid)?;
-        for (&source, exists) in sources[state].iter().filter(|&(&source, _)| source != state) {
-            let newly = debts[source].unpaid.and(exists)?.and(&paid)?;
-            if !newly.is_empty() {
-                debts[source].unpaid = debts[source].unpaid.without(&newly)?;
-                changed.add(Reverse(source));
-            }
-        }
-    }
-    Ok(())
 }

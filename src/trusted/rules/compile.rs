@@ -4,13 +4,13 @@
 use super::{Argument, Axiom, Entry, Function, Grade, Origin, Pattern, Rule, VariableSort};
 use crate::support::diagnostic::Span;
 use crate::trusted::syntax::Parser;
-use crate::trusted::syntax::ast::{self, Binary, Claim, Expr, ExprId, Ident, SortExpr, TableItem, Tree};
+use crate::trusted::syntax::ast::{self, Binary, Binder, Claim, Expr, ExprId, Ident, TableItem, Tree};
 use crate::trusted::term::{Action, Address, Op, Term};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 pub fn table(text: &str) -> Vec<Entry> {
-    let mut parser = Parser::default();
+    let mut parser = Parser::new(|_, _, _| None);
     let items = parser.table(text).expect("the axiom files parse");
     let mut sorts: FxHashMap<&str, VariableSort> = FxHashMap::default();
     let mut entries: BTreeMap<Rule, Entry> = BTreeMap::new();
@@ -73,7 +73,7 @@ fn axiom(
     claim: &Claim,
     condition: Option<ExprId>,
 ) -> Axiom {
-    let scope = Scope { tree, variables: claim.variables.iter().map(|name| &*name.text).collect() };
+    let scope = Scope { tree, variables: claim.variables.iter().map(|variable| &*variable.name.text).collect() };
     let squeeze = |part: &str| part.split_whitespace().collect::<Vec<&str>>().join(" ");
     let (claim_text, after) = text[claim.span.start as usize..].split_at((claim.span.end - claim.span.start) as usize);
     Axiom {
@@ -119,6 +119,7 @@ impl Scope<'_> {
                 Expr::Pair(constraint, action) => call(Function::Prefix, &[*constraint, *action, body]),
                 Expr::Call(name, parts) if &*name.text == "snd" => call(Function::Snd, &[parts[0], body]),
                 Expr::Call(name, parts) if &*name.text == "rcv" => call(Function::Rcv, &[parts[0], body]),
+                Expr::Call(name, _) if &*name.text == "tau" => node(Op::Silent, &[body]),
                 _ => call(Function::Do, &[head, body]),
             },
             Expr::Restrict(constraint, body) => call(Function::Restrict, &[constraint, body]),
@@ -131,19 +132,13 @@ impl Scope<'_> {
             Expr::Binary(Binary::Equal, _, left, right) => call(Function::Equal, &[left, right]),
             Expr::Not(condition) => call(Function::Not, &[condition]),
             Expr::Rec(_, body) => node(Op::Rec, &[body]),
-            Expr::Sum(ref binders, body) => {
+            Expr::Binder(Binder::Sum, ref binders, body) => {
                 let inner =
                     Scope { tree: self.tree, variables: [&self.variables[..], &[&*binders[0].name.text]].concat() };
-                Pattern::SumOver(Box::new(self.message_set(&binders[0].sort)), Box::new(inner.pattern(body)))
+                Pattern::SumOver(Box::new(self.pattern(binders[0].sort)), Box::new(inner.pattern(body)))
             }
             ref other => panic!("{other:?} has no meaning in an axiom"),
         }
-    }
-
-    /// The range of a `sum`, which the grammar reads as a sort.
-    fn message_set(&self, range: &SortExpr) -> Pattern {
-        let SortExpr::Named(name, parts) = range else { panic!("a sum in an axiom ranges over messages") };
-        self.call(name, parts.iter().map(|part| self.message_set(part)).collect())
     }
 
     fn call(&self, name: &Ident, parts: Vec<Pattern>) -> Pattern {

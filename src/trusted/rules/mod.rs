@@ -25,11 +25,11 @@ macro_rules! rules {
 
 rules! {
     Ch1, Ch2, Ch3, Ch4, Ch5, Ch6, Ch7,
-    Dep0, Dep1, Dep2, Dep3, Dep4, Dep5, Dep6, Dep7, Dep8,
+    Dep0, Dep1, Dep2, Dep3, Dep4, Dep5, Dep6, Dep6Prime = "Dep6'", Dep7, Dep8,
     TRes1, TRes2, TRes3, TRes4, TRes5, TRes6,
     Br, LM1Prime = "LM1'", LM2Prime = "LM2'", LM2, LM3, S1, S2, S3, S4, Sync1, Sync2, Sync3,
-    Res1, Res2, Res3, Ecp1, Ecp2, Ecp3, Ecp4, Ecp5, Abs1, Abs2, Abs3, Abs4, Abs5,
-    T1, T2, Unfold, Fold, Ung, WUng1, WUng2, Hid, Exp, Rsp = "RSP", Cluster,
+    Res1, Res2, Res3, Ecp1, Ecp2, Ecp3, Ecp4, Ecp5, Abs1, Abs2, Abs3, Abs4, Abs5, Abs6,
+    T1, T2, Unfold, Fold, Ung, WUng1, WUng2, Hid, Exp, Step, Rsp = "RSP", Cluster,
     Law1, Law2, Law3, Law4, Law5, Law6, Law7, Law8, Law9, Law10, Law11, Law12, Law13, Law14,
 }
 

@@ -1,58 +1,45 @@
 //! Refinement on one topology, decided directly from its definition.
 
-use super::{Semantics, Transition, uncovered};
-use crate::support::stop::{Result, Stop};
-use crate::trusted::term::{
-    Action, Address, Constraint, FxIndexMap, FxIndexSet, Kind, Labels, Link, Literal, Term, Terms,
-};
+use super::claim::Claim;
+use super::compose::{AllSteps, Filter};
+use super::graph::{Edge, Graph};
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::trusted::term::{Action, Constraint, FxIndexMap, FxIndexSet, Label, Labels, State, Terms};
+use crate::trusted::topology::Topology;
 use rustc_hash::FxHashMap;
-use std::collections::hash_map::Entry::Vacant;
-use std::rc::Rc;
 
-/// The links that are up, ascending.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Topology(Vec<Link>);
+/// Admits the steps that exist on one topology.
+pub struct OnTopology<'a> {
+    pub topology: &'a Topology,
+    pub is_lossy: bool,
+}
 
-impl Topology {
-    pub fn new(mut links: Vec<Link>) -> Topology {
-        links.sort_unstable();
-        links.dedup();
-        Topology(links)
+impl Filter for OnTopology<'_> {
+    fn admits(&mut self, labels: &mut Labels, label: Label) -> Result<bool> {
+        let label = if self.is_lossy { labels.lossy(label) } else { label };
+        Ok(self.topology.meets(labels, labels.parts(label).0))
+    }
+}
+
+/// That a claim fails on a topology which meets its assumption. Only a `Game` can make one.
+pub struct Failure {
+    claim: Claim,
+    topology: Topology,
+}
+
+impl Failure {
+    pub fn claim(&self) -> &Claim {
+        &self.claim
     }
 
-    pub fn links(&self) -> &[Link] {
-        &self.0
-    }
-
-    pub fn has(&self, from: Address, to: Address) -> bool {
-        self.0.binary_search(&Link { from, to }).is_ok()
-    }
-
-    pub fn is_symmetric(&self) -> bool {
-        self.0.iter().all(|link| self.has(link.to, link.from))
-    }
-
-    /// Links from `?` are not the topology's business.
-    pub fn meets(&self, labels: &Labels, constraint: Constraint) -> bool {
-        labels.literals(constraint).iter().all(|&Literal { link, multi_hop, up }| {
-            !link.from.is_known() || up == if multi_hop { self.connects(link) } else { self.has(link.from, link.to) }
-        })
-    }
-
-    fn connects(&self, ends: Link) -> bool {
-        let mut reached = FxIndexSet::from_iter([ends.from]);
-        let mut index = 0;
-        while let Some(&from) = reached.get_index(index) {
-            reached.extend(self.0.iter().filter(|link| link.from == from).map(|link| link.to));
-            index += 1;
-        }
-        reached.contains(&ends.to)
+    pub fn topology(&self) -> &Topology {
+        &self.topology
     }
 }
 
 /// A step that needs an answer.
 pub struct Challenge {
-    pub step: Transition,
+    pub step: Edge,
     pub by_right_side: bool,
     /// The step's links from `?`.
     senders: Constraint,
@@ -63,91 +50,91 @@ pub struct Challenge {
 /// The pairs of states that can be reached together, and which of them refine.
 pub struct Game {
     /// The first is the claim.
-    pub positions: FxIndexSet<(Term, Term)>,
+    pub positions: FxIndexSet<(State, State)>,
+    pub graphs: [Graph; 2],
     /// Those of the left side come first, sorted by action.
     pub challenges: Vec<Vec<Challenge>>,
     /// The summands that each spec owes on this topology.
-    pub owed: FxHashMap<Term, Vec<Transition>>,
+    pub owed: FxHashMap<State, Vec<Edge>>,
     pub refines: Vec<bool>,
     /// The owed summand for whose sake a position was given up.
-    pub unpaid: FxHashMap<usize, Transition>,
+    pub unpaid: FxHashMap<usize, Edge>,
     pub has_specification: bool,
     /// For each position, those with a `tau` step to it that waits.
     waiting: Vec<Vec<usize>>,
 }
 
 impl Game {
-    pub fn play(
-        terms: &mut Terms,
-        semantics: &mut Semantics,
-        topology: &Topology,
-        claim: (Term, Term),
-    ) -> Result<Game> {
+    /// Succeeds only if the topology meets the assumption and the claim fails on it. The game tells how.
+    pub fn refute(terms: &mut Terms, claim: &Claim, topology: Topology) -> Result<(Failure, Game)> {
+        let under = &claim.assumption;
+        let is_assumed = under.constraints.iter().all(|&part| topology.meets(&terms.labels, part))
+            && (!under.symmetric || topology.is_symmetric());
+        if !is_assumed || claim.store != terms.id() {
+            return Err(Rejection::WitnessFails.into());
+        }
+        let game = Game::play(terms, claim, &topology)?;
+        if game.refines[0] {
+            return Err(Rejection::WitnessFails.into());
+        }
+        Ok((Failure { claim: claim.clone(), topology }, game))
+    }
+
+    fn play(terms: &mut Terms, claim: &Claim, topology: &Topology) -> Result<Game> {
         let mut game = Game {
-            positions: FxIndexSet::from_iter([claim]),
+            positions: FxIndexSet::from_iter([(0, 0)]),
+            graphs: claim.graphs(terms)?,
             challenges: Vec::new(),
             owed: FxHashMap::default(),
             refines: Vec::new(),
             unpaid: FxHashMap::default(),
-            has_specification: !terms.is(Kind::Network, claim.1),
+            has_specification: claim.has_specification(terms),
             waiting: Vec::new(),
         };
-        let mut rows: FxHashMap<Term, Rc<[Transition]>> = FxHashMap::default();
+        let filter = &mut OnTopology { topology, is_lossy: claim.assumption.lossy };
         while let Some(&(left, right)) = game.positions.get_index(game.challenges.len()) {
             if game.positions.len() > terms.budget.states {
                 return Err(Stop::over_budget("states", terms.budget.states));
             }
-            for term in [left, right] {
-                if let Vacant(row) = rows.entry(term) {
-                    let mut steps = semantics.steps(terms, term)?;
-                    steps.sort_by_key(|step| terms.labels.action(step.label));
-                    row.insert(steps.into());
-                }
-            }
-            let challenges = game.challenges_of(&mut terms.labels, topology, right, &rows[&left], &rows[&right]);
+            game.graphs[0].expand(terms, filter, left)?;
+            game.graphs[1].expand(terms, &mut AllSteps, right)?;
+            let challenges = game.challenges_of(&mut terms.labels, topology, left, right);
             game.challenges.push(challenges);
+            terms.check_budget()?;
         }
         game.solve(&mut terms.labels);
         Ok(game)
     }
 
-    fn challenges_of(
-        &mut self,
-        labels: &mut Labels,
-        topology: &Topology,
-        right: Term,
-        left_steps: &[Transition],
-        right_steps: &[Transition],
-    ) -> Vec<Challenge> {
-        let enabled = |steps: &[Transition]| -> Vec<Transition> {
-            steps.iter().copied().filter(|step| topology.meets(labels, labels.parts(step.label).0)).collect()
-        };
-        let (left_enabled, right_enabled) = (enabled(left_steps), enabled(right_steps));
+    fn challenges_of(&mut self, labels: &mut Labels, topology: &Topology, left: State, right: State) -> Vec<Challenge> {
+        let (left_enabled, right_steps) = (self.graphs[0].row(left), self.graphs[1].row(right));
+        let right_enabled: Vec<Edge> =
+            right_steps.iter().copied().filter(|step| topology.meets(labels, labels.parts(step.0).0)).collect();
         let may_wait = !self.has_specification || right_steps.is_empty() || !right_enabled.is_empty();
         if self.has_specification {
             self.owed
                 .entry(right)
-                .or_insert_with(|| right_enabled.iter().copied().filter(|step| !labels.is_tau(step.label)).collect());
+                .or_insert_with(|| right_enabled.iter().copied().filter(|step| !labels.is_tau(step.0)).collect());
         }
         let of_right = right_enabled.iter().filter(|_| !self.has_specification).map(|step| (*step, true));
-        let steps: Vec<(Transition, bool)> = left_enabled.iter().map(|step| (*step, false)).chain(of_right).collect();
+        let steps: Vec<(Edge, bool)> = left_enabled.iter().map(|step| (*step, false)).chain(of_right).collect();
         let mut challenges = Vec::new();
         for (step, by_right_side) in steps {
-            let action = labels.action(step.label);
+            let action = labels.action(step.0);
             let mut answers = Vec::new();
             if action == Action::Tau && may_wait && !by_right_side {
-                let next = self.positions.insert_full((step.target, right)).0;
+                let next = self.positions.insert_full((step.1, right)).0;
                 self.waiting.resize_with(self.positions.len(), Vec::new);
                 self.waiting[next].push(self.challenges.len());
                 answers.push((Constraint::EMPTY, next));
             }
             let others = match by_right_side {
-                true => &left_enabled,
+                true => left_enabled,
                 false if self.has_specification && action != Action::Tau => right_steps,
                 false => &right_enabled,
             };
-            for other in labels.with_action(others, action, |other| other.label) {
-                let next = if by_right_side { (other.target, step.target) } else { (step.target, other.target) };
+            for other in labels.with_action(others, action, |other| other.0) {
+                let next = if by_right_side { (other.1, step.1) } else { (step.1, other.1) };
                 answers.push((senders(labels, other), self.positions.insert_full(next).0));
             }
             challenges.push(Challenge { step, by_right_side, senders: senders(labels, &step), answers });
@@ -189,8 +176,8 @@ impl Game {
     }
 
     /// The `good` positions from which no `tau` steps lead to an owed action between `good` positions.
-    pub fn unreachable_debts(&self, labels: &Labels, good: impl Fn(usize) -> bool) -> Vec<(usize, Transition)> {
-        let mut by_specification: FxIndexMap<Term, Vec<usize>> = FxIndexMap::default();
+    pub fn unreachable_debts(&self, labels: &Labels, good: impl Fn(usize) -> bool) -> Vec<(usize, Edge)> {
+        let mut by_specification: FxIndexMap<State, Vec<usize>> = FxIndexMap::default();
         for (position, &(_, right)) in self.positions.iter().enumerate() {
             by_specification.entry(right).or_default().push(position);
         }
@@ -198,12 +185,11 @@ impl Game {
         for (specification, positions) in by_specification {
             for summand in self.owed.get(&specification).into_iter().flatten() {
                 let pays = |challenge: &Challenge| {
-                    self.positions.get_index_of(&(challenge.step.target, summand.target)).is_some_and(&good)
+                    self.positions.get_index_of(&(challenge.step.1, summand.1)).is_some_and(&good)
                 };
                 let doing = |position: usize| {
-                    labels.with_action(&self.challenges[position], labels.action(summand.label), |challenge| {
-                        challenge.step.label
-                    })
+                    labels
+                        .with_action(&self.challenges[position], labels.action(summand.0), |challenge| challenge.step.0)
                 };
                 let ready =
                     positions.iter().copied().filter(|&position| good(position) && doing(position).iter().any(pays));
@@ -227,10 +213,10 @@ impl Challenge {
     pub fn is_met(&self, labels: &mut Labels, good: impl Fn(usize) -> bool) -> bool {
         let covered: Vec<Constraint> =
             self.answers.iter().filter(|&&(_, next)| good(next)).map(|&(links, _)| links).collect();
-        uncovered(labels, self.senders, &covered).is_empty()
+        labels.uncovered(self.senders, &covered).is_empty()
     }
 }
 
-fn senders(labels: &mut Labels, step: &Transition) -> Constraint {
-    labels.filtered(labels.parts(step.label).0, |literal| !literal.link.from.is_known())
+fn senders(labels: &mut Labels, step: &Edge) -> Constraint {
+    labels.filtered(labels.parts(step.0).0, |literal| !literal.link.from.is_known())
 }

@@ -30,6 +30,10 @@ pub enum Binary {
     AtLeast,
     And,
     Or,
+    Implies,
+    Is,
+    /// `low..high`, in a sort.
+    Range,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,22 +66,58 @@ pub enum Expr {
     Binary(Binary, Span, ExprId, ExprId),
     Not(ExprId),
     Negate(ExprId),
-    Sum(Vec<Parameter>, ExprId),
+    List(Vec<ExprId>),
+    /// A member or a maplet, for all values that meet the condition.
+    Comprehension(Entry, Vec<Parameter>, Option<ExprId>),
+    Binder(Binder, Vec<Parameter>, ExprId),
+    /// `let name: sort = value in body`, where the sort is optional.
+    Let(Variable, ExprId, ExprId),
     Rec(Ident, ExprId),
 }
 
-#[derive(Clone, Debug)]
-pub enum SortExpr {
-    /// A sort's name, or `set(..)` or `map(..)`.
-    Named(Ident, Vec<SortExpr>),
-    Range(i64, i64, Span),
-    Enumeration(Vec<Ident>, Span),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binder {
+    Sum,
+    Par,
+    Forall,
+    Exists,
 }
 
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub name: Ident,
-    pub sort: SortExpr,
+    pub sort: ExprId,
+}
+
+/// A name whose sort may be left out.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Ident,
+    pub sort: Option<ExprId>,
+}
+
+/// A constructor, a message or an action, with the sorts of its fields and any names for them.
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub name: Ident,
+    pub fields: Vec<(Option<Ident>, ExprId)>,
+}
+
+/// A `fun`, which has a result; a `prop`; or a `const`, which has no parameters.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub kind: FunctionKind,
+    pub name: Ident,
+    pub parameters: Vec<Parameter>,
+    pub result: Option<ExprId>,
+    pub body: ExprId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FunctionKind {
+    Const,
+    Fun,
+    Prop,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,11 +128,13 @@ pub enum Relation {
     Branching,
     /// `<=`
     Refines,
+    /// `|=`
+    Satisfies,
 }
 
 #[derive(Clone, Debug)]
 pub struct Claim {
-    pub variables: Vec<Ident>,
+    pub variables: Vec<Variable>,
     pub left: ExprId,
     pub relation: Relation,
     pub negated: bool,
@@ -135,9 +177,11 @@ pub struct Lemma {
 pub enum ItemKind {
     Import(Ident),
     Locations(Vec<Ident>),
-    Sort(Ident, SortExpr),
-    Messages(Vec<(Ident, Vec<SortExpr>)>),
-    Actions(Vec<(Ident, Vec<SortExpr>)>),
+    Sort(Ident, ExprId),
+    Constructors(Ident, Vec<Constructor>),
+    Messages(Vec<Constructor>),
+    Actions(Vec<Constructor>),
+    Function(Function),
     Definition(Definition),
     Lemma(Box<Lemma>),
     /// An item with a syntax error, and the names that it may have meant to declare.
@@ -191,6 +235,15 @@ impl Tree {
         self.add(Expr::Plus(vec![left, right]), span)
     }
 
+    /// One `let` for each binding, the first outermost.
+    pub fn lets(&mut self, bindings: Vec<(Variable, ExprId)>, mut body: ExprId, span: Span) -> ExprId {
+        for (index, (variable, value)) in bindings.into_iter().enumerate().rev() {
+            let own = if index == 0 { span } else { variable.name.span.to(span) };
+            body = self.add(Expr::Let(variable, value, body), own);
+        }
+        body
+    }
+
     pub fn expr(&self, id: ExprId) -> &Expr {
         &self.nodes[id.0 as usize].0
     }
@@ -204,33 +257,30 @@ impl Tree {
     }
 }
 
-impl Expr {
-    pub fn children(&self) -> Vec<ExprId> {
+impl Entry {
+    pub fn parts(self) -> Vec<ExprId> {
         match self {
-            Expr::Number(_) | Expr::Unknown => Vec::new(),
-            Expr::Call(_, parts) | Expr::Plus(parts) => parts.clone(),
-            Expr::Braces(entries) => entries
-                .iter()
-                .flat_map(|entry| match *entry {
-                    Entry::Bare(only) => vec![only],
-                    Entry::Link(first, _, second) | Entry::Maplet(first, second) => vec![first, second],
-                })
-                .collect(),
-            Expr::Pair(first, second)
-            | Expr::Deploy(first, second)
-            | Expr::Prefix(first, second)
-            | Expr::Restrict(first, second)
-            | Expr::Binary(_, _, first, second) => vec![*first, *second],
-            Expr::Not(only) | Expr::Negate(only) | Expr::Sum(_, only) | Expr::Rec(_, only) => vec![*only],
+            Entry::Bare(only) => vec![only],
+            Entry::Link(first, _, second) | Entry::Maplet(first, second) => vec![first, second],
         }
     }
 }
 
-impl SortExpr {
-    pub fn span(&self) -> Span {
+impl Expr {
+    /// Sorts are not among them.
+    pub fn children(&self) -> Vec<ExprId> {
         match self {
-            SortExpr::Named(name, _) => name.span,
-            SortExpr::Range(_, _, span) | SortExpr::Enumeration(_, span) => *span,
+            Expr::Number(_) | Expr::Unknown => Vec::new(),
+            Expr::Call(_, parts) | Expr::Plus(parts) | Expr::List(parts) => parts.clone(),
+            Expr::Braces(entries) => entries.iter().flat_map(|entry| entry.parts()).collect(),
+            Expr::Comprehension(entry, _, condition) => entry.parts().into_iter().chain(*condition).collect(),
+            Expr::Pair(first, second)
+            | Expr::Deploy(first, second)
+            | Expr::Prefix(first, second)
+            | Expr::Restrict(first, second)
+            | Expr::Let(_, first, second)
+            | Expr::Binary(_, _, first, second) => vec![*first, *second],
+            Expr::Not(only) | Expr::Negate(only) | Expr::Binder(_, _, only) | Expr::Rec(_, only) => vec![*only],
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Text to spanned trees. Nothing here knows what a term means.
 
 pub mod ast;
-mod lexer;
-mod mend;
+mod context;
+pub mod lexer;
 mod nesting;
 
 lalrpop_util::lalrpop_mod!(
@@ -24,17 +24,33 @@ use std::rc::Rc;
 /// More errors than this are not worth looking for.
 pub const MOST_ERRORS: usize = 50;
 
-type Failure = ParseError<usize, Token, Infallible>;
+pub type Failure = ParseError<usize, Token, Infallible>;
+
+/// The text that is being parsed.
+pub struct Passage<'a> {
+    pub file: u32,
+    pub text: &'a str,
+    pub tokens: &'a [Spanned],
+    /// The token that starts the next item.
+    pub following: Option<&'a Spanned>,
+}
+
+/// Words a syntax error. It may give none if one of the earlier errors explains it.
+pub type Explain = fn(&Passage<'_>, Failure, &[Diagnostic]) -> Option<Diagnostic>;
 
 /// Everything parsed so far, from all files of a script.
-#[derive(Default)]
 pub struct Parser {
+    explain: Explain,
     pub tree: Tree,
     /// One copy of each name.
     names: FxHashSet<Rc<str>>,
 }
 
 impl Parser {
+    pub fn new(explain: Explain) -> Parser {
+        Parser { explain, tree: Tree::default(), names: FxHashSet::default() }
+    }
+
     /// Each item is parsed alone, so that an error in one does not hide those in the next.
     pub fn script(&mut self, file: u32, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<Item> {
         let mut lexer = Lexer::new(text, &mut self.names).peekable();
@@ -52,51 +68,51 @@ impl Parser {
                     return items;
                 }
             }
-            let context = mend::Context { file, text, tokens: &tokens, following: lexer.peek() };
-            let kind = parse(&mut self.tree, &context, |tree, tokens| parser.parse(tree, file, tokens));
-            let kind = kind.unwrap_or_else(|error| {
-                // The words of a foreign comment are no errors of their own.
-                let comment =
-                    errors.last().filter(|last| last.message.ends_with(mend::NOT_A_COMMENT)).and_then(Diagnostic::span);
-                let before = comment
-                    .filter(|comment| comment.file == file)
-                    .and_then(|comment| text.get(comment.end as usize..tokens[0].0));
-                if before.is_none_or(|between| between.contains('\n')) {
-                    errors.push(error);
-                }
-                ItemKind::Broken(declared_names(file, &tokens))
-            });
+            let tokens = context::resolve(tokens);
+            let passage = Passage { file, text, tokens: &tokens, following: lexer.peek() };
+            let kind =
+                parse(&mut self.tree, self.explain, &passage, errors, |tree, tokens| parser.parse(tree, file, tokens));
+            let kind = kind.unwrap_or_else(|| ItemKind::Broken(declared_names(file, &tokens)));
             items.push(Item { kind, span: span_of(file, &tokens) });
         }
         items
     }
 
-    pub fn term(&mut self, file: u32, text: &str) -> Result<ExprId, Diagnostic> {
-        let tokens: Vec<Spanned> = Lexer::new(text, &mut self.names).collect();
-        let context = mend::Context { file, text, tokens: &tokens, following: None };
-        parse(&mut self.tree, &context, |tree, tokens| grammar::TermParser::new().parse(tree, file, tokens))
+    /// A term or a value that stands alone.
+    pub fn expression(&mut self, file: u32, text: &str, errors: &mut Vec<Diagnostic>) -> Option<ExprId> {
+        let tokens = context::resolve(Lexer::new(text, &mut self.names).collect());
+        let passage = Passage { file, text, tokens: &tokens, following: None };
+        parse(&mut self.tree, self.explain, &passage, errors, |tree, tokens| {
+            grammar::ExprParser::new().parse(tree, file, tokens)
+        })
     }
 
-    pub fn table(&mut self, text: &str) -> Result<Vec<TableItem>, Diagnostic> {
-        let tokens: Vec<Spanned> = Lexer::for_table(text, &mut self.names).collect();
-        let context = mend::Context { file: 0, text, tokens: &tokens, following: None };
-        parse(&mut self.tree, &context, |tree, tokens| grammar::TableParser::new().parse(tree, 0, tokens))
+    pub fn table(&mut self, text: &str) -> Option<Vec<TableItem>> {
+        let tokens = context::resolve(Lexer::for_table(text, &mut self.names).collect());
+        grammar::TableParser::new().parse(&mut self.tree, 0, tokens).ok()
     }
 }
 
+/// After `None`, there is an error among `errors`.
 fn parse<T>(
     tree: &mut Tree,
-    context: &mend::Context<'_>,
+    explain: Explain,
+    passage: &Passage<'_>,
+    errors: &mut Vec<Diagnostic>,
     run: impl FnOnce(&mut Tree, &mut dyn Iterator<Item = Spanned>) -> Result<T, Failure>,
-) -> Result<T, Diagnostic> {
-    if let Some(error) = nesting::check_tokens(context.file, context.tokens) {
-        return Err(error);
+) -> Option<T> {
+    if let Some(error) = nesting::check_tokens(passage.file, passage.tokens) {
+        errors.push(error);
+        return None;
     }
-    let result = run(tree, &mut context.tokens.iter().cloned());
-    if let Some(span) = tree.too_deep.take() {
-        return Err(nesting::term_too_deep(span));
-    }
-    result.map_err(|failure| context.explain(failure))
+    let result = run(tree, &mut passage.tokens.iter().cloned());
+    let error = match (tree.too_deep.take(), result) {
+        (None, Ok(parsed)) => return Some(parsed),
+        (Some(span), _) => Some(nesting::term_too_deep(span)),
+        (None, Err(failure)) => explain(passage, failure, errors),
+    };
+    errors.extend(error.or_else(|| errors.is_empty().then(|| Diagnostic::error("syntax error"))));
+    None
 }
 
 /// Whether `next` starts a new item: it follows an item's end, or it is a keyword in no place for a name.
@@ -120,7 +136,7 @@ fn declared_names(file: u32, tokens: &[Spanned]) -> Vec<Ident> {
         _ => None,
     });
     match tokens[0].1 {
-        Token::Fixed("proc" | "net" | "spec" | "lemma") => names.take(1).collect(),
+        Token::Fixed("proc" | "net" | "spec" | "lemma" | "const" | "fun" | "prop") => names.take(1).collect(),
         _ => names.collect(),
     }
 }

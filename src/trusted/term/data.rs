@@ -1,6 +1,7 @@
-//! Finite sorts and their values.
+//! Values.
 
 use super::Address;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -8,84 +9,114 @@ pub enum Value {
     Bool(bool),
     Int(i64),
     Address(Address),
-    /// An index into `Signature::constants`.
+    /// A constructor without fields: an index into `Declarations::constructors`.
     Constant(u32),
+    /// A constructor with its fields, each of which is in its sort.
+    Record(u32, Rc<[Value]>),
+    List(Rc<[Value]>),
     /// Ascending, without repeats.
     Set(Rc<[Value]>),
     /// Ascending by key, without repeated keys.
     Map(Rc<[(Value, Value)]>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Bool,
-    Loc,
-    /// Both bounds are included.
-    Range(i64, i64),
-    Enumeration(std::ops::Range<u32>),
-    Set(Sort),
-    Map(Sort, Sort),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sort {
-    pub name: Rc<str>,
-    pub shape: Rc<Shape>,
-}
-
-impl Sort {
-    pub fn new(name: &str, shape: Shape) -> Sort {
-        Sort { name: name.into(), shape: Rc::new(shape) }
+impl Value {
+    pub fn built(constructor: u32, fields: Vec<Value>) -> Value {
+        if fields.is_empty() { Value::Constant(constructor) } else { Value::Record(constructor, fields.into()) }
     }
 
-    pub fn contains(&self, value: &Value) -> bool {
-        match (&*self.shape, value) {
-            (Shape::Bool, Value::Bool(_)) | (Shape::Loc, Value::Address(_)) => true,
-            (Shape::Range(low, high), Value::Int(number)) => (low..=high).contains(&number),
-            (Shape::Enumeration(constants), Value::Constant(constant)) => constants.contains(constant),
-            (Shape::Set(element), Value::Set(members)) => members.iter().all(|member| element.contains(member)),
-            (Shape::Map(from, to), Value::Map(entries)) => {
-                entries.iter().all(|(key, value)| from.contains(key) && to.contains(value))
-            }
+    /// The inverse of `built`.
+    pub fn constructed(&self) -> Option<(u32, &[Value])> {
+        match self {
+            Value::Constant(constructor) => Some((*constructor, &[])),
+            Value::Record(constructor, fields) => Some((*constructor, fields)),
+            _ => None,
+        }
+    }
+
+    /// Of two entries with one key, the later wins.
+    pub fn map(entries: impl IntoIterator<Item = (Value, Value)>) -> Value {
+        Value::Map(entries.into_iter().collect::<BTreeMap<Value, Value>>().into_iter().collect())
+    }
+
+    pub fn is_empty_collection(&self) -> bool {
+        match self {
+            Value::List(items) | Value::Set(items) => items.is_empty(),
+            Value::Map(entries) => entries.is_empty(),
             _ => false,
         }
     }
 
-    /// The number of values when `Loc` has `addresses` of them, or `u128::MAX` if there are more.
-    pub fn size(&self, addresses: usize) -> u128 {
-        let power = |base: u128, exponent: u128| base.saturating_pow(u32::try_from(exponent).unwrap_or(u32::MAX));
-        match &*self.shape {
-            Shape::Bool => 2,
-            Shape::Loc => addresses as u128,
-            Shape::Range(low, high) => u128::from(high.abs_diff(*low)) + 1,
-            Shape::Enumeration(constants) => constants.len() as u128,
-            Shape::Set(element) => power(2, element.size(addresses)),
-            Shape::Map(from, to) => power(to.size(addresses).saturating_add(1), from.size(addresses)),
-        }
+    pub fn get(&self, key: &Value) -> Option<&Value> {
+        let Value::Map(entries) = self else { return None };
+        let index = entries.binary_search_by(|(other, _)| other.cmp(key)).ok()?;
+        Some(&entries[index].1)
     }
 
-    /// Every value, in ascending order for simple sorts. The caller has checked `size`.
-    pub fn values(&self, addresses: &[Address]) -> Vec<Value> {
-        match &*self.shape {
-            Shape::Bool => vec![Value::Bool(false), Value::Bool(true)],
-            Shape::Loc => addresses.iter().map(|&address| Value::Address(address)).collect(),
-            Shape::Range(low, high) => (*low..=*high).map(Value::Int).collect(),
-            Shape::Enumeration(constants) => constants.clone().map(Value::Constant).collect(),
-            Shape::Set(element) => {
-                let choices = element.values(addresses).into_iter().map(|member| vec![None, Some(member)]);
-                let set = |picks: Vec<Option<Value>>| sorted(picks.into_iter().flatten());
-                tuples(choices).into_iter().map(set).map(Value::Set).collect()
+    /// The value with `new` for each `old` inside it; `None` if that merges two keys of a map.
+    pub fn renamed(&self, old: Address, new: Address) -> Option<Value> {
+        let each =
+            |values: &[Value]| -> Option<Vec<Value>> { values.iter().map(|part| part.renamed(old, new)).collect() };
+        Some(match self {
+            Value::Address(address) if *address == old => Value::Address(new),
+            Value::Record(constructor, fields) => Value::built(*constructor, each(fields)?),
+            Value::List(items) => Value::List(each(items)?.into()),
+            Value::Set(members) => Value::Set(sorted(each(members)?)),
+            Value::Map(entries) => {
+                let mut renamed = Vec::new();
+                for (key, value) in entries.iter() {
+                    renamed.push((key.renamed(old, new)?, value.renamed(old, new)?));
+                }
+                map_with_distinct_keys(renamed)?
             }
-            Shape::Map(from, to) => {
-                let choices = from.values(addresses).into_iter().map(|key| {
-                    let entries = to.values(addresses).into_iter().map(|value| Some((key.clone(), value)));
-                    std::iter::once(None).chain(entries).collect()
-                });
-                let map = |picks: Vec<Option<(Value, Value)>>| sorted(picks.into_iter().flatten());
-                tuples(choices).into_iter().map(map).map(Value::Map).collect()
-            }
-        }
+            _ => self.clone(),
+        })
     }
+
+    /// The values that become this one when `hidden` is renamed to `?`; `None` if there are over `most`.
+    pub fn preimages(&self, hidden: Address, most: usize) -> Option<Vec<Value>> {
+        let combine = |choices: Vec<Vec<Value>>| {
+            let count = choices.iter().fold(1, |count: usize, choice| count.saturating_mul(choice.len()));
+            (count <= most).then(|| tuples(choices))
+        };
+        let each =
+            |values: &[Value]| combine(values.iter().map(|part| part.preimages(hidden, most)).collect::<Option<_>>()?);
+        Some(match self {
+            Value::Address(Address::UNKNOWN) => vec![self.clone(), Value::Address(hidden)],
+            Value::Address(address) if *address == hidden => Vec::new(),
+            Value::Record(constructor, fields) => {
+                each(fields)?.into_iter().map(|fields| Value::built(*constructor, fields)).collect()
+            }
+            Value::List(items) => each(items)?.into_iter().map(|items| Value::List(items.into())).collect(),
+            Value::Set(members) => {
+                // Each member comes from at least one of its preimages.
+                let mut choices = Vec::new();
+                for member in members.iter() {
+                    let sources =
+                        member.preimages(hidden, most).filter(|sources| sources.len() <= most.ilog2() as usize)?;
+                    choices.push(subsets(sources).into_iter().skip(1).map(Value::Set).collect());
+                }
+                let members_of = |set: Value| if let Value::Set(members) = set { members.to_vec() } else { Vec::new() };
+                let union = |sets: Vec<Value>| Value::Set(sorted(sets.into_iter().flat_map(members_of)));
+                combine(choices)?.into_iter().map(union).collect()
+            }
+            Value::Map(entries) => {
+                let flat: Vec<Value> = entries.iter().flat_map(|(key, value)| [key.clone(), value.clone()]).collect();
+                each(&flat)?.iter().map(|flat| Value::map(pairs(flat))).collect()
+            }
+            _ => vec![self.clone()],
+        })
+    }
+}
+
+pub fn map_with_distinct_keys(mut entries: Vec<(Value, Value)>) -> Option<Value> {
+    entries.sort();
+    entries.windows(2).all(|pair| pair[0].0 != pair[1].0).then(|| Value::Map(entries.into()))
+}
+
+/// Keys and values, from a list that has them in turn.
+pub fn pairs(flat: &[Value]) -> impl Iterator<Item = (Value, Value)> {
+    flat.as_chunks::<2>().0.iter().map(|[key, value]| (key.clone(), value.clone()))
 }
 
 pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Rc<[T]> {
@@ -93,6 +124,12 @@ pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Rc<[T]> {
     items.sort();
     items.dedup();
     items.into()
+}
+
+/// The empty one comes first.
+pub fn subsets(members: Vec<Value>) -> Vec<Rc<[Value]>> {
+    let choices = members.into_iter().map(|member| vec![None, Some(member)]);
+    tuples(choices).into_iter().map(|picks| sorted(picks.into_iter().flatten())).collect()
 }
 
 /// Every way to pick one item from each list.

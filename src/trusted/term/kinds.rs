@@ -57,6 +57,7 @@ impl Terms {
             Op::Bound(_) | Op::Rec => shared & (NETWORK | SPECIFICATION),
             Op::Variable(_) | Op::Generated(_) => NETWORK,
             Op::Name(name) => bit(self.signature.kind(name)),
+            Op::Deferred(number) => bit(self.closure(number).kind),
             Op::Prefix(label) => {
                 when(self.is_network_label(label), shared & NETWORK)
                     | when(self.is_specification_label(label), shared & SPECIFICATION)
@@ -65,10 +66,11 @@ impl Terms {
             | Op::Deploy(Address::UNKNOWN)
             | Op::Local(Address::UNKNOWN)
             | Op::Hide(Address::UNKNOWN) => 0,
-            Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Sense(_) => shared & PROCESS,
+            Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent | Op::Sense(_) => shared & PROCESS,
             Op::Deploy(_) => when(shared & PROCESS != 0, NETWORK),
             Op::Local(_) => when(self.is(Kind::Network, children[0]) && self.is(Kind::Process, children[1]), NETWORK),
             Op::Restrict(constraint) => when(self.is_one_hop(constraint, false), shared & NETWORK),
+            Op::Encap(set) if !self.signature.actions_in(set).is_empty() => 0,
             Op::Parallel | Op::LeftMerge | Op::CommunicationMerge | Op::Hide(_) | Op::Abstract(_) | Op::Encap(_) => {
                 shared & NETWORK
             }

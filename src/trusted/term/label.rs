@@ -75,6 +75,10 @@ pub struct Constraint(u32);
 
 impl Constraint {
     pub const EMPTY: Constraint = Constraint(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// A constraint paired with an action.
@@ -96,6 +100,8 @@ pub struct Labels {
     /// Beside `labels`, for the innermost loops.
     parts: Vec<(Constraint, Action)>,
     communications: FxHashMap<(Label, Label), Option<Label>>,
+    /// By constraint: its label with `tau`, once that is needed.
+    silent: Vec<Option<Label>>,
 }
 
 impl Default for Labels {
@@ -105,6 +111,7 @@ impl Default for Labels {
             labels: FxIndexSet::default(),
             parts: Vec::new(),
             communications: FxHashMap::default(),
+            silent: Vec::new(),
         };
         labels.label(Constraint::EMPTY, Action::Tau);
         labels
@@ -171,6 +178,23 @@ impl Labels {
         Label(index as u32)
     }
 
+    /// `(constraint, tau)`.
+    pub fn silent(&mut self, constraint: Constraint) -> Label {
+        if let Some(&Some(label)) = self.silent.get(constraint.index()) {
+            return label;
+        }
+        self.silent.resize(self.constraints.len(), None);
+        let label = self.label(constraint, Action::Tau);
+        *self.silent[constraint.index()].insert(label)
+    }
+
+    /// The label of the same step where any link may be down for a step: it needs only links that are up.
+    pub fn lossy(&mut self, label: Label) -> Label {
+        let (links, action) = self.parts(label);
+        let needed = self.filtered(links, |literal| literal.up);
+        self.label(needed, action)
+    }
+
     pub fn parts(&self, label: Label) -> (Constraint, Action) {
         self.parts[label.index()]
     }
@@ -190,14 +214,21 @@ impl Labels {
     }
 
     /// The joint label of `first`, a send or a receive, and `receive`, a receive of the same message.
+    #[inline]
     pub fn communicate(&mut self, first: Label, receive: Label) -> Option<Label> {
         let heard = self.parts(receive).0;
         if heard == Constraint::EMPTY {
             return Some(first);
         }
-        if let Some(&known) = self.communications.get(&(first, receive)) {
-            return known;
+        match self.communications.get(&(first, receive)) {
+            Some(&known) => known,
+            None => self.communicate_anew(first, receive),
         }
+    }
+
+    #[cold]
+    fn communicate_anew(&mut self, first: Label, receive: Label) -> Option<Label> {
+        let heard = self.parts(receive).0;
         let (own, action) = self.parts(first);
         let sender = match action {
             Action::Send(_, sender) => sender,

@@ -12,10 +12,27 @@ pub struct Linear {
 }
 
 impl Linear {
+    /// `ends` says where the row of each state ends in `steps`.
+    pub fn from_rows(ends: Vec<u32>, steps: Vec<(Label, State)>) -> Linear {
+        Linear { ends, steps }
+    }
+
     /// Adds the next state.
     pub fn push(&mut self, row: impl IntoIterator<Item = (Label, State)>) {
         self.steps.extend(row);
         self.ends.push(self.steps.len() as u32);
+    }
+
+    /// Adds the states of `other`, with the next numbers.
+    pub fn append(&mut self, other: Linear) {
+        if self.ends.is_empty() {
+            *self = other;
+            return;
+        }
+        let first = self.len() as State;
+        for state in other.states() {
+            self.push(other.row(state).iter().map(|&(label, target)| (label, first + target)));
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -2,26 +2,37 @@
 //! a sum is a sorted set of summands, and variables are de Bruijn indices.
 
 mod binder;
+mod cover;
 pub mod data;
+mod declarations;
 mod kinds;
 mod label;
 pub mod linear;
 mod names;
+mod outside;
+mod selection;
 mod signature;
+mod sort;
+mod spelling;
 
-pub use data::{Shape, Sort, Value};
+pub use data::Value;
+pub use declarations::{Declarations, Kind};
 pub use label::{Action, Address, Constraint, Label, Labels, Link, Literal};
 pub use linear::{Linear, State};
-pub use names::{Definitions, System};
-pub use signature::{Family, Instance, Internal, Kind, Message, MessageSet, Name, Signature};
+pub use names::{Closure, Definitions, Origins, Query, Spelling, System};
+pub use selection::Selection;
+pub use signature::{Instance, Internal, Message, MessageSet, Name, Signature};
+pub use sort::{Family, Shape, Sort};
+pub use spelling::{Alphabet, Plain};
 
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, FEW_VALUES};
 use crate::support::stop::{Result, Stop};
 use hashbrown::HashTable;
 use kinds::Facts;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
-use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 pub type FxIndexSet<T> = indexmap::IndexSet<T, FxBuildHasher>;
 pub type FxIndexMap<K, V> = indexmap::IndexMap<K, V, FxBuildHasher>;
@@ -50,11 +61,15 @@ pub enum Op {
     Name(Name),
     /// A name of a linear specification that the prover made.
     Generated(u32),
+    /// A piece of the script that is not evaluated yet: the number of a `Closure`.
+    Deferred(u32),
     Sum,
     Prefix(Label),
     Send(Message),
     Receive(Message),
     Do(Internal),
+    /// `tau.p`, in a process.
+    Silent,
     Sense(Address),
     Deploy(Address),
     /// Its operands are the fallback and the process.
@@ -74,10 +89,15 @@ impl Op {
     pub fn arity(self) -> Option<usize> {
         match self {
             Op::Sum => None,
-            Op::Zero | Op::Bound(_) | Op::Variable(_) | Op::Name(_) | Op::Generated(_) => Some(0),
+            Op::Zero | Op::Bound(_) | Op::Variable(_) | Op::Name(_) | Op::Generated(_) | Op::Deferred(_) => Some(0),
             Op::Sense(_) | Op::Local(_) | Op::Parallel | Op::LeftMerge | Op::CommunicationMerge => Some(2),
             _ => Some(1),
         }
+    }
+
+    /// Whether it is a leaf that has a definition.
+    pub fn is_defined(self) -> bool {
+        matches!(self, Op::Name(_) | Op::Generated(_) | Op::Deferred(_))
     }
 
     /// Whether the operator is still there after a step.
@@ -102,11 +122,21 @@ impl Node {
     }
 }
 
+/// Tells stores apart, since an id means nothing in another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StoreId(u32);
+
 /// The store of terms. It only grows, so an id keeps its meaning.
 pub struct Terms {
     pub signature: Signature,
     pub labels: Labels,
     pub budget: Budget,
+    /// A `sum` that receives is written out if it has at most this many summands, and is otherwise deferred.
+    pub most_listed: u128,
+    pub origins: Origins,
+    /// The values of the constants that have parts, for the evaluator.
+    pub constants: FxHashMap<usize, Value>,
+    id: StoreId,
     nodes: Vec<Node>,
     summands: Vec<Term>,
     /// Each term with its hash, so that growing the table does not read the nodes.
@@ -116,11 +146,16 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new(signature: Signature, definitions: Rc<dyn Definitions>) -> Terms {
+    pub fn new(signature: Signature, definitions: Arc<dyn Definitions>) -> Terms {
+        static STORES: AtomicU32 = AtomicU32::new(0);
         let mut terms = Terms {
+            id: StoreId(STORES.fetch_add(1, Ordering::Relaxed)),
             signature,
             labels: Labels::default(),
             budget: Budget::default(),
+            most_listed: FEW_VALUES,
+            origins: Origins::default(),
+            constants: FxHashMap::default(),
             nodes: Vec::new(),
             summands: Vec::new(),
             table: HashTable::new(),
@@ -129,6 +164,10 @@ impl Terms {
         };
         terms.intern(Op::Zero, &[]);
         terms
+    }
+
+    pub fn id(&self) -> StoreId {
+        self.id
     }
 
     pub fn op(&self, term: Term) -> Op {
@@ -154,6 +193,14 @@ impl Terms {
     /// The summands of a sum of prefixes; `None` for any other term.
     pub fn steps(&self, term: Term) -> Option<Vec<Step>> {
         self.summands(term).into_iter().map(|summand| self.step(summand)).collect()
+    }
+
+    /// Whether the term is a sum of prefixes.
+    pub fn is_head_normal(&self, term: Term) -> bool {
+        match self.op(term) {
+            Op::Zero | Op::Sum => self.children(term).iter().all(|&summand| self.step(summand).is_some()),
+            op => matches!(op, Op::Prefix(_)),
+        }
     }
 
     pub fn step(&self, prefix: Term) -> Option<Step> {

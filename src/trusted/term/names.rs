@@ -1,14 +1,54 @@
 //! What names stand for: the script's definitions, made on demand, and generated linear specifications.
 
-use super::{Linear, Message, Name, Op, State, Term, Terms};
+use super::{FxIndexSet, Instance, Kind, Linear, Message, Name, Op, State, Term, Terms, Value};
+use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use std::sync::Arc;
+
+/// The receives of one message, or with `None` all steps that are no receives.
+pub type Query = Option<Message>;
 
 pub trait Definitions {
-    /// The right side of a definition: closed, and of the name's kind.
-    fn body(&self, terms: &mut Terms, name: Name) -> Result<Term>;
+    /// The right side of a name, or all that a deferred term stands for.
+    fn body(&self, terms: &mut Terms, defined: Op) -> Result<Term>;
+
+    /// For a deferred `sum`, a sum of some of its summands that answers the query as the whole does.
+    fn summands(&self, terms: &mut Terms, closure: u32, query: Query) -> Result<Option<Term>>;
+
+    fn spelling(&self, closure: &Closure) -> Spelling;
+
+    /// Where a definition is named.
+    fn header(&self, family: usize) -> Span;
+}
+
+/// A piece of the script, with the values of the variables that it uses. It is a `sum` that takes its
+/// values from the message that arrives, or a term whose evaluation fails, which is an error once reached.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Closure {
+    pub code: u32,
+    pub kind: Kind,
+    pub values: Rc<[Value]>,
+}
+
+/// How the script writes a closure.
+pub struct Spelling {
+    /// The item that holds it, and its number among the item's terms in the order of the text.
+    pub place: (Arc<str>, u32),
+    pub text: String,
+    /// Beside the closure's values: each variable's name and sort.
+    pub variables: Vec<(Arc<str>, Arc<str>)>,
+}
+
+/// Where terms came from, for messages.
+#[derive(Default)]
+pub struct Origins {
+    /// For each name and closure, the name whose body first held it.
+    pub callers: FxHashMap<Op, Option<Name>>,
+    /// Where each node, `sense`, `rec`, `abstract` and merge was first made.
+    pub places: FxHashMap<Term, Span>,
 }
 
 /// A linear specification whose states have names.
@@ -16,9 +56,10 @@ pub trait Definitions {
 pub struct System(usize);
 
 pub struct Names {
-    definitions: Rc<dyn Definitions>,
+    definitions: Arc<dyn Definitions>,
     /// Each with the number of its first name.
     systems: Vec<(u32, Rc<Linear>)>,
+    closures: FxIndexSet<Closure>,
     bodies: FxHashMap<Term, Term>,
     heads: FxHashMap<Term, Head>,
 }
@@ -32,8 +73,14 @@ pub struct Head {
 }
 
 impl Names {
-    pub fn new(definitions: Rc<dyn Definitions>) -> Names {
-        Names { definitions, systems: Vec::new(), bodies: FxHashMap::default(), heads: FxHashMap::default() }
+    pub fn new(definitions: Arc<dyn Definitions>) -> Names {
+        Names {
+            definitions,
+            systems: Vec::new(),
+            closures: FxIndexSet::default(),
+            bodies: FxHashMap::default(),
+            heads: FxHashMap::default(),
+        }
     }
 }
 
@@ -73,6 +120,36 @@ impl Terms {
         self.sum_of_steps(row.iter().map(|&(label, target)| (label, targets[target as usize])))
     }
 
+    pub fn defer(&mut self, closure: Closure) -> Term {
+        let number = self.names.closures.insert_full(closure).0 as u32;
+        self.make(Op::Deferred(number), &[])
+    }
+
+    /// What `Op::Deferred(number)` stands for.
+    pub fn closure(&self, number: u32) -> &Closure {
+        &self.names.closures[number as usize]
+    }
+
+    pub fn spelling(&self, number: u32) -> Spelling {
+        self.names.definitions.spelling(self.closure(number))
+    }
+
+    /// Where a name is defined, or where one of the terms in `Origins::places` is written.
+    pub fn place(&self, term: Term) -> Option<Span> {
+        match self.op(term) {
+            Op::Name(name) => Some(self.names.definitions.header(self.signature.name_instance(name).family)),
+            _ => self.origins.places.get(&term).copied(),
+        }
+    }
+
+    /// The call that a process is, or that ends it if it is a plain chain of prefixes.
+    pub fn call_reached(&self, mut process: Term) -> Option<&Instance> {
+        while matches!(self.op(process), Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent) {
+            process = self.child(process, 0);
+        }
+        if let Op::Name(name) = self.op(process) { Some(self.signature.name_instance(name)) } else { None }
+    }
+
     /// The right side of a definition, if it has been made.
     pub fn known_definition(&self, name: Term) -> Option<Term> {
         self.names.bodies.get(&name).copied()
@@ -85,7 +162,7 @@ impl Terms {
         }
         self.check_budget()?;
         let body = match self.op(name) {
-            Op::Name(name) => Rc::clone(&self.names.definitions).body(self, name)?,
+            op @ (Op::Name(_) | Op::Deferred(_)) => Arc::clone(&self.names.definitions).body(self, op)?,
             Op::Generated(number) => {
                 let (system, state) = self.generated_state(number);
                 let linear = self.linear(system);
@@ -99,8 +176,31 @@ impl Terms {
         Ok(body)
     }
 
+    /// The term with the names of whole networks and nodes unfolded, since no step leads back to such a name.
+    pub fn opened(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Result<Term> {
+        if let Some(&known) = done.get(&term) {
+            return Ok(known);
+        }
+        let (op, mut result) = (self.op(term), term);
+        if op.is_static() {
+            let mut operands = self.children(term).to_vec();
+            for operand in &mut operands {
+                *operand = deep(|| self.opened(*operand, done))?;
+            }
+            result = self.make(op, &operands);
+        } else if let Op::Name(_) = op {
+            let body = self.definition(term)?;
+            if self.op(body).is_static() || matches!(self.op(body), Op::Name(_) | Op::Deploy(_) | Op::Rec) {
+                result = deep(|| self.opened(body, done))?;
+            }
+        }
+        done.insert(term, result);
+        Ok(result)
+    }
+
     /// The summands of a closed term, looking through names and `rec`. One that is met again adds nothing.
-    pub fn unfolded_summands(&mut self, term: Term) -> Result<Vec<Term>> {
+    /// Of a deferred `sum`, only those are given that bear on the query; without one, it stays as it is.
+    pub fn unfolded_summands(&mut self, term: Term, query: Option<Query>) -> Result<Vec<Term>> {
         let mut seen: FxHashSet<Term> = FxHashSet::default();
         let (mut pending, mut summands) = (vec![term], Vec::new());
         while let Some(term) = pending.pop() {
@@ -108,6 +208,10 @@ impl Terms {
                 _ if !seen.insert(term) => {}
                 Op::Zero | Op::Sum => pending.extend(self.children(term).iter().rev()),
                 Op::Name(_) | Op::Generated(_) => pending.push(self.definition(term)?),
+                Op::Deferred(number) if query.is_some() => {
+                    let some = Arc::clone(&self.names.definitions).summands(self, number, query.flatten())?;
+                    pending.push(some.map_or_else(|| self.definition(term), Ok)?);
+                }
                 Op::Rec => {
                     self.check_budget()?;
                     pending.push(self.substitute(self.child(term, 0), term));
@@ -125,7 +229,7 @@ impl Terms {
             Op::Receive(message) => return Ok(Head { messages: Rc::new([message]), senses: false }),
             _ if self.names.heads.contains_key(&process) => return Ok(self.names.heads[&process].clone()),
             Op::Sum | Op::Sense(_) => self.children(process).to_vec(),
-            Op::Name(_) => vec![self.definition(process)?],
+            Op::Name(_) | Op::Deferred(_) => vec![self.definition(process)?],
             _ => Vec::new(),
         };
         let heads = parts.into_iter().map(|part| deep(|| self.head(part))).collect::<Result<Vec<Head>>>()?;

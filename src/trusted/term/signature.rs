@@ -1,18 +1,20 @@
-//! What a script declares: addresses, messages, actions and the headers of definitions.
+//! Numbers for the messages, actions and names that one store has met.
 
-use super::data::tuples;
-use super::{Address, FxIndexSet, Sort, Value};
-use fixedbitset::FixedBitSet;
+use super::data::Value;
+use super::declarations::{Declarations, Kind};
+use super::selection::Selection;
+use super::spelling::Alphabet;
+use super::{Action, Address, FxIndexSet};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::{FEW_VALUES, MESSAGES};
+use crate::support::stop::{Result, Stop};
+use crate::support::wording::{grouped, size_text};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Message(u32);
-
-impl Message {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// An internal action with its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,93 +24,88 @@ pub struct Internal(u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Name(u32);
 
+/// The first argument of `encap` or `abstract`. That of `abstract` may hold internal actions too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MessageSet(u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Process,
-    Network,
-    Specification,
-}
-
-/// The declaration of a message, an action or a definition.
-#[derive(Clone, Debug)]
-pub struct Family {
-    pub name: Rc<str>,
-    pub parameters: Vec<Sort>,
-}
 
 /// A member of a family.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Instance {
     pub family: usize,
-    pub arguments: Vec<Value>,
+    pub arguments: Rc<[Value]>,
+}
+
+pub struct Signature {
+    pub declarations: Arc<Declarations>,
+    /// The names of `forall` variables.
+    pub variables: FxIndexSet<Arc<str>>,
+    messages: FxIndexSet<Instance>,
+    /// For each family that had to be listed, its messages.
+    listed: FxHashMap<usize, Rc<[Message]>>,
+    internals: FxIndexSet<Instance>,
+    names: FxIndexSet<Instance>,
+    message_sets: FxIndexSet<(Selection<Message>, Selection<Internal>)>,
+}
+
+impl std::ops::Deref for Signature {
+    type Target = Declarations;
+
+    fn deref(&self) -> &Declarations {
+        &self.declarations
+    }
 }
 
 impl Instance {
-    fn renamed(&self, old: Address, new: Address) -> Instance {
-        let rename = |value: &Value| if *value == Value::Address(old) { Value::Address(new) } else { value.clone() };
-        Instance { family: self.family, arguments: self.arguments.iter().map(rename).collect() }
+    fn renamed(&self, old: Address, new: Address) -> Option<Instance> {
+        let arguments = self.arguments.iter().map(|value| value.renamed(old, new)).collect::<Option<_>>()?;
+        Some(Instance { family: self.family, arguments })
     }
-}
-
-#[derive(Default)]
-pub struct Signature {
-    pub addresses: Vec<Rc<str>>,
-    pub constants: Vec<Rc<str>>,
-    pub actions: Vec<Family>,
-    pub definitions: Vec<(Kind, Family)>,
-    /// Every name that the script declares, which generated names must avoid.
-    pub taken: rustc_hash::FxHashSet<Rc<str>>,
-    /// The names of `forall` variables.
-    pub variables: FxIndexSet<Rc<str>>,
-    message_families: Vec<(Family, std::ops::Range<u32>)>,
-    messages: FxIndexSet<Instance>,
-    internals: FxIndexSet<Instance>,
-    names: FxIndexSet<Instance>,
-    message_sets: FxIndexSet<FixedBitSet>,
 }
 
 impl Signature {
-    pub fn known_addresses(&self) -> Vec<Address> {
-        (0..self.addresses.len() as u8).map(Address).collect()
+    pub fn new(declarations: Arc<Declarations>) -> Signature {
+        let mut signature = Signature {
+            variables: declarations.network_variables.iter().cloned().collect(),
+            declarations,
+            messages: FxIndexSet::default(),
+            listed: FxHashMap::default(),
+            internals: FxIndexSet::default(),
+            names: FxIndexSet::default(),
+            message_sets: FxIndexSet::default(),
+        };
+        // Messages are shown in the order of their numbers. A few are best shown as they were declared.
+        if signature.has_at_most_messages(FEW_VALUES) {
+            (0..signature.message_names).for_each(|family| _ = signature.list_family(family));
+        }
+        signature
     }
 
-    /// The declared addresses, then `?`.
-    pub fn all_addresses(&self) -> Vec<Address> {
-        [self.known_addresses(), vec![Address::UNKNOWN]].concat()
+    pub fn has_at_most_messages(&self, most: u128) -> bool {
+        self.message_names as u128 <= most && self.count(&self.every_message()) <= most
     }
 
-    /// Adds every member of the family to `Msg`. All addresses are declared by now.
-    pub fn declare_message(&mut self, family: Family) {
-        let addresses = self.all_addresses();
-        let first = self.messages.len() as u32;
-        let index = self.message_families.len();
-        let members = tuples(family.parameters.iter().map(|sort| sort.values(&addresses)));
-        self.messages.extend(members.into_iter().map(|arguments| Instance { family: index, arguments }));
-        self.message_families.push((family, first..self.messages.len() as u32));
+    /// Its arguments are in their sorts.
+    pub fn message(&mut self, instance: Instance) -> Message {
+        Message(self.messages.insert_full(instance).0 as u32)
     }
 
-    pub fn message_families(&self) -> impl ExactSizeIterator<Item = &Family> {
-        self.message_families.iter().map(|(family, _)| family)
+    /// The message that a value of sort `Msg` is.
+    pub fn message_of(&mut self, value: Value) -> Option<Message> {
+        let (family, arguments) = match value {
+            Value::Constant(family) => (family as usize, Rc::default()),
+            Value::Record(family, arguments) => (family as usize, arguments),
+            _ => return None,
+        };
+        (family < self.message_names).then(|| self.message(Instance { family, arguments }))
     }
 
-    pub fn message_family(&self, family: usize) -> &Family {
-        &self.message_families[family].0
-    }
-
-    pub fn messages_of(&self, family: usize) -> impl ExactSizeIterator<Item = Message> + use<> {
-        self.message_families[family].1.clone().map(Message)
-    }
-
-    pub fn messages(&self) -> impl ExactSizeIterator<Item = Message> + use<> {
-        (0..self.messages.len() as u32).map(Message)
-    }
-
-    /// `None` if an argument is outside its sort.
-    pub fn message(&self, instance: &Instance) -> Option<Message> {
-        self.messages.get_index_of(instance).map(|index| Message(index as u32))
+    pub fn message_value(&self, message: Message) -> Value {
+        let Instance { family, arguments } = self.message_instance(message);
+        if arguments.is_empty() {
+            Value::Constant(*family as u32)
+        } else {
+            Value::Record(*family as u32, Rc::clone(arguments))
+        }
     }
 
     pub fn internal(&mut self, instance: Instance) -> Internal {
@@ -135,52 +132,151 @@ impl Signature {
         self.definitions[self.name_instance(name).family].0
     }
 
-    pub fn renamed_message(&self, message: Message, old: Address, new: Address) -> Message {
-        // `Msg` holds every address, and `?`, in every place of sort `Loc`.
-        self.message(&self.message_instance(message).renamed(old, new)).unwrap_or(message)
+    pub fn brief_name(&self, name: Name) -> String {
+        let Instance { family, arguments } = self.name_instance(name);
+        self.brief_call(&self.definitions[*family].1.name, arguments)
     }
 
-    pub fn renamed_internal(&mut self, internal: Internal, old: Address, new: Address) -> Internal {
-        self.internal(self.internal_instance(internal).renamed(old, new))
+    pub fn spell_action(&self, alphabet: &impl Alphabet, action: Action) -> String {
+        let message = |message: Message| self.spell(alphabet, &self.message_value(message));
+        match action {
+            Action::Tau => alphabet.name("tau"),
+            Action::Internal(internal) => {
+                let Instance { family, arguments } = self.internal_instance(internal);
+                self.spell_call(alphabet, &self.actions[*family].name, arguments)
+            }
+            Action::Send(sent, sender) => {
+                format!("{}({}, {})", alphabet.name("nsnd"), message(sent), alphabet.name(self.address_name(sender)))
+            }
+            Action::Receive(received) => format!("{}({})", alphabet.name("nrcv"), message(received)),
+        }
     }
 
-    /// The messages that become `message` when `old` is renamed to `new`.
-    pub fn preimages(&self, message: Message, old: Address, new: Address) -> Vec<Message> {
-        let Instance { family, arguments } = self.message_instance(message);
-        let choices = arguments.iter().map(|value| match value {
-            Value::Address(address) if *address == old => vec![],
-            Value::Address(address) if *address == new => vec![value.clone(), Value::Address(old)],
-            _ => vec![value.clone()],
-        });
-        let member = |arguments: Vec<Value>| self.message(&Instance { family: *family, arguments });
-        tuples(choices).into_iter().filter_map(member).collect()
+    /// All of `Msg` if there are few messages, and otherwise those that have occurred.
+    #[cfg(test)]
+    pub fn messages_met(&self) -> impl ExactSizeIterator<Item = Message> + use<> {
+        (0..self.messages.len() as u32).map(Message)
     }
 
-    pub fn message_set(&mut self, members: impl IntoIterator<Item = Message>) -> MessageSet {
-        let mut bits = FixedBitSet::new();
-        members.into_iter().for_each(|message| bits.grow_and_insert(message.0 as usize));
-        MessageSet(self.message_sets.insert_full(bits).0 as u32)
+    pub fn every_message(&self) -> Selection<Message> {
+        Selection { families: (0..self.message_names).collect(), members: Vec::new() }
+    }
+
+    /// A message with its family, as a `Selection` holds it.
+    pub fn member(&self, message: Message) -> (usize, Message) {
+        (self.message_instance(message).family, message)
+    }
+
+    fn count(&self, selection: &Selection<Message>) -> u128 {
+        let sizes = selection.families.iter().map(|&family| self.constructors[family].size().with_unknown);
+        sizes.fold(selection.members.len() as u128, u128::saturating_add)
+    }
+
+    /// In ascending order.
+    pub fn list(&mut self, selection: &Selection<Message>) -> Result<Vec<Message>> {
+        let count = self.count(selection);
+        if count > MESSAGES {
+            return Err(Stop::limit(
+                format!(
+                    "this would list {} messages from outside, and the limit is {}",
+                    size_text(count),
+                    grouped(MESSAGES)
+                ),
+                "close the network with `encap(Msg, ...)`, so that a node is asked only about the messages that are sent",
+            ));
+        }
+        let mut messages: Vec<Message> = selection.members.iter().map(|&(_, message)| message).collect();
+        for &family in &selection.families {
+            messages.extend(self.list_family(family).iter());
+        }
+        messages.sort_unstable();
+        Ok(messages)
+    }
+
+    fn list_family(&mut self, family: usize) -> Rc<[Message]> {
+        if !self.listed.contains_key(&family) {
+            let values = self.built_by(family as u32, true);
+            let messages = values.into_iter().filter_map(|value| self.message_of(value)).collect();
+            self.listed.insert(family, messages);
+        }
+        Rc::clone(&self.listed[&family])
+    }
+
+    /// `None` if that merges two keys of a map.
+    pub fn renamed_message(&mut self, message: Message, old: Address, new: Address) -> Option<Message> {
+        let renamed = self.message_instance(message).renamed(old, new)?;
+        Some(self.message(renamed))
+    }
+
+    /// The message outside `hide(hidden, ..)`.
+    pub fn hidden_message(&mut self, message: Message, hidden: Address) -> Result<Message> {
+        let renamed = self.renamed_message(message, hidden, Address::UNKNOWN);
+        renamed.ok_or_else(|| self.merged_keys(self.brief(&self.message_value(message)), hidden))
+    }
+
+    pub fn hidden_internal(&mut self, internal: Internal, hidden: Address) -> Result<Internal> {
+        let instance = self.internal_instance(internal);
+        match instance.renamed(hidden, Address::UNKNOWN) {
+            Some(renamed) => Ok(self.internal(renamed)),
+            None => {
+                Err(self.merged_keys(self.brief_call(&self.actions[instance.family].name, &instance.arguments), hidden))
+            }
+        }
+    }
+
+    fn merged_keys(&self, value: String, hidden: Address) -> Stop {
+        let hidden = self.address_name(hidden);
+        Diagnostic::error(format!("hiding {hidden} merges two keys of a map in {value}"))
+            .note("`hide` renames an address to `?` inside all values")
+            .help("make the step silent with `abstract` inside the `hide`, or hide fewer addresses")
+            .into()
+    }
+
+    /// The messages that become `message` when `hidden` is hidden.
+    pub fn preimages(&mut self, message: Message, hidden: Address) -> Result<Vec<Message>> {
+        let too_many = || {
+            let message = format!("over {} messages become one when an address is hidden", grouped(MESSAGES));
+            Stop::limit(message, "close the network with `encap(Msg, ...)` inside the `hide`")
+        };
+        let values = self.message_value(message).preimages(hidden, MESSAGES as usize).ok_or_else(too_many)?;
+        Ok(values.into_iter().filter_map(|value| self.message_of(value)).collect())
+    }
+
+    pub fn select(&mut self, messages: Selection<Message>, actions: Selection<Internal>) -> MessageSet {
+        let messages = messages.canonical(|family| self.constructors[family].size().with_unknown);
+        let actions = actions.canonical(|family| self.actions[family].size().with_unknown);
+        MessageSet(self.message_sets.insert_full((messages, actions)).0 as u32)
+    }
+
+    pub fn messages_in(&self, set: MessageSet) -> &Selection<Message> {
+        &self.message_sets[set.0 as usize].0
+    }
+
+    pub fn actions_in(&self, set: MessageSet) -> &Selection<Internal> {
+        &self.message_sets[set.0 as usize].1
     }
 
     pub fn has(&self, set: MessageSet, message: Message) -> bool {
-        self.message_sets[set.0 as usize].contains(message.0 as usize)
+        self.is_everything(set) || self.messages_in(set).has(self.member(message))
     }
 
-    pub fn members(&self, set: MessageSet) -> impl Iterator<Item = Message> {
-        self.message_sets[set.0 as usize].ones().map(|index| Message(index as u32))
+    pub fn has_internal(&self, set: MessageSet, internal: Internal) -> bool {
+        self.actions_in(set).has((self.internal_instance(internal).family, internal))
     }
 
     pub fn union(&mut self, first: MessageSet, second: MessageSet) -> MessageSet {
-        let bits = &self.message_sets[first.0 as usize] | &self.message_sets[second.0 as usize];
-        MessageSet(self.message_sets.insert_full(bits).0 as u32)
+        let messages = self.messages_in(first).union(self.messages_in(second));
+        let actions = self.actions_in(first).union(self.actions_in(second));
+        self.select(messages, actions)
     }
 
+    /// Whether they share no message.
     pub fn are_disjoint(&self, first: MessageSet, second: MessageSet) -> bool {
-        self.message_sets[first.0 as usize].is_disjoint(&self.message_sets[second.0 as usize])
+        self.messages_in(first).intersection(self.messages_in(second)).is_empty()
     }
 
+    /// Whether it holds all messages.
     pub fn is_everything(&self, set: MessageSet) -> bool {
-        let bits = &self.message_sets[set.0 as usize];
-        bits.len() == self.messages.len() && bits.is_full()
+        self.messages_in(set).families.len() == self.message_names
     }
 }

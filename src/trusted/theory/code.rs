@@ -1,40 +1,35 @@
-//! Checked terms and data with their parameters still open. `evaluate` makes them ground.
+//! Checked terms with their parameters still open. `evaluate` makes them ground.
 
+use super::data_code::{DataCode, Expressions, LinkCode};
 use crate::support::diagnostic::Span;
-use crate::trusted::rules::RuleSet;
-use crate::trusted::syntax::ast::{Arrow, Binary, Relation};
-use crate::trusted::term::{Op, Sort, Value};
-use std::rc::Rc;
+use crate::trusted::term::{Address, Kind, MessageSet, Op, Sort};
+use std::ops::Range;
+use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug)]
-pub struct TermCode(u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TermCode(pub u32);
 
-#[derive(Clone, Copy, Debug)]
-pub struct DataCode(u32);
-
-/// A message, an action or a definition, with its arguments.
+/// An action or a definition, with its arguments.
 pub struct Call {
     pub family: usize,
     pub arguments: Vec<DataCode>,
 }
 
-pub struct LinkCode {
-    pub from: DataCode,
-    pub arrow: Arrow,
-    pub to: DataCode,
-}
-
 pub enum ActionCode {
     Tau,
     Internal(Call),
-    Send(Call, DataCode),
-    Receive(Call),
+    /// The message and the sender.
+    Send(DataCode, DataCode),
+    Receive(DataCode),
 }
 
-pub enum MessagesCode {
-    All,
-    Family(usize),
-    One(Call),
+/// An item of the first argument of `abstract` or `encap`.
+pub enum Selected {
+    AllMessages,
+    Messages(usize),
+    Message(DataCode),
+    Actions(usize),
+    Action(Call),
 }
 
 pub enum Template {
@@ -42,110 +37,178 @@ pub enum Template {
     Plain(Op, Vec<TermCode>),
     Name(Call),
     Prefix(Vec<LinkCode>, ActionCode, TermCode),
-    Send(Call, TermCode),
-    Receive(Call, TermCode),
-    Do(Call, TermCode),
-    /// `sense`, deployment, `local` or `hide`.
-    Addressed(fn(crate::trusted::term::Address) -> Op, DataCode, Vec<TermCode>),
+    Send(DataCode, TermCode),
+    Receive(DataCode, TermCode),
+    /// Without a call, the action is `tau`.
+    Do(Option<Call>, TermCode),
+    Sense(DataCode, [TermCode; 2]),
+    /// Deployment, `local` or `hide`.
+    Addressed(fn(Address) -> Op, DataCode, Vec<TermCode>),
     Restrict(Vec<LinkCode>, TermCode),
     /// `abstract` or `encap`.
-    Scoped(fn(crate::trusted::term::MessageSet) -> Op, Vec<MessagesCode>, TermCode),
-    Sum(Sort, TermCode),
-    If(DataCode, TermCode, TermCode),
+    Scoped(fn(MessageSet) -> Op, Vec<Selected>, TermCode),
+    Sum(Binders, TermCode),
+    Par(Binders, TermCode),
+    If(DataCode, [TermCode; 2]),
+    Let(DataCode, TermCode),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    Not,
-    Negate,
-    Min,
-    Max,
-    If,
-    Has,
-    Size,
-    Get,
-    /// Its operands are the members.
-    Set,
-    /// Its operands are keys and values in turn.
-    Map,
-    Plus,
-    Binary(Binary),
-}
-
-pub enum Datum {
-    Literal(Value),
-    /// A parameter or a `sum` variable, counted from the outermost.
-    Slot(usize),
-    Apply(Builtin, Vec<DataCode>),
-}
-
-/// Two arenas, so that dropping deep code is flat.
-#[derive(Default)]
-pub struct Code {
-    templates: Vec<(Template, Span)>,
-    data: Vec<(Datum, Span)>,
-}
-
-impl Code {
-    pub fn add_template(&mut self, template: Template, span: Span) -> TermCode {
-        self.templates.push((template, span));
-        TermCode(self.templates.len() as u32 - 1)
-    }
-
-    pub fn add_datum(&mut self, datum: Datum, span: Span) -> DataCode {
-        self.data.push((datum, span));
-        DataCode(self.data.len() as u32 - 1)
-    }
-
-    pub fn template(&self, code: TermCode) -> &(Template, Span) {
-        &self.templates[code.0 as usize]
-    }
-
-    pub fn datum(&self, code: DataCode) -> &(Datum, Span) {
-        &self.data[code.0 as usize]
-    }
-}
-
-/// What follows `by`.
-#[derive(Clone, Default)]
-pub struct Hints {
-    pub rules: RuleSet,
-    /// Indices of earlier lemmas.
-    pub lemmas: Vec<usize>,
+/// The variables of a `sum` or a `par`.
+pub struct Binders {
+    pub sorts: Vec<Sort>,
+    /// How many copies of the body there would be if it, and all such terms around it, were written out.
+    pub copies: u128,
     pub span: Span,
 }
 
-pub enum Method {
-    /// One step, with its hints if it has any.
-    Step(Option<Hints>),
-    Chain(TermCode, Vec<ChainStep>),
+pub struct Entry {
+    pub template: Template,
+    pub span: Span,
+    pub kind: Kind,
+    /// The innermost data variable in scope, as an index into `Code::variables`.
+    pub scope: Option<u32>,
 }
 
-pub struct ChainStep {
-    pub rooted: bool,
-    pub term: TermCode,
-    pub hints: Option<Hints>,
+pub struct DataVariable {
+    pub name: Arc<str>,
+    /// A sort that holds all its values, as text.
+    pub sort: Arc<str>,
+    pub slot: usize,
+    pub outer: Option<u32>,
 }
 
-pub struct Lemma {
-    pub name: Rc<str>,
-    pub name_span: Span,
-    pub claim_span: Span,
-
-    pub sides: [TermCode; 2],
-    pub relation: Relation,
-    pub negated: bool,
-    pub under: Vec<Vec<LinkCode>>,
-    pub symmetric: bool,
-    pub method: Method,
+/// A definition or a lemma, with the templates that were made for it.
+pub struct Owner {
+    /// A lemma's name is written `lemma name`.
+    pub name: Arc<str>,
+    pub templates: Range<u32>,
+    pub span: Span,
+    pub text: Box<str>,
 }
 
-impl Lemma {
-    pub fn cited(&self) -> Vec<usize> {
-        let hints: Vec<&Option<Hints>> = match &self.method {
-            Method::Step(hints) => vec![hints],
-            Method::Chain(_, steps) => steps.iter().map(|step| &step.hints).collect(),
-        };
-        hints.into_iter().flatten().flat_map(|hints| hints.lemmas.iter().copied()).collect()
+/// Arenas, so that dropping deep code is flat. A template's operands come before it.
+#[derive(Default)]
+pub struct Code {
+    pub templates: Vec<Entry>,
+    pub data: Expressions,
+    pub variables: Vec<DataVariable>,
+    pub owners: Vec<Owner>,
+    /// By definition.
+    pub bodies: Vec<TermCode>,
+}
+
+impl Binders {
+    pub fn size(&self) -> u128 {
+        self.sorts.iter().map(|sort| sort.size.listed).fold(1, u128::saturating_mul)
+    }
+}
+
+impl Template {
+    pub fn operands(&self) -> &[TermCode] {
+        match self {
+            Template::Name(_) => &[],
+            Template::Plain(_, operands) | Template::Addressed(_, _, operands) => operands,
+            Template::Sense(_, branches) | Template::If(_, branches) => branches,
+            Template::Prefix(_, _, body)
+            | Template::Send(_, body)
+            | Template::Receive(_, body)
+            | Template::Do(_, body)
+            | Template::Restrict(_, body)
+            | Template::Scoped(_, _, body)
+            | Template::Sum(_, body)
+            | Template::Par(_, body)
+            | Template::Let(_, body) => std::slice::from_ref(body),
+        }
+    }
+
+    /// The expressions among its own parameters.
+    fn expressions(&self) -> Vec<DataCode> {
+        let ends =
+            |links: &[LinkCode]| -> Vec<DataCode> { links.iter().flat_map(|link| [link.from, link.to]).collect() };
+        match self {
+            Template::Plain(..) | Template::Sum(..) | Template::Par(..) | Template::Do(None, _) => Vec::new(),
+            Template::Name(call) | Template::Do(Some(call), _) => call.arguments.clone(),
+            Template::Send(only, _)
+            | Template::Receive(only, _)
+            | Template::Sense(only, _)
+            | Template::Addressed(_, only, _)
+            | Template::If(only, _)
+            | Template::Let(only, _) => vec![*only],
+            Template::Restrict(links, _) => ends(links),
+            Template::Prefix(links, action, _) => {
+                let own = match action {
+                    ActionCode::Tau => Vec::new(),
+                    ActionCode::Internal(call) => call.arguments.clone(),
+                    ActionCode::Send(message, sender) => vec![*message, *sender],
+                    ActionCode::Receive(message) => vec![*message],
+                };
+                [ends(links), own].concat()
+            }
+            Template::Scoped(_, items, _) => items.iter().flat_map(Selected::expressions).collect(),
+        }
+    }
+}
+
+impl Selected {
+    pub fn expressions(&self) -> Vec<DataCode> {
+        match self {
+            Selected::Message(message) => vec![*message],
+            Selected::Action(call) => call.arguments.clone(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Code {
+    pub fn entry(&self, code: TermCode) -> &Entry {
+        &self.templates[code.0 as usize]
+    }
+
+    /// The data variables in scope at a term, innermost first.
+    pub fn scope(&self, code: TermCode) -> impl Iterator<Item = &DataVariable> {
+        let variable = |index: Option<u32>| Some(&self.variables[index? as usize]);
+        std::iter::successors(variable(self.entry(code).scope), move |inner| variable(inner.outer))
+    }
+
+    pub fn slots_in_scope(&self, code: TermCode) -> usize {
+        self.scope(code).next().map_or(0, |innermost| innermost.slot + 1)
+    }
+
+    /// The slots of the variables from outside that a term uses, ascending.
+    pub fn free_slots(&self, code: TermCode) -> Vec<usize> {
+        let (mut pending, mut expressions) = (vec![code], Vec::new());
+        while let Some(next) = pending.pop() {
+            pending.extend(self.entry(next).template.operands());
+            expressions.extend(self.entry(next).template.expressions());
+        }
+        self.data.slots_below(expressions, self.slots_in_scope(code))
+    }
+
+    /// Whether a term uses no network variable from outside.
+    pub fn is_closed(&self, code: TermCode) -> bool {
+        let mut pending = vec![(code, 0)];
+        while let Some((next, binders)) = pending.pop() {
+            let template = &self.entry(next).template;
+            let inner = match template {
+                Template::Plain(Op::Variable(_), _) => return false,
+                Template::Plain(Op::Bound(index), _) if *index >= binders => return false,
+                Template::Plain(Op::Rec, _) => binders + 1,
+                _ => binders,
+            };
+            pending.extend(template.operands().iter().map(|&operand| (operand, inner)));
+        }
+        true
+    }
+
+    pub fn owner(&self, code: TermCode) -> &Owner {
+        &self.owners[self.owners.partition_point(|owner| owner.templates.end <= code.0)]
+    }
+
+    /// One template for each term that the owner's text holds, by where it starts, and the longer first.
+    pub fn terms_of(&self, owner: &Owner) -> Vec<TermCode> {
+        let mut codes: Vec<TermCode> = owner.templates.clone().rev().map(TermCode).collect();
+        codes.sort_by_key(|&code| (self.entry(code).span.start, std::cmp::Reverse(self.entry(code).span.end)));
+        codes.dedup_by_key(|code| self.entry(*code).span);
+        codes
     }
 }

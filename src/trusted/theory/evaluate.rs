@@ -1,293 +1,393 @@
-//! Running checked code, with values for its parameters, to a ground term.
+//! Running checked code, with values for its variables, to a ground term.
 
-use super::check_label::{WHERE_UNKNOWN_STANDS, unknown_address};
-use super::code::{ActionCode, Builtin, Call, Code, DataCode, Datum, LinkCode, MessagesCode, Template, TermCode};
-use super::operators;
-use crate::report::print::Printer;
-use crate::support::diagnostic::{Diagnostic, Span};
+use super::code::{ActionCode, Binders, Call, Code, Selected, Template, TermCode};
+use super::data_code::{DataCode, LinkCode};
+use super::errors::unknown_address;
+use super::machine::{Machine, Memory};
+use super::receives::{Plan, too_wide};
+use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
-use crate::support::wording::grouped;
-use crate::trusted::syntax::ast::Binary;
+use crate::support::wording::{counted, grouped};
+use crate::trusted::term::data::tuples;
 use crate::trusted::term::{
-    Action, Address, Constraint, Definitions, Family, Instance, Link, Literal, Message, Name, Op, Shape, Signature,
-    Sort, Term, Terms, Value,
+    Action, Address, Closure, Constraint, Declarations, Definitions, Instance, Internal, Kind, Message, MessageSet,
+    Name, Op, Query, Selection, Spelling, Term, Terms, Value,
 };
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+use std::sync::{Arc, OnceLock};
 
-/// Of a long chain of calls, this many are shown from each end.
+/// Of a long chain of calls, this many are shown from each end, unless that takes more than a few lines.
 const CALLS_SHOWN: usize = 4;
+const LONGEST_CHAIN_TEXT: usize = 300;
+/// A deferred `sum` is written out for the axioms only up to this size.
+const MOST_UNFOLDED: u128 = 4096;
 
 pub struct Program {
-    code: Code,
-    bodies: Vec<TermCode>,
+    pub declarations: Arc<Declarations>,
+    pub code: Code,
     /// Where each definition is named.
     headers: Vec<Span>,
-    /// For each instance, the one whose body first called it.
-    callers: RefCell<FxHashMap<Name, Option<Name>>>,
-    /// Where each node, `sense` and `rec` was first made.
-    places: RefCell<FxHashMap<Term, Span>>,
+    /// Beside the templates.
+    sites: Vec<OnceLock<Box<Site>>>,
+}
+
+/// What deferring a template takes.
+struct Site {
+    is_closed: bool,
+    /// The slots that it uses, ascending.
+    slots: Vec<usize>,
+    plan: Option<Plan>,
 }
 
 impl Program {
-    pub fn new(code: Code, bodies: Vec<TermCode>, headers: Vec<Span>) -> Program {
-        Program { code, bodies, headers, callers: RefCell::default(), places: RefCell::default() }
+    pub fn new(declarations: Declarations, code: Code, headers: Vec<Span>) -> Program {
+        let sites = code.templates.iter().map(|_| OnceLock::new()).collect();
+        Program { declarations: Arc::new(declarations), code, headers, sites }
     }
 
-    pub fn term(&self, terms: &mut Terms, code: TermCode) -> Result<Term> {
-        Evaluator { program: self, terms, values: Vec::new(), within: None }.term(code)
+    /// `values` are those of the variables in scope, here and below.
+    pub fn term(&self, terms: &mut Terms, code: TermCode, values: &[Value]) -> Result<Term> {
+        self.run(terms, values, None, |evaluator| evaluator.term(code))
     }
 
     /// `None` if it is ill-formed.
-    pub fn constraint(&self, terms: &mut Terms, links: &[LinkCode]) -> Result<Option<Constraint>> {
-        Evaluator { program: self, terms, values: Vec::new(), within: None }.constraint(links, false)
+    pub fn constraint(&self, terms: &mut Terms, links: &[LinkCode], values: &[Value]) -> Result<Option<Constraint>> {
+        self.run(terms, values, None, |evaluator| evaluator.constraint(links, false))
+    }
+
+    pub fn selection(&self, terms: &mut Terms, item: &Selected, values: &[Value]) -> Result<MessageSet> {
+        self.run(terms, values, None, |evaluator| evaluator.selection(std::slice::from_ref(item)))
     }
 
     pub fn span(&self, code: TermCode) -> Span {
-        self.code.template(code).1
+        self.code.entry(code).span
     }
 
-    /// Where a name is defined, or where a node, a `sense` or a `rec` is written.
-    pub fn place(&self, terms: &Terms, term: Term) -> Option<Span> {
-        match terms.op(term) {
-            Op::Name(name) => Some(self.headers[terms.signature.name_instance(name).family]),
-            _ => self.places.borrow().get(&term).copied(),
+    /// The closure that has this `Spelling::place` and these values, if the script has one.
+    pub fn closure_at(&self, owner: &str, number: u32, values: Vec<Value>) -> Option<Closure> {
+        let owner = self.code.owners.iter().find(|other| *other.name == *owner)?;
+        let code = *self.code.terms_of(owner).get(number as usize)?;
+        let site = self.site(code);
+        let closure = Closure { code: code.0, kind: self.code.entry(code).kind, values: values.into() };
+        (site.is_closed && site.slots.len() == closure.values.len()).then_some(closure)
+    }
+
+    fn run<T>(
+        &self,
+        terms: &mut Terms,
+        values: &[Value],
+        within: Option<Op>,
+        job: impl FnOnce(&mut Evaluator<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut memory = Memory { slots: values.to_vec(), constants: std::mem::take(&mut terms.constants) };
+        let result = job(&mut Evaluator { program: self, terms, memory: &mut memory, within });
+        terms.constants = memory.constants;
+        match (result, within) {
+            (Err(Stop::Invalid(mut error)), Some(defined)) => {
+                error.notes.extend(calls_to(terms, defined));
+                Err(Stop::Invalid(error))
+            }
+            (result, _) => result,
         }
     }
 
-    fn calls_to(&self, terms: &mut Terms, last: Name) -> String {
-        let callers = self.callers.borrow();
-        let mut chain: Vec<Name> = std::iter::successors(Some(last), |name| *callers.get(name)?).collect();
-        chain.reverse();
-        let skipped = chain.len().saturating_sub(2 * CALLS_SHOWN);
-        if skipped > 0 {
-            chain.drain(CALLS_SHOWN..CALLS_SHOWN + skipped);
+    fn site(&self, code: TermCode) -> &Site {
+        self.sites[code.0 as usize].get_or_init(|| {
+            Box::new(Site {
+                is_closed: self.code.is_closed(code),
+                slots: self.code.free_slots(code),
+                plan: Plan::new(&self.code, code),
+            })
+        })
+    }
+
+    /// The code of a closure, and a value for each slot in scope. Those that it does not use are arbitrary.
+    fn reopen(&self, closure: &Closure) -> (TermCode, Vec<Value>) {
+        let code = TermCode(closure.code);
+        let mut values = vec![Value::Bool(false); self.code.slots_in_scope(code)];
+        for (&slot, value) in self.site(code).slots.iter().zip(closure.values.iter()) {
+            values[slot] = value.clone();
         }
-        let chain: Vec<Term> = chain.into_iter().map(|name| terms.make(Op::Name(name), &[])).collect();
-        let mut names: Vec<String> = chain.into_iter().map(|name| Printer::brief(terms).term(name)).collect();
-        if skipped > 0 {
-            names.insert(CALLS_SHOWN, format!("{} more", grouped(skipped)));
-        }
-        format!("the calls that led here: {}", names.join(", then "))
+        (code, values)
     }
 }
 
 impl Definitions for Program {
-    fn body(&self, terms: &mut Terms, name: Name) -> Result<Term> {
-        let Instance { family, arguments } = terms.signature.name_instance(name).clone();
-        self.callers.borrow_mut().entry(name).or_insert(None);
-        match (Evaluator { program: self, terms, values: arguments, within: Some(name) }).term(self.bodies[family]) {
-            Err(Stop::Invalid(error)) => Err(error.note(self.calls_to(terms, name)).into()),
-            other => other,
+    fn body(&self, terms: &mut Terms, defined: Op) -> Result<Term> {
+        match defined {
+            Op::Name(name) => {
+                let Instance { family, arguments } = terms.signature.name_instance(name).clone();
+                terms.origins.callers.entry(defined).or_insert(None);
+                self.run(terms, &arguments, Some(defined), |evaluator| evaluator.term(self.code.bodies[family]))
+            }
+            Op::Deferred(number) => {
+                let (code, values) = self.reopen(terms.closure(number));
+                let most = terms.most_listed.max(MOST_UNFOLDED);
+                self.run(terms, &values, Some(defined), |evaluator| match &self.code.entry(code).template {
+                    Template::Sum(binders, _) if binders.size() > most && self.site(code).plan.is_some() => {
+                        Err(too_wide(binders.size(), most))
+                    }
+                    Template::Sum(binders, body) => evaluator.listed_sum(binders, *body),
+                    _ => evaluator.term(code),
+                })
+            }
+            _ => Err(Rejection::IllSorted.into()),
         }
     }
+
+    fn summands(&self, terms: &mut Terms, number: u32, query: Query) -> Result<Option<Term>> {
+        let code = TermCode(terms.closure(number).code);
+        let (Some(plan), Template::Sum(_, body)) = (&self.site(code).plan, &self.code.entry(code).template) else {
+            return Ok(None);
+        };
+        let message = query.map(|message| terms.signature.message_value(message));
+        let choices = plan.choices(&self.declarations, message.as_ref())?;
+        if choices.is_empty() {
+            return Ok(Some(Term::ZERO));
+        }
+        let (_, values) = self.reopen(terms.closure(number));
+        let summands =
+            self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.instances(choices, *body))?;
+        Ok(Some(terms.sum(summands)))
+    }
+
+    fn spelling(&self, closure: &Closure) -> Spelling {
+        let code = TermCode(closure.code);
+        let (owner, span) = (self.code.owner(code), self.span(code));
+        let number = self.code.terms_of(owner).iter().position(|&other| other == code).unwrap_or(0);
+        let used = self.code.scope(code).filter(|variable| self.site(code).slots.contains(&variable.slot));
+        let mut variables: Vec<_> =
+            used.map(|variable| (Arc::clone(&variable.name), Arc::clone(&variable.sort))).collect();
+        variables.reverse();
+        let text = &owner.text[(span.start - owner.span.start) as usize..(span.end - owner.span.start) as usize];
+        Spelling { place: (Arc::clone(&owner.name), number as u32), text: text.to_owned(), variables }
+    }
+
+    fn header(&self, family: usize) -> Span {
+        self.headers[family]
+    }
+}
+
+/// The name that is being evaluated, or in whose body the closure was made.
+fn caller(terms: &Terms, defined: Op) -> Option<Name> {
+    if let Op::Name(name) = defined { Some(name) } else { *terms.origins.callers.get(&defined)? }
+}
+
+fn calls_to(terms: &Terms, defined: Op) -> Option<String> {
+    let last = caller(terms, defined)?;
+    let mut chain: Vec<Name> =
+        std::iter::successors(Some(last), |&name| *terms.origins.callers.get(&Op::Name(name))?).collect();
+    chain.reverse();
+    let (length, skipped) = (chain.len(), chain.len().saturating_sub(2 * CALLS_SHOWN));
+    if skipped > 0 {
+        chain.drain(CALLS_SHOWN..CALLS_SHOWN + skipped);
+    }
+    let mut names: Vec<String> = chain.into_iter().map(|name| terms.signature.brief_name(name)).collect();
+    if skipped > 0 {
+        names.insert(CALLS_SHOWN, format!("{} more", grouped(skipped)));
+    }
+    let text = names.join(", then ");
+    Some(match text.len() > LONGEST_CHAIN_TEXT && length > 1 {
+        true => format!(
+            "after {}, the call that led here: {}",
+            counted(length - 1, "other"),
+            terms.signature.brief_name(last)
+        ),
+        false => format!("the calls that led here: {text}"),
+    })
 }
 
 struct Evaluator<'a> {
     program: &'a Program,
     terms: &'a mut Terms,
-    values: Vec<Value>,
-    within: Option<Name>,
+    memory: &'a mut Memory,
+    /// The name or the closure whose body this is.
+    within: Option<Op>,
 }
 
 impl Evaluator<'_> {
+    fn machine(&mut self) -> Machine<'_> {
+        Machine::new(&self.program.code.data, &self.program.declarations, self.memory)
+    }
+
     fn term(&mut self, code: TermCode) -> Result<Term> {
-        let (template, span) = self.program.code.template(code);
-        let term = deep(|| self.template(template, *span))?;
-        if matches!(self.terms.op(term), Op::Deploy(_) | Op::Sense(_) | Op::Rec) {
-            self.program.places.borrow_mut().entry(term).or_insert(*span);
+        let term = deep(|| self.template(code))?;
+        if matches!(self.terms.op(term), Op::Deploy(_) | Op::Sense(_) | Op::Rec | Op::Abstract(_) | Op::Parallel) {
+            self.terms.origins.places.entry(term).or_insert(self.program.span(code));
         }
         Ok(term)
     }
 
-    fn node(&mut self, op: Op, operands: &[TermCode]) -> Result<Term> {
-        let children =
-            operands.iter().map(|&operand| self.term(operand)).collect::<Result<smallvec::SmallVec<[Term; 2]>>>()?;
-        Ok(self.terms.make(op, &children))
+    /// A term that only a step, or a sensed link, leads to. An error in it waits until it is reached.
+    fn later(&mut self, code: TermCode) -> Result<Term> {
+        let may_wait = self.within.is_some() || self.program.code.entry(code).kind == Kind::Process;
+        match self.term(code) {
+            Err(Stop::Invalid(_)) if may_wait && self.program.site(code).is_closed => Ok(self.defer(code)),
+            result => result,
+        }
     }
 
-    fn template(&mut self, template: &Template, span: Span) -> Result<Term> {
-        let (op, operands): (Op, &[TermCode]) = match template {
-            Template::Plain(op, operands) => (*op, operands),
+    fn defer(&mut self, code: TermCode) -> Term {
+        let values = self.program.site(code).slots.iter().map(|&slot| self.memory.slots[slot].clone()).collect();
+        let term = self.terms.defer(Closure { code: code.0, kind: self.program.code.entry(code).kind, values });
+        self.note_caller(self.terms.op(term));
+        term
+    }
+
+    fn note_caller(&mut self, called: Op) {
+        let caller = self.within.and_then(|within| caller(self.terms, within));
+        self.terms.origins.callers.entry(called).or_insert(caller);
+    }
+
+    fn template(&mut self, code: TermCode) -> Result<Term> {
+        let program = self.program;
+        let template = &program.code.entry(code).template;
+        let op = match template {
+            Template::Plain(op, _) => *op,
             Template::Name(call) => {
-                let instance = self.instance(call, |signature| &signature.definitions[call.family].1)?;
-                let name = self.terms.signature.name(instance);
-                self.program.callers.borrow_mut().entry(name).or_insert(self.within);
-                (Op::Name(name), &[])
+                let arguments =
+                    self.machine().arguments(&program.declarations.definitions[call.family].1, &call.arguments)?;
+                let op = Op::Name(self.terms.signature.name(Instance { family: call.family, arguments }));
+                self.note_caller(op);
+                op
             }
-            Template::Prefix(links, action, body) => {
+            Template::Prefix(links, action, _) => {
                 let action = self.action(action)?;
                 // A step whose constraint is ill-formed does not exist.
                 let Some(links) = self.constraint(links, action.has_unknown_sender())? else { return Ok(Term::ZERO) };
-                (Op::Prefix(self.terms.labels.label(links, action)), std::slice::from_ref(body))
+                Op::Prefix(self.terms.labels.label(links, action))
             }
-            Template::Restrict(links, body) => {
-                let Some(links) = self.constraint(links, false)? else { return Ok(Term::ZERO) };
-                (Op::Restrict(links), std::slice::from_ref(body))
-            }
-            Template::Send(call, body) => (Op::Send(self.message(call)?), std::slice::from_ref(body)),
-            Template::Receive(call, body) => (Op::Receive(self.message(call)?), std::slice::from_ref(body)),
-            Template::Do(call, body) => {
-                let instance = self.instance(call, |signature| &signature.actions[call.family])?;
-                (Op::Do(self.terms.signature.internal(instance)), std::slice::from_ref(body))
-            }
-            Template::Addressed(op, code, operands) => match self.address(*code)? {
-                Address::UNKNOWN => return Err(unknown_address("this operator", self.span(*code)).at(span, "").into()),
-                address => (op(address), operands),
+            Template::Restrict(links, _) => match self.constraint(links, false)? {
+                Some(links) => Op::Restrict(links),
+                None => return Ok(Term::ZERO),
             },
-            Template::Scoped(op, items, body) => {
-                let members = items.iter().map(|item| self.messages(item)).collect::<Result<Vec<Vec<Message>>>>()?;
-                (op(self.terms.signature.message_set(members.into_iter().flatten())), std::slice::from_ref(body))
+            Template::Send(message, _) => Op::Send(self.message(*message)?),
+            Template::Receive(message, _) => Op::Receive(self.message(*message)?),
+            Template::Do(Some(call), _) => Op::Do(self.internal(call)?),
+            Template::Do(None, _) => Op::Silent,
+            Template::Sense(address, _) => Op::Sense(self.known_address(*address, code)?),
+            Template::Addressed(op, address, _) => op(self.known_address(*address, code)?),
+            Template::Scoped(op, items, _) => op(self.selection(items)?),
+            Template::Sum(binders, body) => return self.sum(code, binders, *body),
+            Template::Par(binders, body) => {
+                let parts = self.instances(self.all_choices(binders), *body)?.into_iter();
+                return Ok(parts
+                    .reduce(|left, right| self.terms.make(Op::Parallel, &[left, right]))
+                    .unwrap_or(Term::ZERO));
             }
-            Template::Sum(sort, body) => return self.sum(sort, *body),
-            Template::If(condition, yes, no) => {
-                return self.holds(*condition).and_then(|holds| self.term(if holds { *yes } else { *no }));
+            Template::If(condition, [yes, no]) => {
+                let chosen = if self.machine().holds(*condition)? { yes } else { no };
+                return self.term(*chosen);
+            }
+            Template::Let(value, body) => {
+                let value = self.machine().value(*value)?;
+                return self.with(vec![value], *body);
             }
         };
-        self.node(op, operands)
+        let is_guard =
+            matches!(op, Op::Prefix(_) | Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent | Op::Sense(_));
+        let mut operands: smallvec::SmallVec<[Term; 4]> = smallvec::SmallVec::new();
+        for &operand in template.operands() {
+            operands.push(if is_guard { self.later(operand)? } else { self.term(operand)? });
+        }
+        Ok(self.terms.make(op, &operands))
     }
 
-    fn sum(&mut self, sort: &Sort, body: TermCode) -> Result<Term> {
-        let mut summands = Vec::new();
-        for value in sort.values(&self.terms.signature.known_addresses()) {
-            self.values.push(value);
-            summands.push(self.term(body)?);
-            self.values.pop();
-            self.terms.check_budget()?;
+    fn sum(&mut self, code: TermCode, binders: &Binders, body: TermCode) -> Result<Term> {
+        let program = self.program;
+        let can_wait = || program.site(code).plan.is_some();
+        if binders.copies > self.terms.most_listed && can_wait() {
+            return Ok(self.defer(code));
         }
+        match self.listed_sum(binders, body) {
+            // The faulty summand may be for a message that is never sent.
+            Err(Stop::Invalid(_)) if can_wait() => Ok(self.defer(code)),
+            result => result,
+        }
+    }
+
+    fn listed_sum(&mut self, binders: &Binders, body: TermCode) -> Result<Term> {
+        let summands = self.instances(self.all_choices(binders), body)?;
         Ok(self.terms.sum(summands))
     }
 
-    fn span(&self, code: DataCode) -> Span {
-        self.program.code.datum(code).1
+    fn all_choices(&self, binders: &Binders) -> Vec<Vec<Value>> {
+        if binders.size() == 0 {
+            return Vec::new();
+        }
+        tuples(binders.sorts.iter().map(|sort| self.program.declarations.values(sort)))
     }
 
-    fn instance(&mut self, call: &Call, family: impl Fn(&Signature) -> &Family) -> Result<Instance> {
-        let arguments = call.arguments.iter().map(|&argument| self.value(argument)).collect::<Result<Vec<Value>>>()?;
-        let family = family(&self.terms.signature);
-        for ((value, sort), &code) in arguments.iter().zip(&family.parameters).zip(&call.arguments) {
-            if !sort.contains(value) {
-                let value = Printer::brief(self.terms).value(value);
-                let error = Diagnostic::error(format!("the value {value} is outside the sort {}", describe(sort)));
-                let error = error.at(self.span(code), format!("this argument of `{}` is {value}", family.name));
-                return Err(error
-                    .help("guard it with `if`, bound it with `min`, `max` or `%`, or widen the sort")
-                    .into());
+    fn instances(&mut self, choices: Vec<Vec<Value>>, body: TermCode) -> Result<Vec<Term>> {
+        let mut instances = Vec::with_capacity(choices.len());
+        for values in choices {
+            instances.push(self.with(values, body)?);
+            self.terms.check_budget()?;
+        }
+        Ok(instances)
+    }
+
+    /// `body`, with values for the next slots.
+    fn with(&mut self, values: Vec<Value>, body: TermCode) -> Result<Term> {
+        let depth = self.memory.slots.len();
+        self.memory.slots.extend(values);
+        let result = self.term(body);
+        self.memory.slots.truncate(depth);
+        result
+    }
+
+    fn known_address(&mut self, address: DataCode, user: TermCode) -> Result<Address> {
+        match self.machine().address(address)? {
+            Address::UNKNOWN => {
+                let error = unknown_address("this operator", self.program.code.data.span(address));
+                Err(error.at(self.program.span(user), "").into())
+            }
+            address => Ok(address),
+        }
+    }
+
+    fn message(&mut self, code: DataCode) -> Result<Message> {
+        let value = self.machine().value(code)?;
+        self.terms.signature.message_of(value).ok_or(Rejection::IllSorted.into())
+    }
+
+    fn internal(&mut self, call: &Call) -> Result<Internal> {
+        let family = &self.program.declarations.actions[call.family];
+        let arguments = self.machine().arguments(family, &call.arguments)?;
+        Ok(self.terms.signature.internal(Instance { family: call.family, arguments }))
+    }
+
+    fn selection(&mut self, items: &[Selected]) -> Result<MessageSet> {
+        let (mut messages, mut actions) = (Selection::default(), Selection::default());
+        for item in items {
+            match item {
+                Selected::AllMessages => messages.families.extend(0..self.program.declarations.message_names),
+                Selected::Messages(family) => messages.families.push(*family),
+                Selected::Message(code) => {
+                    let message = self.message(*code)?;
+                    messages.members.push(self.terms.signature.member(message));
+                }
+                Selected::Actions(family) => actions.families.push(*family),
+                Selected::Action(call) => actions.members.push((call.family, self.internal(call)?)),
             }
         }
-        Ok(Instance { family: call.family, arguments })
-    }
-
-    fn message(&mut self, call: &Call) -> Result<Message> {
-        let instance = self.instance(call, |signature| signature.message_family(call.family))?;
-        self.terms.signature.message(&instance).ok_or(Rejection::IllSorted.into())
-    }
-
-    fn messages(&mut self, item: &MessagesCode) -> Result<Vec<Message>> {
-        Ok(match item {
-            MessagesCode::All => self.terms.signature.messages().collect(),
-            MessagesCode::Family(family) => self.terms.signature.messages_of(*family).collect(),
-            MessagesCode::One(call) => vec![self.message(call)?],
-        })
+        let messages = Selection::new(messages.families, messages.members);
+        Ok(self.terms.signature.select(messages, Selection::new(actions.families, actions.members)))
     }
 
     fn action(&mut self, action: &ActionCode) -> Result<Action> {
         Ok(match action {
             ActionCode::Tau => Action::Tau,
-            ActionCode::Internal(call) => {
-                let instance = self.instance(call, |signature| &signature.actions[call.family])?;
-                Action::Internal(self.terms.signature.internal(instance))
+            ActionCode::Internal(call) => Action::Internal(self.internal(call)?),
+            ActionCode::Send(message, sender) => {
+                Action::Send(self.message(*message)?, self.machine().address(*sender)?)
             }
-            ActionCode::Send(call, sender) => Action::Send(self.message(call)?, self.address(*sender)?),
-            ActionCode::Receive(call) => Action::Receive(self.message(call)?),
+            ActionCode::Receive(message) => Action::Receive(self.message(*message)?),
         })
     }
 
     fn constraint(&mut self, links: &[LinkCode], allows_unknown: bool) -> Result<Option<Constraint>> {
-        let mut literals = Vec::with_capacity(links.len());
-        for code in links {
-            let link = Link { from: self.address(code.from)?, to: self.address(code.to)? };
-            let multi_hop = code.arrow.multi_hop;
-            let misplaced = |end: DataCode| {
-                Diagnostic::error("`?` cannot stand in this link")
-                    .at(self.span(end), "this is `?`")
-                    .help(WHERE_UNKNOWN_STANDS)
-            };
-            if !link.to.is_known() {
-                return Err(misplaced(code.to).into());
-            } else if !link.from.is_known() && (multi_hop || !allows_unknown) {
-                return Err(misplaced(code.from).into());
-            } else if multi_hop && link.from == link.to {
-                let error = Diagnostic::error("a multi-hop link joins two different addresses");
-                let label = format!("both ends are {}", Printer::brief(self.terms).address(link.to));
-                return Err(error.at(self.span(code.to), label).help("guard the summand with `if`").into());
-            }
-            literals.push(Literal { link, multi_hop, up: code.arrow.up });
-        }
+        let literals = self.machine().literals(links, allows_unknown)?;
         Ok(self.terms.labels.constraint(literals))
     }
-
-    fn address(&mut self, code: DataCode) -> Result<Address> {
-        match self.value(code)? {
-            Value::Address(address) => Ok(address),
-            _ => Err(Rejection::IllSorted.into()),
-        }
-    }
-
-    fn holds(&mut self, condition: DataCode) -> Result<bool> {
-        Ok(self.value(condition)? == Value::Bool(true))
-    }
-
-    fn value(&mut self, code: DataCode) -> Result<Value> {
-        match self.program.code.datum(code) {
-            (Datum::Literal(value), _) => Ok(value.clone()),
-            (Datum::Slot(slot), _) => Ok(self.values[*slot].clone()),
-            (Datum::Apply(builtin, operands), span) => deep(|| self.apply(*builtin, operands, *span)),
-        }
-    }
-
-    fn apply(&mut self, builtin: Builtin, operands: &[DataCode], span: Span) -> Result<Value> {
-        match (builtin, operands) {
-            (Builtin::If, &[condition, yes, no]) => {
-                self.holds(condition).and_then(|holds| self.value(if holds { yes } else { no }))
-            }
-            (Builtin::Binary(Binary::And), &[left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
-            (Builtin::Binary(Binary::Or), &[left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
-            (Builtin::Get, &[map, key, ref default @ ..]) => {
-                let (map, key) = (self.value(map)?, self.value(key)?);
-                match (operators::lookup(&map, &key), default) {
-                    (Some(value), _) => Ok(value),
-                    (None, &[default]) => self.value(default),
-                    (None, _) => {
-                        let printer = Printer::brief(self.terms);
-                        let error = Diagnostic::error(format!(
-                            "the map {} has no entry for {}",
-                            printer.value(&map),
-                            printer.value(&key)
-                        ));
-                        Err(error
-                            .at(span, "read here")
-                            .help("test with `has(map, key)` first, or give a default: `get(map, key, default)`")
-                            .into())
-                    }
-                }
-            }
-            _ => {
-                let values = operands.iter().map(|&operand| self.value(operand)).collect::<Result<Vec<Value>>>()?;
-                operators::apply(builtin, values).map_err(|message| Diagnostic::error(message).at(span, "here").into())
-            }
-        }
-    }
-}
-
-/// A sort's name, with its bounds where the name does not show them.
-fn describe(sort: &Sort) -> String {
-    let definition = match &*sort.shape {
-        Shape::Range(low, high) => format!("{low}..{high}"),
-        Shape::Set(element) => format!("set({})", describe(element)),
-        Shape::Map(key, value) => format!("map({}, {})", describe(key), describe(value)),
-        _ => return sort.name.to_string(),
-    };
-    if sort.name.contains(['(', '.']) { definition } else { format!("{} = {definition}", sort.name) }
 }

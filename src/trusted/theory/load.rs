@@ -26,8 +26,8 @@ pub struct Loaded {
     pub is_complete: bool,
 }
 
-pub fn read(sources: &mut Sources, input: Input) -> Loaded {
-    let loaded = Loaded { parser: Parser::default(), items: Vec::new(), errors: Vec::new(), is_complete: true };
+pub fn read(sources: &mut Sources, parser: Parser, input: Input) -> Loaded {
+    let loaded = Loaded { parser, items: Vec::new(), errors: Vec::new(), is_complete: true };
     let mut reader = Reader { sources, loaded, done: FxHashSet::default(), open: Vec::new() };
     let name = match input {
         Input::File(path) => {
@@ -53,7 +53,7 @@ pub fn read(sources: &mut Sources, input: Input) -> Loaded {
 /// Whether a file is named like a script, or has an item of one.
 pub fn may_be_script(path: &Path) -> bool {
     let has_item = |text: String| {
-        let items = Parser::default().script(0, &text, &mut Vec::new());
+        let items = Parser::new(|_, _, _| None).script(0, &text, &mut Vec::new());
         items.iter().any(|item| !matches!(item.kind, ItemKind::Broken(_)))
     };
     path.extension().is_some_and(|extension| extension == "rcnt") || read_script(path).is_ok_and(has_item)

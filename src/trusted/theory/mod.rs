@@ -1,36 +1,46 @@
 //! From source files to ground terms: names and sorts are checked once, and instances are made on demand.
 
-mod check_data;
-mod check_label;
-mod check_lemma;
-mod check_term;
+mod check;
 mod code;
+pub mod data_code;
+mod errors;
 mod evaluate;
-mod guarded;
+mod lemma;
 mod load;
+pub mod machine;
 mod operators;
-mod scope;
+mod receives;
 
-pub use code::{ChainStep, Hints, Lemma, LinkCode, Method, TermCode};
+pub use code::TermCode;
+pub use data_code::LinkCode;
 pub use evaluate::Program;
+pub use lemma::{ChainStep, Hints, Lemma, Method};
 pub use load::{Input, may_be_script};
 
 use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budget;
+use crate::support::stop::Result;
+use crate::trusted::semantics::claim::Claim;
 use crate::trusted::source::Sources;
-use crate::trusted::syntax::MOST_ERRORS;
-use crate::trusted::syntax::ast::ItemKind;
-use crate::trusted::term::{Kind, Terms};
-use check_term::Checker;
-use std::rc::Rc;
+use crate::trusted::syntax::ast::{ExprId, FunctionKind, Item, ItemKind};
+use crate::trusted::syntax::{MOST_ERRORS, Parser};
+use crate::trusted::term::data::tuples;
+use crate::trusted::term::{Kind, Signature, Term, Terms, Value};
+use crate::trusted::topology::Assumption;
+use check::{Checked, Checker, Links, Override};
+use std::sync::Arc;
 
-/// A script without errors.
+/// A script without errors. Threads can share it.
 pub struct Theory {
-    pub program: Rc<Program>,
+    pub program: Arc<Program>,
     pub lemmas: Vec<Lemma>,
     pub subject: Option<TermCode>,
     pub topology: Option<Vec<LinkCode>>,
-    /// Every declaration and definition, those of imported files included.
-    pub declarations: Vec<Span>,
+    /// The text of every declaration and definition, those of imported files included, in pieces.
+    pub declarations: Vec<Vec<Span>>,
+    /// The names that `const` declares.
+    pub constants: Vec<Arc<str>>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Text that is given beside the script, and read in its scope.
@@ -40,39 +50,125 @@ pub struct Extras<'a> {
     pub subject: Option<&'a str>,
     /// A constraint.
     pub topology: Option<&'a str>,
+    /// Names of constants, each with a value that overrides the script's. Other names are ignored.
+    pub constants: &'a [(String, String)],
 }
 
 /// Reads, parses and checks a script with its imports.
 /// On failure, gives every error found, in the order of the text.
-pub fn load(sources: &mut Sources, input: Input, extras: Extras<'_>) -> Result<(Theory, Terms), Vec<Diagnostic>> {
-    let load::Loaded { mut parser, items, mut errors, is_complete } = load::read(sources, input);
-    let [subject, topology] = [("<term>", extras.subject), ("<topology>", extras.topology)].map(|(name, text)| {
-        let file = sources.add(name.to_owned(), text?.to_owned());
-        parser.term(file, text?).map_err(|error| errors.push(error)).ok()
-    });
+pub fn load(
+    sources: &mut Sources,
+    parser: Parser,
+    input: Input,
+    extras: Extras<'_>,
+) -> std::result::Result<Theory, Vec<Diagnostic>> {
+    let load::Loaded { mut parser, items, mut errors, is_complete } = load::read(sources, parser, input);
+    let mut parse = |name: String, text: &str| {
+        let file = sources.add(name, text.to_owned());
+        parser.expression(file, text, &mut errors)
+    };
+    let subject = extras.subject.and_then(|text| parse("<term>".to_owned(), text));
+    let topology = extras.topology.and_then(|text| parse("<topology>".to_owned(), text));
+    let given = |(name, text): &(String, String)| {
+        Some(Override { name: name.clone(), value: parse(format!("<--set {name}>"), text)? })
+    };
+    let overrides: Vec<Override> = extras.constants.iter().filter_map(given).collect();
     // With a file missing, every name from it would be reported as well.
     if !is_complete {
         return Err(errors);
     }
-    let (scope, mut signature) = scope::declare(&items, &mut errors);
-    let mut checker = Checker::new(&parser.tree, &scope, &mut signature, &mut errors);
-    let bodies: Vec<TermCode> = (0..scope.definitions.len()).map(|index| checker.definition(index)).collect();
+    let mut checker = Checker::new(&parser.tree, sources, errors);
+    checker.declare(&items, &overrides);
     let lemmas = checker.lemmas(&items);
-    let subject = subject.map(|expr| checker.closed_term(expr, Kind::Network));
-    let topology = topology.and_then(|expr| checker.constraint(expr, check_label::Links::Known));
-    let (code, calls) = checker.finish();
-    errors.extend(guarded::cycles(&scope, &calls));
+    let subject = subject.map(|expr| {
+        checker.owning("<term>", parser.tree.span(expr), |checker| checker.closed_term(expr, Kind::Network))
+    });
+    let topology = topology.and_then(|expr| checker.constraint(expr, Links::Known));
+    let Checked { declarations, code, headers } = checker.finish();
+    let Checker { mut errors, mut warnings, .. } = checker;
     if !errors.is_empty() {
         errors.sort_by_key(Diagnostic::span);
         errors.dedup();
         errors.truncate(MOST_ERRORS);
         return Err(errors);
     }
-    let program =
-        Rc::new(Program::new(code, bodies, scope.definitions.iter().map(|definition| definition.name.span).collect()));
-    let is_declaration = |kind: &ItemKind| !matches!(kind, ItemKind::Import(_) | ItemKind::Lemma(_));
-    let declarations = items.iter().filter(|item| is_declaration(&item.kind)).map(|item| item.span).collect();
-    signature.taken = scope.names(|_| true).map(Rc::from).chain(signature.variables.iter().cloned()).collect();
-    let terms = Terms::new(signature, Rc::clone(&program) as _);
-    Ok((Theory { program, lemmas, subject, topology, declarations }, terms))
+    warnings.sort_by_key(Diagnostic::span);
+    let constant = |item: &Item| match &item.kind {
+        ItemKind::Function(function) if function.kind == FunctionKind::Const => Some((*function.name.text).into()),
+        _ => None,
+    };
+    Ok(Theory {
+        program: Arc::new(Program::new(declarations, code, headers)),
+        lemmas,
+        subject,
+        topology,
+        declarations: items
+            .iter()
+            .filter_map(|item| declaration_text(item, sources, &overrides, |expr| parser.tree.span(expr)))
+            .collect(),
+        constants: items.iter().filter_map(constant).collect(),
+        warnings,
+    })
+}
+
+/// An overridden constant is declared with its new value.
+fn declaration_text(
+    item: &Item,
+    sources: &Sources,
+    overrides: &[Override],
+    span_of: impl Fn(ExprId) -> Span,
+) -> Option<Vec<Span>> {
+    let given = match &item.kind {
+        ItemKind::Import(_) | ItemKind::Lemma(_) => return None,
+        ItemKind::Function(own) if own.kind == FunctionKind::Const => {
+            overrides.iter().rfind(|given| given.name == *own.name.text).map(|given| (own, given))
+        }
+        _ => None,
+    };
+    let Some((constant, given)) = given else { return Some(vec![item.span]) };
+    let header = Span { end: span_of(constant.body).start, ..item.span };
+    let header = Span { end: header.start + sources.text(header).trim_end_matches(['(', ' ']).len() as u32, ..header };
+    Some(vec![header, span_of(given.value), Span { start: item.span.end - 1, ..item.span }])
+}
+
+impl Theory {
+    /// A new, empty store of terms.
+    pub fn store(&self, budget: Budget) -> Terms {
+        let mut terms =
+            Terms::new(Signature::new(Arc::clone(&self.program.declarations)), Arc::clone(&self.program) as _);
+        terms.budget = budget;
+        terms
+    }
+
+    /// Each choice of values for the lemma's data variables.
+    pub fn instances(&self, lemma: &Lemma) -> Vec<Vec<Value>> {
+        tuples(lemma.parameters.iter().map(|(_, sort)| self.program.declarations.values(sort)))
+    }
+
+    /// Whether `values` is one of those, and `terms` a store of this script.
+    pub fn has_instance(&self, terms: &Terms, lemma: &Lemma, values: &[Value]) -> bool {
+        let declarations = &self.program.declarations;
+        Arc::ptr_eq(declarations, &terms.signature.declarations)
+            && values.len() == lemma.parameters.len()
+            && lemma.parameters.iter().zip(values).all(|((_, sort), value)| declarations.ranges_over(sort, value))
+    }
+
+    pub fn sides(&self, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<[Term; 2]> {
+        Ok([self.program.term(terms, lemma.sides[0], values)?, self.program.term(terms, lemma.sides[1], values)?])
+    }
+
+    /// The sides with the assumption.
+    pub fn claim(&self, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<Claim> {
+        let [left, right] = self.sides(terms, lemma, values)?;
+        let mut constraints = Vec::new();
+        for links in &lemma.under {
+            let clash = || {
+                Diagnostic::error("a constraint after `under` sets a link both up and down")
+                    .at(lemma.claim_span, "in this claim")
+            };
+            constraints.push(self.program.constraint(terms, links, values)?.ok_or_else(clash)?);
+        }
+        let assumption = Assumption { constraints, symmetric: lemma.symmetric, lossy: lemma.lossy };
+        Ok(Claim { store: terms.id(), left, right, assumption })
+    }
 }

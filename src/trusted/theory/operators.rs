@@ -1,31 +1,40 @@
 //! The meaning of the operators on data. Operands have passed the type checker.
 
-use super::code::Builtin;
+use super::data_code::Builtin;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::Value;
-use crate::trusted::term::data::sorted;
-use std::collections::BTreeMap;
+use crate::trusted::term::data::{pairs, sorted};
 
+const LONGEST_LIST: usize = 1_000_000;
+const TOO_LONG: &str = "this list has more than 1,000,000 items";
 const OVERFLOW: &str = "this number does not fit in 64 bits";
 
-/// For all but `if`, `and`, `or` and `get`, whose operands are not all evaluated.
-pub fn apply(builtin: Builtin, operands: Vec<Value>) -> Result<Value, &'static str> {
+/// For all but `if`, `and`, `or`, `implies` and `get`, whose operands are not all evaluated.
+pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, &'static str> {
     let number = |result: Option<i64>| result.map(Value::Int).ok_or(OVERFLOW);
-    Ok(match (builtin, &operands[..]) {
+    Ok(match (builtin, operands) {
         (Builtin::Not, [Value::Bool(truth)]) => Value::Bool(!truth),
         (Builtin::Negate, [Value::Int(value)]) => number(value.checked_neg())?,
-        (Builtin::Min, _) => operands.into_iter().min().ok_or("no operands")?,
-        (Builtin::Max, _) => operands.into_iter().max().ok_or("no operands")?,
+        (Builtin::Min, _) => operands.iter().min().cloned().ok_or("no operands")?,
+        (Builtin::Max, _) => operands.iter().max().cloned().ok_or("no operands")?,
         (Builtin::Has, [Value::Set(members), member]) => Value::Bool(members.binary_search(member).is_ok()),
-        (Builtin::Has, [map, key]) => Value::Bool(lookup(map, key).is_some()),
-        (Builtin::Size, [Value::Set(members)]) => Value::Int(members.len() as i64),
+        (Builtin::Has, [Value::List(items), item]) => Value::Bool(items.contains(item)),
+        (Builtin::Has, [map, key]) => Value::Bool(map.get(key).is_some()),
+        (Builtin::Head, [Value::List(items)]) => items.first().ok_or("the empty list has no head")?.clone(),
+        (Builtin::Tail, [Value::List(items)]) => {
+            Value::List(items.get(1..).ok_or("the empty list has no tail")?.into())
+        }
+        (Builtin::List, _) => Value::List(operands.into()),
+        (Builtin::Size, [Value::List(members) | Value::Set(members)]) => Value::Int(members.len() as i64),
         (Builtin::Size, [Value::Map(entries)]) => Value::Int(entries.len() as i64),
-        (Builtin::Set, _) => Value::Set(sorted(operands)),
-        (Builtin::Map, _) => map(operands.as_chunks::<2>().0.iter().map(|[key, value]| (key.clone(), value.clone()))),
+        (Builtin::Set, _) => Value::Set(sorted(operands.iter().cloned())),
+        (Builtin::Map, _) => Value::map(pairs(operands)),
         (Builtin::Plus, [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |sum, next| match (sum, next) {
             (Value::Int(sum), Value::Int(next)) => number(sum.checked_add(*next)),
             (Value::Set(sum), Value::Set(next)) => Ok(Value::Set(sorted(sum.iter().chain(next.iter()).cloned()))),
-            (Value::Map(sum), Value::Map(next)) => Ok(map(sum.iter().chain(next.iter()).cloned())),
+            (Value::Map(sum), Value::Map(next)) => Ok(Value::map(sum.iter().chain(next.iter()).cloned())),
+            (Value::List(sum), Value::List(next)) if sum.len() + next.len() > LONGEST_LIST => Err(TOO_LONG),
+            (Value::List(sum), Value::List(next)) => Ok(Value::List(sum.iter().chain(next.iter()).cloned().collect())),
             _ => Err("these values cannot be added"),
         })?,
         (Builtin::Binary(operator), [left, right]) => binary(operator, left, right)?,
@@ -56,14 +65,4 @@ fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, &'stat
         }
         _ => return Err("these operands do not fit the operator"),
     })
-}
-
-pub fn lookup(map: &Value, key: &Value) -> Option<Value> {
-    let Value::Map(entries) = map else { return None };
-    entries.binary_search_by(|(other, _)| other.cmp(key)).ok().map(|index| entries[index].1.clone())
-}
-
-/// Of two entries with one key, the later wins.
-fn map(entries: impl Iterator<Item = (Value, Value)>) -> Value {
-    Value::Map(entries.collect::<BTreeMap<Value, Value>>().into_iter().collect())
 }

@@ -136,6 +136,11 @@ impl Set {
         Ok(self.apply(Operation::Within, other)?.is_everything())
     }
 
+    /// Whether the two have a point in common.
+    pub fn meets(&self, other: &Set) -> Result<bool> {
+        Ok(!self.within(&self.diagrams.constant(true).without(other)?)?)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.id == FALSE
     }

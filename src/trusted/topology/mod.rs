@@ -1,10 +1,14 @@
 //! Sets of topologies, as binary decision diagrams over links.
 
 mod diagram;
+mod part;
+mod single;
 #[cfg(test)]
 mod tests;
 
 pub use diagram::Set;
+pub use part::Part;
+pub use single::Topology;
 
 use crate::support::limits::{BDD_NODES_OF_PATHS, Budget};
 use crate::support::stack::deep;
@@ -20,6 +24,8 @@ use rustc_hash::FxHashMap;
 pub struct Assumption {
     pub constraints: Vec<Constraint>,
     pub symmetric: bool,
+    /// Any link may be down for a single step.
+    pub lossy: bool,
 }
 
 /// A handle on a store of diagrams, for one thread. Clones share the store, which starts empty and grows on demand.

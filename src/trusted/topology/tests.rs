@@ -96,7 +96,8 @@ fn counts_and_paths_are_exact() {
     let (manager, labels) = (Manager::new(4, Budget::default()), Labels::default());
     // The numbers of connected graphs, and of initially connected directed graphs, on four labelled nodes.
     for (symmetric, connected) in [(true, 38u32), (false, 2432)] {
-        let mut space = Space::new(&manager, &labels, &Assumption { constraints: Vec::new(), symmetric }).unwrap();
+        let mut space =
+            Space::new(&manager, &labels, &Assumption { constraints: Vec::new(), symmetric, lossy: false }).unwrap();
         let paths = [1, 2, 3].map(|to| Literal { multi_hop: true, ..Literal::new(Address(0), Address(to), true) });
         let set = space.cube(&paths).unwrap();
         assert_eq!(space.count(&set).unwrap(), connected.into());

@@ -1,5 +1,6 @@
 use super::{assert_rejected, by};
 use crate::search::rewrite::{Permitted, prove};
+use crate::seeded_tests::generate::message_set;
 use crate::seeded_tests::parse;
 use crate::support::stop::Rejection;
 use crate::trusted::rules::Rule::*;
@@ -25,6 +26,7 @@ const CASES: &[(Rule, &str, &str)] = &[
     (Dep4, "local(A, x, 0) = 0", "local(A, x, 0) = x"),
     (Dep5, "local(A, x, Q) = local(A, x, rcv(m).a.Q + rcv(n(A)).P)", "local(A, x, Q) = local(A, x, rcv(m).a.Q)"),
     (Dep6, "local(A, x, a.P) = ({}, a).[[P]]@A", "local(A, x, a.P) = ({}, a).[[P]]@B"),
+    (Dep6Prime, "local(A, x, tau.P) = ({}, tau).[[P]]@A", "local(A, x, tau.P) = [[P]]@A"),
     (Dep7, "local(A, x, sense(B, 0, rcv(m).0)) = ({A -> B}, nrcv(m)).x + {A -> B} |> local(A, x, 0) + {A -/> B} |> local(A, x, rcv(m).0)",
            "local(A, x, sense(B, 0, rcv(m).0)) = {A -> B} |> local(A, x, 0) + {A -/> B} |> local(A, x, rcv(m).0)"),
     (Dep8, "local(A, x, sense(B, P, 0) + Q) = local(A, x, sense(B, P + Q, Q))", "local(A, x, sense(B, P, 0) + Q) = local(A, x, sense(B, P + Q, 0))"),
@@ -60,6 +62,7 @@ const CASES: &[(Rule, &str, &str)] = &[
     (Abs3, "abstract(m, x + y) = abstract(m, x) + abstract(m, y)", "abstract(m, x || y) = abstract(m, x) || abstract(m, y)"),
     (Abs4, "abstract(m, 0) = 0", "abstract(Msg, x) = 0"),
     (Abs5, "abstract(m, ({}, a).x) = ({}, a).abstract(m, x)", "abstract(m, ({}, nrcv(m)).x) = ({}, nrcv(m)).abstract(m, x)"),
+    (Abs6, "abstract(a, ({A -> B}, a).x) = ({A -> B}, tau).abstract(a, x)", "abstract(Msg, ({}, a).x) = ({}, tau).abstract(Msg, x)"),
     (T1, "({}, b).(({A -> B}, a).x + ({A -/> B}, a).x + y) = ({}, b).(({}, a).x + y)", "({}, b).(({A -> B}, a).x + ({A -/> B}, a).y) = ({}, b).({}, a).x"),
     (T2, "({}, a).(({A -> B}, tau).(x + y) + y) = ({}, a).(x + y)", "({}, a).(({}, tau).x + y) = ({}, a).(x + y)"),
     (Unfold, "(rec X . ({}, a).(rec Y . ({}, b).X)) = rec X . ({}, a).({}, b).X", "(rec X . ({}, a).(rec Y . ({}, b).Y)) = rec X . ({}, a).({}, b).X"),
@@ -125,9 +128,9 @@ fn each_side_condition_is_checked() {
         [2, 3, 4, 6].map(|index| Argument::from(terms.child(parsed[index], 0)));
     let (zero, none, at_a) =
         (Argument::from(Term::ZERO), Argument::from(Constraint::EMPTY), Argument::from(Address(0)));
-    let message = terms.signature.messages().next().unwrap();
-    let set = Argument::from(prover.kernel.terms.signature.message_set([message]));
-    let near_misses: [(Rule, &[Argument]); 15] = [
+    let message = terms.signature.messages_met().next().unwrap();
+    let set = Argument::from(message_set(&mut prover.kernel.terms, &[message]));
+    let near_misses: [(Rule, &[Argument]); 16] = [
         (Ch5, &[up, message.into(), at_a, zero]),
         (Ch6, &[up, none, internal, zero]),
         (Dep3, &[at_a, zero, sensing, receiving]),
@@ -140,6 +143,7 @@ fn each_side_condition_is_checked() {
         (S4, &[none, receive, zero, zero]),
         (Ecp5, &[set, none, receive, zero]),
         (Abs5, &[set, none, receive, zero]),
+        (Abs6, &[set, none, internal, zero]),
         (WUng1, &[none, none, looping, zero, zero]),
         (Hid, &[set, growing]),
         (Law9, &[set, set, zero]),

@@ -1,5 +1,6 @@
 use super::{assert_rejected, by};
 use crate::search::linearize::tactics::Tactics;
+use crate::seeded_tests::generate::message_set;
 use crate::seeded_tests::parse;
 use crate::support::stop::Rejection;
 use crate::trusted::rules::{Grade, Rule};
@@ -50,7 +51,7 @@ fn an_anonymous_theorem_passes_only_prefix_sum_and_serial_rec() {
     for op in [Op::Prefix(Label::TAU), Op::Sum, Op::Rec] {
         assert_eq!(kernel.congruence(op, &[premise]).unwrap().grade(), Grade::Anonymous);
     }
-    let set = kernel.terms.signature.message_set([]);
+    let set = message_set(&mut kernel.terms, &[]);
     for op in
         [Op::Abstract(set), Op::Encap(set), Op::Hide(Address(0)), Op::Restrict(crate::trusted::term::Constraint::EMPTY)]
     {
@@ -58,7 +59,7 @@ fn an_anonymous_theorem_passes_only_prefix_sum_and_serial_rec() {
     }
     assert_rejected(kernel.congruence(Op::Parallel, &[premise, premise]), Rejection::AnonymousContext);
     assert_rejected(kernel.inside(node, 0, premise), Rejection::AnonymousContext);
-    let cited = kernel.cite(premise, &"lemma".into()).unwrap();
+    let cited = kernel.lemma([both, named], premise.grade(), "lemma", &[]).unwrap();
     assert_rejected(kernel.congruence(Op::Abstract(set), &[cited]), Rejection::AnonymousContext);
     let in_body = by(kernel, kernel.terms.child(open_both, 0), kernel.terms.child(open_named, 0), &[Rule::Ch5]);
     assert_rejected(kernel.congruence(Op::Rec, &[in_body]), Rejection::AnonymousContext);

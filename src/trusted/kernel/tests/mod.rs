@@ -4,6 +4,7 @@ mod axioms;
 mod equality;
 mod recursion;
 mod refinement;
+mod steps;
 
 use crate::search::rewrite::{Permitted, prove};
 use crate::support::stop::{Rejection, Result, Stop};

@@ -5,8 +5,9 @@ use crate::seeded_tests::open;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Theorem;
-use crate::trusted::kernel::refinement::{Claim, Obligations};
+use crate::trusted::kernel::refinement::WrittenObligations;
 use crate::trusted::rules::Rule;
+use crate::trusted::semantics::claim::Claim;
 use crate::trusted::term::{Address, Literal, Term};
 use crate::trusted::topology::Space;
 
@@ -14,7 +15,7 @@ use crate::trusted::topology::Space;
 struct Offer {
     prover: Prover,
     claim: Claim,
-    obligations: Obligations,
+    obligations: WrittenObligations,
     expansions: Vec<Theorem>,
 }
 
@@ -27,10 +28,10 @@ impl Offer {
             net Idle = ({}, tau).Idle; net Later = ({}, tau).Later + ({}, a).0;";
         let mut prover = open(&format!("{declarations}{lemmas}"), None);
         let theory = prover.theory.clone();
-        let pairs: Vec<[Term; 2]> = theory.lemmas.iter().map(|lemma| prover.sides(lemma).unwrap()).collect();
-        let claim =
-            Claim { left: pairs[0][0], right: pairs[0][1], assumption: prover.assumption(&theory.lemmas[0]).unwrap() };
         let kernel = &mut prover.kernel;
+        let pairs: Vec<[Term; 2]> =
+            theory.lemmas.iter().map(|lemma| theory.sides(&mut kernel.terms, lemma, &[]).unwrap()).collect();
+        let claim = theory.claim(&mut kernel.terms, &theory.lemmas[0], &[]).unwrap();
         let everything =
             Space::new(&kernel.manager, &kernel.terms.labels, &claim.assumption).unwrap().assumed().clone();
         let obligations = pairs.iter().map(|&pair| (pair.into(), everything.clone())).collect();
@@ -43,7 +44,11 @@ impl Offer {
     }
 
     fn check(mut self) -> Result<()> {
-        self.prover.kernel.refines(&self.claim, &self.obligations, &self.expansions).map(|_| ())
+        let kernel = &mut self.prover.kernel;
+        let mut sides = kernel.expanded_sides(&self.claim, &self.expansions)?;
+        let obligations = sides.numbered(&mut kernel.terms, &self.obligations)?;
+        let is_whole = kernel.refines(&mut sides, &obligations)?.topologies() == sides.topologies();
+        if is_whole { Ok(()) } else { Err(Rejection::MissingObligation.into()) }
     }
 }
 

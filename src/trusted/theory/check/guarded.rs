@@ -1,16 +1,18 @@
 //! Every cycle of defined names must pass a prefix, so that a name has finitely many first steps.
 
-use super::check_term::UnguardedCalls;
-use super::scope::Scope;
 use crate::support::diagnostic::{Diagnostic, Span};
+use crate::trusted::syntax::ast::Definition;
 use crate::trusted::term::FxIndexMap;
 use crate::trusted::term::linear::components;
 
 const MOST_NAMES_SHOWN: usize = 8;
 
-pub fn cycles(scope: &Scope<'_>, calls: &UnguardedCalls) -> Vec<Diagnostic> {
+/// For each definition, its calls that are behind no prefix.
+type UnguardedCalls = [Vec<(usize, Span)>];
+
+pub fn cycles(definitions: &[&Definition], calls: &UnguardedCalls) -> Vec<Diagnostic> {
     let groups = components(calls.len(), |caller| calls[caller as usize].iter().map(|&(callee, _)| callee as u32));
-    groups.iter().filter_map(|group| cycle_in(group, calls)).map(|cycle| report(scope, &cycle)).collect()
+    groups.iter().filter_map(|group| cycle_in(group, calls)).map(|cycle| report(definitions, &cycle)).collect()
 }
 
 /// Definitions, each with its call of the next.
@@ -27,8 +29,8 @@ fn cycle_in(group: &[u32], calls: &UnguardedCalls) -> Option<Vec<(usize, Span)>>
     Some(walked.into_iter().skip(start).collect())
 }
 
-fn report(scope: &Scope<'_>, cycle: &[(usize, Span)]) -> Diagnostic {
-    let name = |index: usize| &*scope.definitions[cycle[index % cycle.len()].0].name.text;
+fn report(definitions: &[&Definition], cycle: &[(usize, Span)]) -> Diagnostic {
+    let name = |index: usize| &*definitions[cycle[index % cycle.len()].0].name.text;
     let shown = 0..cycle.len().min(MOST_NAMES_SHOWN);
     let names: Vec<&str> = shown.clone().map(name).chain((cycle.len() > MOST_NAMES_SHOWN).then_some("...")).collect();
     let error = Diagnostic::error(format!("unguarded recursion: the cycle {} passes no prefix", names.join(", ")));

@@ -1,17 +1,15 @@
 //! Checking prefixes, constraints, actions and messages.
 
-use super::check_data::Type;
-use super::check_term::{Checker, misplaced};
-use super::code::{ActionCode, Call, DataCode, Datum, LinkCode, MessagesCode, Template, TermCode};
 use super::scope::Meaning;
+use super::types::Type;
+use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::wording::{counted, listed};
 use crate::trusted::syntax::ast::{Arrow, Binary, Entry, Expr, ExprId, Ident};
-use crate::trusted::term::{Address, Family, Kind, Value};
+use crate::trusted::term::{Address, Kind};
+use crate::trusted::theory::code::{ActionCode, Call, Selected, Template, TermCode};
+use crate::trusted::theory::data_code::{DataCode, Datum, LinkCode, Scalar};
+use crate::trusted::theory::errors::{WHERE_UNKNOWN_STANDS, misplaced, unknown_address};
 use rustc_hash::FxHashMap;
-
-pub const WHERE_UNKNOWN_STANDS: &str =
-    "`?` is the sender: a link may start from it only in a label of `nrcv(m)`, `nsnd(m, ?)` or `tau`";
 
 /// Which links a constraint may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,12 +25,12 @@ pub enum Links {
 /// An end of a link, where the text shows which it is.
 #[derive(PartialEq, Eq, Hash)]
 enum End {
-    Fixed(Value),
+    Fixed(Scalar),
     Slot(usize),
 }
 
 impl Checker<'_> {
-    pub fn prefix(&mut self, head: ExprId, body: TermCode, kind: Kind) -> Option<Template> {
+    pub(super) fn prefix(&mut self, head: ExprId, body: TermCode, kind: Kind) -> Option<Template> {
         let span = self.tree.span(head);
         match (self.tree.expr(head), kind) {
             (Expr::Pair(..), Kind::Process) => self.error(
@@ -62,11 +60,12 @@ impl Checker<'_> {
                 ("snd" | "rcv", _) => {
                     self.error(Diagnostic::error(format!("`{}` takes one message", name.text)).at(span, "here"))
                 }
+                ("tau" | "τ", []) => Some(Template::Do(None, body)),
                 ("tau" | "τ" | "nsnd" | "nrcv", _) => self.error(
                     misplaced(&format!("`{}`", name.text), name.span, kind)
-                        .help("a process has `snd(m)`, `rcv(m)` and declared actions"),
+                        .help("a process has `snd(m)`, `rcv(m)`, `tau` and declared actions"),
                 ),
-                _ => Some(Template::Do(self.internal(name, arguments, span, &["snd", "rcv"])?, body)),
+                _ => Some(Template::Do(Some(self.internal(name, arguments, span, &["snd", "rcv", "tau"])?), body)),
             },
             (Expr::Call(name, _), _) if ["snd", "rcv"].contains(&&*name.text) => {
                 self.error(misplaced(&format!("`{}`", name.text), span, kind))
@@ -115,30 +114,46 @@ impl Checker<'_> {
                 checker.scope.misused(name, "action", actions.chain(others.iter().copied()))
             });
         };
-        self.call(index, &self.signature.actions[index].clone(), arguments, span)
+        self.passes_over_local(name);
+        let family = self.declarations.actions[index].clone();
+        Some(Call { family: index, arguments: self.arguments(&family, arguments, span)? })
     }
 
-    fn message(&mut self, expr: ExprId) -> Option<Call> {
+    /// Whether a variable of sort `Msg` has this name. One of another sort does not hide a message.
+    fn is_message_variable(&self, name: &Ident) -> bool {
+        let is_message = |own: &Type| matches!(own, Type::Built(sort) if Some(sort) == self.messages.as_ref());
+        matches!(self.local(&name.text), Some(Local::Data(_, Some(own))) if is_message(own))
+    }
+
+    fn message(&mut self, expr: ExprId) -> Option<DataCode> {
         let span = self.tree.span(expr);
-        let Expr::Call(name, arguments) = self.tree.expr(expr) else {
-            return self.error(Diagnostic::error("expected a message").at(span, "this is not a message"));
-        };
-        let Some(&Meaning::Message(index)) = self.scope.get(&name.text) else {
-            return self.fail(|checker| match &*name.text {
-                "Msg" => Some(
-                    Diagnostic::error("`Msg` is all messages, and one is expected here").at(span, "not one message"),
-                ),
-                _ => {
-                    let messages = checker.scope.names(|meaning| matches!(meaning, Meaning::Message(_)));
-                    checker.scope.misused(name, "message", messages.chain(["Msg"]))
+        let wanted = Type::Built(self.message_sort(span)?);
+        let Expr::Call(name, arguments) = self.tree.expr(expr) else { return self.expect(expr, &wanted) };
+        let is_variable = arguments.is_empty() && self.is_message_variable(name);
+        match self.scope.get(&name.text) {
+            Some(&Meaning::Message(index)) if !is_variable => {
+                if !self.is_message_variable(name) {
+                    self.passes_over_local(name);
                 }
-            });
-        };
-        self.call(index, &self.signature.message_family(index).clone(), arguments, span)
+                let built = self.build(index as u32, arguments, span)?;
+                Some(self.code.data.add(built, span))
+            }
+            _ if self.local(&name.text).is_some() && arguments.is_empty() => self.expect(expr, &wanted),
+            Some(Meaning::Function(..)) => self.expect(expr, &wanted),
+            Some(Meaning::Constant(_, own)) if *own == wanted => self.expect(expr, &wanted),
+            None if !arguments.is_empty() && ["if", "get", "head"].contains(&&*name.text) => self.expect(expr, &wanted),
+            _ if &*name.text == "Msg" => self.error(
+                Diagnostic::error("`Msg` is all messages, and one is expected here").at(span, "not one message"),
+            ),
+            _ => self.fail(|checker| {
+                let messages = checker.scope.names(|meaning| matches!(meaning, Meaning::Message(_)));
+                checker.scope.misused(name, "message", messages.chain(checker.local_names()).chain(["Msg"]))
+            }),
+        }
     }
 
     /// Other calculi bind a variable here, so an unknown argument is most likely that mistake.
-    fn received(&mut self, expr: ExprId) -> Option<Call> {
+    fn received(&mut self, expr: ExprId) -> Option<DataCode> {
         let before = self.errors.len();
         let call = self.message(expr);
         let is_unknown_value = |error: &&mut Diagnostic| {
@@ -153,57 +168,48 @@ impl Checker<'_> {
         call
     }
 
-    /// An item of the first argument of `abstract` or `encap`.
-    pub fn messages(&mut self, expr: ExprId) -> Option<MessagesCode> {
-        if let Expr::Call(name, arguments) = self.tree.expr(expr)
-            && arguments.is_empty()
-        {
-            match self.scope.get(&name.text) {
-                _ if &*name.text == "Msg" => return Some(MessagesCode::All),
-                Some(&Meaning::Message(index)) => return Some(MessagesCode::Family(index)),
-                _ => {}
+    /// An item of a set of messages, or also of internal actions.
+    pub(super) fn selected(&mut self, expr: ExprId, allows_actions: bool) -> Option<Selected> {
+        let Expr::Call(name, arguments) = self.tree.expr(expr) else {
+            return self.message(expr).map(Selected::Message);
+        };
+        let (span, is_bare) = (self.tree.span(expr), arguments.is_empty());
+        let whole = match self.scope.get(&name.text) {
+            _ if is_bare && self.is_message_variable(name) => None,
+            _ if is_bare && &*name.text == "Msg" => Some(Selected::AllMessages),
+            Some(&Meaning::Message(index)) if is_bare => Some(Selected::Messages(index)),
+            Some(Meaning::Action(_)) if !allows_actions => {
+                let error = Diagnostic::error(format!("`{}` is an action, and `encap` takes messages", name.text));
+                return self.error(error.at(span, "not a message").help("`abstract` makes an action silent"));
             }
+            Some(&Meaning::Action(index)) if is_bare => Some(Selected::Actions(index)),
+            Some(Meaning::Action(_)) => return self.internal(name, arguments, span, &[]).map(Selected::Action),
+            _ => None,
+        };
+        if whole.is_some() {
+            self.passes_over_local(name);
         }
-        self.message(expr).map(MessagesCode::One)
+        whole.or_else(|| self.message(expr).map(Selected::Message))
     }
 
-    pub fn call(&mut self, index: usize, family: &Family, arguments: &[ExprId], span: Span) -> Option<Call> {
-        if arguments.len() != family.parameters.len() {
-            let sorts: Vec<&str> = family.parameters.iter().map(|sort| &*sort.name).collect();
-            let takes = match sorts[..] {
-                [] => "no arguments".to_owned(),
-                [only] => format!("one {only}"),
-                _ => format!("{} arguments: {}", sorts.len(), listed(&sorts, "and")),
-            };
-            let error = Diagnostic::error(format!("`{}` takes {takes}", family.name));
-            return self.error(error.at(span, format!("this has {}", counted(arguments.len(), "argument"))));
-        }
-        let checked: Vec<_> = arguments
-            .iter()
-            .zip(&family.parameters)
-            .map(|(&argument, sort)| self.expect(argument, &Type::of(sort)))
-            .collect();
-        Some(Call { family: index, arguments: checked.into_iter().collect::<Option<_>>()? })
-    }
-
-    pub fn known_address(&mut self, expr: ExprId, user: &str) -> Option<DataCode> {
+    pub(super) fn known_address(&mut self, expr: ExprId, user: &str) -> Option<DataCode> {
         let address = self.expect(expr, &Type::Loc)?;
         if self.is_unknown(address) { self.error(unknown_address(user, self.tree.span(expr))) } else { Some(address) }
     }
 
     fn is_fixed(&self, code: DataCode) -> bool {
-        matches!(self.code.datum(code).0, Datum::Literal(_))
+        matches!(self.code.data.datum(code), Datum::Literal(_))
     }
 
     fn is_unknown(&self, code: DataCode) -> bool {
-        matches!(self.code.datum(code).0, Datum::Literal(Value::Address(Address::UNKNOWN)))
+        matches!(self.code.data.datum(code), Datum::Literal(Scalar::Address(Address::UNKNOWN)))
     }
 
     fn end(&self, code: DataCode) -> Option<End> {
-        match &self.code.datum(code).0 {
-            Datum::Literal(value) => Some(End::Fixed(value.clone())),
+        match self.code.data.datum(code) {
+            Datum::Literal(value) => Some(End::Fixed(*value)),
             Datum::Slot(slot) => Some(End::Slot(*slot)),
-            Datum::Apply(..) => None,
+            _ => None,
         }
     }
 
@@ -274,10 +280,4 @@ impl Checker<'_> {
             _ => Some(link),
         }
     }
-}
-
-pub fn unknown_address(user: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("{user} needs a known address"))
-        .at(span, "this is `?`, the unknown address")
-        .help("use one of the declared `locations`")
 }

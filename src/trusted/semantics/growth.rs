@@ -3,7 +3,8 @@
 //! Such a cycle may be taken only a few times, or never, so finding one in the text is not enough: many
 //! states must have been seen, and they must have outgrown all earlier ones several times.
 
-use crate::support::stop::{Result, Stop};
+use super::skeleton::MOST_OPERATORS;
+use crate::support::stop::{Growth, Result, Stop};
 use crate::trusted::term::linear::components;
 use crate::trusted::term::{FxIndexSet, Kind, Op, Term, Terms};
 
@@ -12,7 +13,7 @@ const STATES_BEFORE_SEARCH: usize = 10_000;
 const MOST_TERMS_SEARCHED: usize = 500_000;
 
 #[derive(Default)]
-pub struct Watch {
+pub struct GrowthWatch {
     pub roots: Vec<Term>,
     most_operators: usize,
     records: usize,
@@ -20,14 +21,14 @@ pub struct Watch {
     has_searched: bool,
 }
 
-impl Watch {
+impl GrowthWatch {
     /// Takes note of a state with this many static operators.
     pub fn observe(&mut self, terms: &mut Terms, operators: usize) -> Result<()> {
         self.states += 1;
         if operators > self.most_operators {
             (self.most_operators, self.records) = (operators, self.records + 1);
         }
-        let is_far = self.states >= STATES_BEFORE_SEARCH || operators >= super::MOST_STATIC_OPERATORS;
+        let is_far = self.states >= STATES_BEFORE_SEARCH || operators >= MOST_OPERATORS;
         if is_far && self.records >= RECORDS_BEFORE_SEARCH && !std::mem::replace(&mut self.has_searched, true) {
             return self.explanation(terms).map_or(Ok(()), Err);
         }
@@ -36,7 +37,7 @@ impl Watch {
 
     /// A name or `rec` that calls itself through a static operator, if states have been seen to grow.
     pub fn explanation(&self, terms: &mut Terms) -> Option<Stop> {
-        if self.records < 2 && self.most_operators < super::MOST_STATIC_OPERATORS {
+        if self.records < 2 && self.most_operators < MOST_OPERATORS {
             return None;
         }
         let mut reached: FxIndexSet<Term> = self.roots.iter().copied().collect();
@@ -49,7 +50,7 @@ impl Watch {
                 _ => terms.children(term).to_vec(),
             };
             if let Some(operator) = (terms.op(term) == Op::Rec).then(|| operator_over_variable(terms, term)).flatten() {
-                return Some(Stop::Growth { recursion: term, operator });
+                return Some(growth(terms, term, operator));
             }
             edges.push(next.into_iter().map(|next| reached.insert_full(next).0 as u32).collect());
         }
@@ -57,9 +58,22 @@ impl Watch {
             let mut members = cycle.iter().map(|&index| reached[index as usize]);
             let operator = members.clone().map(|member| terms.op(member)).find(|&op| wraps(op))?;
             let recursion = members.find(|&member| matches!(terms.op(member), Op::Name(_)))?;
-            Some(Stop::Growth { recursion, operator })
+            Some(growth(terms, recursion, operator))
         })
     }
+}
+
+fn growth(terms: &Terms, recursion: Term, operator: Op) -> Stop {
+    let operator = match operator {
+        Op::Hide(_) => "hide",
+        Op::Abstract(_) => "abstract",
+        Op::Encap(_) => "encap",
+        Op::LeftMerge => "||_",
+        Op::CommunicationMerge => "|",
+        _ => "||",
+    };
+    let name = if let Op::Name(name) = terms.op(recursion) { Some(terms.signature.brief_name(name)) } else { None };
+    Stop::Growth(Box::new(Growth { name, place: terms.place(recursion), operator }))
 }
 
 fn wraps(op: Op) -> bool {

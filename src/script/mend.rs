@@ -1,12 +1,14 @@
 //! From a parse failure to a message with its cause and, for the usual slips, the mend.
 
-use super::Failure;
-use super::lexer::{INNER_KEYWORDS, ITEM_KEYWORDS, Spanned, Token};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::wording::{closest, listed};
+use crate::trusted::syntax::lexer::{INNER_KEYWORDS, ITEM_KEYWORDS, Spanned, Token};
+use crate::trusted::syntax::{Failure, Passage};
 use lalrpop_util::ParseError;
 
-pub const NOT_A_COMMENT: &str = "does not start a comment";
+const NOT_A_COMMENT: &str = "does not start a comment";
+/// These start an item without being reserved.
+const ITEM_WORDS: [&str; 3] = ["const", "fun", "prop"];
 
 const LATEX: [(&str, &str); 22] = [
     ("parallel", "||"),
@@ -33,16 +35,28 @@ const LATEX: [(&str, &str); 22] = [
     ("sim", "~"),
 ];
 
-pub struct Context<'a> {
-    pub file: u32,
-    pub text: &'a str,
-    pub tokens: &'a [Spanned],
-    /// The token that starts the next item.
-    pub following: Option<&'a Spanned>,
+pub fn explain(passage: &Passage<'_>, failure: Failure, earlier: &[Diagnostic]) -> Option<Diagnostic> {
+    // The words of a foreign comment are no errors of their own.
+    let comment = earlier.last().filter(|last| last.message.ends_with(NOT_A_COMMENT)).and_then(Diagnostic::span);
+    let start = passage.tokens.first().map_or(0, |first| first.0);
+    let between = comment
+        .filter(|comment| comment.file == passage.file)
+        .and_then(|comment| passage.text.get(comment.end as usize..start));
+    let Passage { file, text, tokens, following } = *passage;
+    between
+        .is_none_or(|between| between.contains('\n'))
+        .then(|| Context { file, text, tokens, following }.explain(failure))
+}
+
+struct Context<'a> {
+    file: u32,
+    text: &'a str,
+    tokens: &'a [Spanned],
+    following: Option<&'a Spanned>,
 }
 
 impl Context<'_> {
-    pub fn explain(&self, failure: Failure) -> Diagnostic {
+    fn explain(&self, failure: Failure) -> Diagnostic {
         let (start, expected) = match failure {
             ParseError::UnrecognizedToken { token, expected } => (Some(token.0), expected),
             ParseError::UnrecognizedEof { expected, .. } => (None, expected),
@@ -88,14 +102,15 @@ impl Context<'_> {
         let mut open: Vec<&Spanned> = Vec::new();
         for token in &self.tokens[..index] {
             match token.1 {
-                Token::Fixed("(" | "{" | "[[") => open.push(token),
-                Token::Fixed(")" | "}" | "]]") => _ = open.pop(),
+                Token::Fixed("(" | "{" | "[" | "[[") => open.push(token),
+                Token::Fixed(")" | "}" | "]" | "]]") => _ = open.pop(),
                 _ => {}
             }
         }
-        let closes = matches!(self.tokens.get(index), None | Some((_, Token::Fixed(";" | ")" | "}" | "]]" | "="), _)));
+        let closes =
+            matches!(self.tokens.get(index), None | Some((_, Token::Fixed(";" | ")" | "}" | "]" | "]]" | "="), _)));
         match open.last() {
-            Some((start, _, end)) if closes && expected.iter().any(|name| [")", "}", "]]"].contains(name)) => {
+            Some((start, _, end)) if closes && expected.iter().any(|name| [")", "}", "]", "]]"].contains(name)) => {
                 diagnostic.at(Span::new(self.file, *start, *end), "this is not closed")
             }
             _ => diagnostic,
@@ -159,7 +174,6 @@ impl Context<'_> {
                 unexpected.help("a link that is down is written `-/>`")
             }
             '/' => unexpected.help("a comment starts with `//`; there is no division"),
-            '[' | ']' => unexpected.help("a node is written with double brackets: `[[P]]@A`"),
             '&' | '∧' => unexpected.help("write `and`"),
             '!' if rest.starts_with("!->") || rest.starts_with("!>") => {
                 unexpected.help("a link that is down is written `-/>`")
@@ -188,10 +202,27 @@ impl Context<'_> {
                     "theorem" | "claim" | "corollary" => Some("lemma"),
                     "process" => Some("proc"),
                     "network" => Some("net"),
+                    "function" | "func" | "fn" | "def" => Some("fun"),
+                    "constant" => Some("const"),
+                    "property" | "invariant" => Some("prop"),
+                    "type" | "struct" | "record" | "enum" => Some("sort"),
                     "include" | "use" => Some("import"),
                     _ => None,
                 };
-                format!("did you mean `{}`?", synonym.or(closest(name, ITEM_KEYWORDS))?)
+                format!("did you mean `{}`?", synonym.or(closest(name, ITEM_KEYWORDS.into_iter().chain(ITEM_WORDS)))?)
+            }
+            (Some(Token::Fixed("]")), Token::Fixed("@")) => {
+                "a node is written with double brackets: `[[P]]@A`".to_owned()
+            }
+            (_, Token::Fixed("=")) if self.tokens[0].1 == Token::Fixed("fun") && wants(":") => {
+                "give the sort of the result: `fun f(x: S): T = ...`".to_owned()
+            }
+            (_, Token::Fixed(";" | ")")) if wants("in") => "a `let` goes on with `in`: `let x = 1 in ...`".to_owned(),
+            (_, Token::Fixed("in")) if wants("==") && !wants("in") => {
+                "membership is written `has(set, member)`".to_owned()
+            }
+            (_, Token::Fixed("|" | "||")) if self.in_braces(index) => {
+                "a set is built with `{e for x: Sort if condition}`".to_owned()
             }
             (Some(Token::Fixed("]]")), _) => "a node needs an address: write `[[P]]@A`".to_owned(),
             (Some(Token::Name(name)), _)
@@ -233,11 +264,13 @@ impl Context<'_> {
 /// The tokens that could have come, with those that start or continue a term summed up.
 fn describe(expected: &[&str]) -> String {
     if expected.contains(&"lemma") {
-        return format!("an item ({})", listed(&ITEM_KEYWORDS.map(|word| format!("`{word}`")), "or"));
+        let words: Vec<String> = ITEM_KEYWORDS.into_iter().chain(ITEM_WORDS).map(|word| format!("`{word}`")).collect();
+        return format!("an item ({})", listed(&words, "or"));
     }
-    const STARTS: [&str; 11] = ["name", "number", "(", "{", "[[", "?", "-", "rec", "sum", "not", "forall"];
-    const OPERATORS: [&str; 16] =
-        ["+", "-", "*", "%", "||", "||_", "|", "|>", ".", "(", "and", "or", "==", "<", ">", ">="];
+    const STARTS: [&str; 15] =
+        ["name", "number", "(", "{", "[", "[[", "let", "par", "exists", "?", "-", "rec", "sum", "not", "forall"];
+    const OPERATORS: [&str; 18] =
+        ["is", "implies", "+", "-", "*", "%", "||", "||_", "|", "|>", ".", "(", "and", "or", "==", "<", ">", ">="];
     let (starts, continues) = (expected.contains(&"[["), expected.contains(&"+") || expected.contains(&"=="));
     let is_comparison = |name: &str| expected.contains(&"==") && ["!=", "<="].contains(&name);
     let mut parts: Vec<String> = expected

@@ -1,32 +1,22 @@
 //! Checking that an expression is a term of the kind that its place needs.
 
-use super::check_data::Type;
-use super::check_label::Links;
-use super::code::{Code, Template, TermCode};
-use super::scope::{Meaning, Scope, check_not_built_in, defined_twice, keyword, size_text};
+use super::label::Links;
+use super::scope::{Meaning, keyword};
+use super::types::Type;
+use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits;
+use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
-use crate::support::wording::{counted, grouped};
-use crate::trusted::syntax::MOST_ERRORS;
-use crate::trusted::syntax::ast::{Binary, Entry, Expr, ExprId, Ident, Parameter, Tree};
-use crate::trusted::term::{Kind, Op, Signature};
-use rustc_hash::FxHashMap;
-use std::rc::Rc;
-
-/// What a name means between its binder and the end of the binder's scope.
-#[derive(Clone)]
-pub enum Local {
-    /// `None` if its sort has an error.
-    Data(usize, Option<Type>),
-    /// Counted from the outermost `rec`.
-    Recursion(u32),
-    Variable(u32),
-}
+use crate::support::wording::{counted, grouped, size_text};
+use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, Ident, Parameter};
+use crate::trusted::term::{Kind, Op};
+use crate::trusted::theory::code::{self, Binders, Call, Code, Template, TermCode};
+use crate::trusted::theory::errors::misplaced;
+use crate::trusted::theory::receives::Plan;
 
 /// Where a term stands.
 #[derive(Clone, Copy)]
-pub struct Place {
+struct Place {
     kind: Kind,
     /// The `rec`s around it.
     binders: u32,
@@ -38,109 +28,36 @@ pub struct Place {
     copies: u128,
 }
 
-/// For each definition, its calls that are behind no prefix.
-pub type UnguardedCalls = Vec<Vec<(usize, Span)>>;
-
-pub struct Checker<'a> {
-    pub tree: &'a Tree,
-    pub scope: &'a Scope<'a>,
-    pub signature: &'a mut Signature,
-    pub errors: &'a mut Vec<Diagnostic>,
-    pub code: Code,
-    locals: FxHashMap<Rc<str>, Vec<Local>>,
-    slots: usize,
-    calls: UnguardedCalls,
-    current: Option<usize>,
-}
-
-impl<'a> Checker<'a> {
-    pub fn new(
-        tree: &'a Tree,
-        scope: &'a Scope<'a>,
-        signature: &'a mut Signature,
-        errors: &'a mut Vec<Diagnostic>,
-    ) -> Checker<'a> {
-        let calls = vec![Vec::new(); scope.definitions.len()];
-        Checker {
-            tree,
-            scope,
-            signature,
-            errors,
-            code: Code::default(),
-            locals: FxHashMap::default(),
-            slots: 0,
-            calls,
-            current: None,
-        }
-    }
-
-    pub fn finish(self) -> (Code, UnguardedCalls) {
-        (self.code, self.calls)
-    }
-
-    /// Always `None`, for the caller to return.
-    pub fn fail<T>(&mut self, error: impl FnOnce(&Self) -> Option<Diagnostic>) -> Option<T> {
-        // Looking for a near name is slow, and later errors are not shown anyway.
-        if self.errors.len() < MOST_ERRORS {
-            self.errors.extend(error(self));
-        }
-        None
-    }
-
-    pub fn error<T>(&mut self, error: Diagnostic) -> Option<T> {
-        self.fail(|_| Some(error))
-    }
-
-    pub fn local(&self, name: &str) -> Option<&Local> {
-        self.locals.get(name)?.last()
-    }
-
-    pub fn local_names(&self) -> Vec<&str> {
-        let mut names: Vec<&str> =
-            self.locals.iter().filter(|(_, uses)| !uses.is_empty()).map(|(name, _)| &**name).collect();
-        names.sort_unstable();
-        names
-    }
-
-    /// Runs `inside` with the names in scope.
-    pub fn binding<T>(&mut self, names: Vec<(&Ident, Local)>, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let mut firsts: FxHashMap<&str, Span> = FxHashMap::default();
-        for (name, local) in &names {
-            let repeated = firsts.insert(&name.text, name.span).map(|first| defined_twice(name, first));
-            self.fail::<()>(|_| check_not_built_in(name).or(repeated));
-            self.locals.entry(Rc::clone(&name.text)).or_default().push(local.clone());
-        }
-        let slots = names.iter().filter(|(_, local)| matches!(local, Local::Data(..))).count();
-        self.slots += slots;
-        let result = inside(self);
-        self.slots -= slots;
-        for (name, _) in names {
-            self.locals.get_mut(&name.text).and_then(Vec::pop);
-        }
-        result
-    }
-
-    pub fn definition(&mut self, index: usize) -> TermCode {
-        let definition = self.scope.definitions[index];
-        let sorts = &self.signature.definitions[index].1.parameters;
-        let parameters = definition.parameters.iter().zip(sorts).enumerate();
-        let names = parameters
-            .map(|(slot, (parameter, sort))| (&parameter.name, Local::Data(slot, Some(Type::of(sort)))))
-            .collect();
-        self.current = Some(index);
-        let body = self.binding(names, |checker| checker.closed_term(definition.body, definition.kind));
-        self.current = None;
+impl Checker<'_> {
+    pub(super) fn definition(&mut self, index: usize) -> TermCode {
+        let definition = self.definitions[index];
+        let sorts = self.declarations.definitions[index].1.parameters.clone();
+        let names = definition.parameters.iter().map(|parameter| &parameter.name);
+        self.current_definition = Some(index);
+        let body = self.owning(&definition.name.text, self.tree.span(definition.body), |checker| {
+            checker.binding_sorts(names, sorts.into_iter().map(Some), |checker| {
+                checker.closed_term(definition.body, definition.kind)
+            })
+        });
+        self.current_definition = None;
         body
     }
 
     pub fn closed_term(&mut self, expr: ExprId, kind: Kind) -> TermCode {
-        self.term(expr, Place { kind, binders: 0, guarded: 0, covered: 0, has_prefix: false, copies: 1 })
+        let code = self.term(expr, Place { kind, binders: 0, guarded: 0, covered: 0, has_prefix: false, copies: 1 });
+        self.roots.push(code);
+        code
     }
 
     /// After an error the code is `0`, and is never run.
     fn term(&mut self, expr: ExprId, place: Place) -> TermCode {
         let template = deep(|| self.template(expr, place)).unwrap_or(Template::Plain(Op::Zero, Vec::new()));
-        self.code.add_template(template, self.tree.span(expr))
+        self.add_template(template, self.tree.span(expr), place.kind)
+    }
+
+    pub(super) fn add_template(&mut self, template: Template, span: Span, kind: Kind) -> TermCode {
+        self.code.templates.push(code::Entry { template, span, kind, scope: self.context.innermost });
+        TermCode(self.code.templates.len() as u32 - 1)
     }
 
     fn template(&mut self, expr: ExprId, place: Place) -> Option<Template> {
@@ -148,11 +65,25 @@ impl<'a> Checker<'a> {
         let operand = Place { covered: place.binders, ..place };
         match tree.expr(expr) {
             Expr::Number(0) => Some(Template::Plain(Op::Zero, Vec::new())),
-            Expr::Plus(parts) => {
-                Some(Template::Plain(Op::Sum, parts.iter().map(|&part| self.term(part, place)).collect()))
-            }
+            Expr::Plus(parts) => Some(Template::Plain(Op::Sum, self.summands(parts, place))),
             Expr::Call(name, arguments) => self.call_term(name, arguments, span, place),
-            Expr::Sum(binders, body) => self.sum(binders, *body, place),
+            Expr::Binder(Binder::Sum, variables, body) => {
+                let (binders, body) = self.ranging(variables, *body, place)?;
+                Some(Template::Sum(binders, body))
+            }
+            Expr::Binder(Binder::Par, variables, body) => {
+                self.require(Kind::Network, "`par`", span, place)?;
+                let (binders, body) = self.ranging(variables, *body, operand)?;
+                Some(Template::Par(binders, body))
+            }
+            Expr::Let(variable, value, body) => {
+                let (value, body) = self.with_let(variable, *value, |checker| checker.term(*body, place));
+                Some(Template::Let(value?, body))
+            }
+            Expr::List(items) if matches!(items[..], [only] if matches!(tree.expr(only), Expr::List(_))) => {
+                let error = Diagnostic::error("a node needs an address").at(span, "no address follows this");
+                self.error(error.help("write `[[P]]@A`"))
+            }
             Expr::Prefix(head, body) => {
                 let body = self.term(*body, Place { guarded: place.binders, has_prefix: true, ..place });
                 self.prefix(*head, body, place.kind)
@@ -207,31 +138,56 @@ impl<'a> Checker<'a> {
         if place.kind == kind { Some(()) } else { self.error(misplaced(what, span, place.kind)) }
     }
 
-    fn sum(&mut self, binders: &'a [Parameter], body: ExprId, mut place: Place) -> Option<Template> {
-        let sorts: Vec<_> = binders.iter().map(|binder| self.scope.sort(&binder.sort, self.errors)).collect();
-        let addresses = self.signature.addresses.len();
+    fn summands(&mut self, parts: &[ExprId], place: Place) -> Vec<TermCode> {
+        let mut summands = Vec::with_capacity(parts.len());
+        for (index, &part) in parts.iter().enumerate() {
+            let before = self.errors.len();
+            summands.push(self.term(part, place));
+            for error in before..self.errors.len() {
+                self.blame_earlier_sum(error, &parts[..index], part);
+            }
+        }
+        summands
+    }
+
+    /// If the error is about an unknown name that an earlier summand binds, says where that binder ends.
+    fn blame_earlier_sum(&mut self, error: usize, earlier: &[ExprId], part: ExprId) {
+        let Some(span) = self.errors[error].span().filter(|_| self.errors[error].message.starts_with("unknown")) else {
+            return;
+        };
+        let name = self.sources.text(span);
+        let binds = |&summand: &ExprId| match self.tree.expr(summand) {
+            Expr::Binder(Binder::Sum, variables, body) => variables
+                .iter()
+                .any(|variable| *variable.name.text == *name)
+                .then(|| (self.tree.span(summand), self.tree.span(*body))),
+            _ => None,
+        };
+        let Some((sum, body)) = earlier.iter().rev().find_map(binds) else { return };
+        let binder = self.sources.text(Span { end: body.start, ..sum }).trim_end_matches(['(', ' ', '\n']);
+        let summands =
+            self.sources.text(Span { start: sum.start + binder.len() as u32, ..sum }.to(self.tree.span(part))).trim();
+        let is_short = summands.len() < 60
+            && !summands.contains('\n')
+            && summands.matches('(').count() == summands.matches(')').count();
+        self.errors[error] = Diagnostic::error(format!("`{name}` is not in scope here: `sum` ends before `+`"))
+            .at(span, "outside the `sum`")
+            .at(sum, "the `sum` covers only this")
+            .help(format!(
+                "put the summands in brackets: `{binder} ({})`",
+                if is_short { summands } else { "... + ..." }
+            ));
+    }
+
+    /// The variables and the body of a `sum` or a `par`.
+    fn ranging(&mut self, variables: &[Parameter], body: ExprId, mut place: Place) -> Option<(Binders, TermCode)> {
+        let sorts: Vec<_> = variables.iter().map(|variable| self.sort(variable.sort)).collect();
         place.copies =
-            sorts.iter().flatten().map(|sort| sort.size(addresses).max(1)).fold(place.copies, u128::saturating_mul);
-        if place.copies > limits::SUM_INSTANCES {
-            let message = format!(
-                "this sum has {} summands, and the limit is {}",
-                size_text(place.copies),
-                grouped(limits::SUM_INSTANCES)
-            );
-            let span = binders[0].name.span.to(binders[binders.len() - 1].sort.span());
-            return self
-                .error(Diagnostic::error(message).at(span, "counting the sums around it").help("use smaller sorts"));
-        }
-        let names = binders.iter().zip(&sorts).zip(self.slots..);
-        let names = names
-            .map(|((binder, sort), slot)| (&binder.name, Local::Data(slot, sort.as_ref().map(Type::of))))
-            .collect();
-        let mut code = self.binding(names, |checker| checker.term(body, place));
-        let mut sorts = sorts.into_iter().collect::<Option<Vec<_>>>()?;
-        for sort in sorts.drain(1..).rev() {
-            code = self.code.add_template(Template::Sum(sort, code), self.tree.span(body));
-        }
-        Some(Template::Sum(sorts.pop()?, code))
+            sorts.iter().flatten().map(|sort| sort.size.listed.max(1)).fold(place.copies, u128::saturating_mul);
+        let names = variables.iter().map(|variable| &variable.name);
+        let body = self.binding_sorts(names, sorts.clone(), |checker| checker.term(body, place));
+        let span = variables[0].name.span.to(self.tree.span(variables[variables.len() - 1].sort));
+        Some((Binders { sorts: sorts.into_iter().collect::<Option<_>>()?, copies: place.copies, span }, body))
     }
 
     fn call_term(&mut self, name: &Ident, arguments: &[ExprId], span: Span, place: Place) -> Option<Template> {
@@ -255,11 +211,11 @@ impl<'a> Checker<'a> {
             ("if", &[condition, yes, ref no @ ..]) if no.len() < 2 => {
                 let yes = self.term(yes, place);
                 let no = Template::Plain(Op::Sum, no.iter().map(|&no| self.term(no, place)).collect());
-                Some(Template::If(self.expect(condition, &Type::Bool)?, yes, self.code.add_template(no, span)))
+                Some(Template::If(self.expect(condition, &Type::Bool)?, [yes, self.add_template(no, span, kind)]))
             }
             ("sense", &[address, yes, no]) => {
-                let branches = vec![self.term(yes, place), self.term(no, place)];
-                Some(Template::Addressed(Op::Sense, self.known_address(address, "`sense`")?, branches))
+                let branches = [self.term(yes, place), self.term(no, place)];
+                Some(Template::Sense(self.known_address(address, "`sense`")?, branches))
             }
             ("local", &[address, fallback, process]) => {
                 let fallback = self.term(fallback, Place { guarded: place.binders, has_prefix: true, ..place });
@@ -270,13 +226,17 @@ impl<'a> Checker<'a> {
                 let mut code = self.term(body, operand);
                 for address in self.one_or_set(addresses)?.into_iter().rev() {
                     let hidden = Template::Addressed(Op::Hide, self.known_address(address, "`hide`")?, vec![code]);
-                    code = self.code.add_template(hidden, span);
+                    code = self.add_template(hidden, span, kind);
                 }
                 Some(Template::Plain(Op::Sum, vec![code]))
             }
             ("abstract" | "encap", &[messages, body]) => {
                 let body = self.term(body, operand);
-                let messages: Vec<_> = self.one_or_set(messages)?.into_iter().map(|item| self.messages(item)).collect();
+                let messages: Vec<_> = self
+                    .one_or_set(messages)?
+                    .into_iter()
+                    .map(|item| self.selected(item, word == "abstract"))
+                    .collect();
                 let op = if word == "encap" { Op::Encap } else { Op::Abstract };
                 Some(Template::Scoped(op, messages.into_iter().collect::<Option<_>>()?, body))
             }
@@ -306,6 +266,9 @@ impl<'a> Checker<'a> {
     fn name_term(&mut self, name: &Ident, arguments: &[ExprId], span: Span, place: Place) -> Option<Template> {
         let text = &name.text;
         let error = |message: String, label: &str| Diagnostic::error(message).at(name.span, label);
+        if !matches!(self.local(text), Some(Local::Data(..))) {
+            self.mark_used(text);
+        }
         match (self.local(text).cloned(), self.scope.get(text)) {
             (Some(Local::Recursion(_) | Local::Variable(_)), _) if place.kind == Kind::Process => {
                 self.error(misplaced(&format!("the network variable `{text}`"), name.span, place.kind))
@@ -321,15 +284,16 @@ impl<'a> Checker<'a> {
                 Some(Template::Plain(Op::Bound(place.binders - 1 - level), Vec::new()))
             }
             (Some(Local::Variable(variable)), _) => Some(Template::Plain(Op::Variable(variable), Vec::new())),
-            (_, Some(&Meaning::Definition(index))) => {
-                let (kind, family) = self.signature.definitions[index].clone();
+            (_, Some(&Meaning::Definition(index, kind))) => {
+                let family = self.declarations.definitions[index].1.clone();
+                self.passes_over_local(name);
                 if kind != place.kind {
                     return self.error(wrong_kind(name, kind, place.kind));
                 }
-                if let Some(caller) = self.current.filter(|_| !place.has_prefix) {
-                    self.calls[caller].push((index, name.span));
+                if let Some(caller) = self.current_definition.filter(|_| !place.has_prefix) {
+                    self.unguarded_calls[caller].push((index, name.span));
                 }
-                Some(Template::Name(self.call(index, &family, arguments, span)?))
+                Some(Template::Name(Call { family: index, arguments: self.arguments(&family, arguments, span)? }))
             }
             (Some(Local::Data(..)), _) => {
                 self.error(error(format!("`{text}` is a value, not a term"), "a term is expected here"))
@@ -340,7 +304,7 @@ impl<'a> Checker<'a> {
                 self.error(Diagnostic::error("an action is not a term").at(span, "nothing follows it").help("add `.0`"))
             }
             (None, _) => self.fail(|checker| {
-                let defined = checker.scope.names(|meaning| matches!(meaning, Meaning::Definition(_)));
+                let defined = checker.scope.names(|meaning| matches!(meaning, Meaning::Definition(..)));
                 let operators =
                     ["sense", "local", "hide", "abstract", "encap", "if"].into_iter().filter(|_| !arguments.is_empty());
                 let wanted = if checker.scope.get(text).is_some() { "term" } else { "name" };
@@ -350,19 +314,28 @@ impl<'a> Checker<'a> {
     }
 }
 
-pub fn misplaced(what: &str, span: Span, kind: Kind) -> Diagnostic {
-    let (place, help) = match kind {
-        Kind::Process => (
-            "a deployed process",
-            "a process holds only `0`, action prefixes, `+`, `sense`, `sum`, `if` and `proc` names",
-        ),
-        Kind::Network => ("a network term", "it belongs in a process; deploy that on a node: `[[P]]@A`"),
-        Kind::Specification => (
-            "a `spec`",
-            "a spec holds only `0`, prefixes with internal actions or `tau`, `+`, `rec`, `sum`, `if` and `spec` names",
-        ),
-    };
-    Diagnostic::error(format!("{what} cannot stand in {place}")).at(span, "not allowed here").help(help)
+/// A `sum` that takes its values from a message is never written out, so it may be of any size.
+pub fn sums_too_large(code: &Code, roots: &[TermCode]) -> Vec<Diagnostic> {
+    let mut pending: Vec<(TermCode, u128)> = roots.iter().map(|&root| (root, 1)).collect();
+    let mut errors = Vec::new();
+    while let Some((term, mut copies)) = pending.pop() {
+        let template = &code.entry(term).template;
+        if let Template::Sum(binders, _) | Template::Par(binders, _) = template {
+            let is_deferred = binders.copies > SUM_INSTANCES && Plan::new(code, term).is_some();
+            copies = if is_deferred { 1 } else { copies.saturating_mul(binders.size().max(1)) };
+            if copies > SUM_INSTANCES {
+                let (size, limit) = (size_text(copies), grouped(SUM_INSTANCES));
+                let error = Diagnostic::error(format!("this sum has {size} summands, and the limit is {limit}"))
+                    .at(binders.span, "counting the sums around it");
+                errors.push(
+                    error.help("use smaller sorts, or take the values from a message: `sum x: Sort . rcv(m(x)).p`"),
+                );
+                continue;
+            }
+        }
+        pending.extend(template.operands().iter().map(|&operand| (operand, copies)));
+    }
+    errors
 }
 
 fn wrong_kind(name: &Ident, kind: Kind, wanted: Kind) -> Diagnostic {

@@ -2,7 +2,8 @@
 //!
 //! Terms related by `~` satisfy the same tests. Terms related by `=` also agree on a test of the first step.
 
-use super::Semantics;
+use super::compose::Parts;
+use super::stepper::Semantics;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::term::{Action, Address, FxIndexMap, Label, Labels, Literal, Step, Term, Terms};
@@ -48,6 +49,11 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(terms: &'a mut Terms, semantics: &'a mut Semantics) -> Evaluator<'a> {
         Evaluator { terms, semantics, known: FxHashMap::default() }
+    }
+
+    /// What is known holds for one list of tests only.
+    pub fn forget(&mut self) {
+        self.known.clear();
     }
 
     /// The first of `parts` that `state` does not satisfy.
@@ -128,12 +134,12 @@ impl<'a> Evaluator<'a> {
         let wanted = self.terms.labels.action(point);
         let query = wanted.message().filter(|_| matches!(wanted, Action::Receive(_)));
         let mut labels_by_target: FxIndexMap<Term, Label> = FxIndexMap::default();
-        for step in self.semantics.query(self.terms, state, query)?.iter() {
-            let (links, action) = self.terms.labels.parts(step.label);
+        for &(label, target) in self.semantics.steps(self.terms, state, query)? {
+            let (links, action) = self.terms.labels.parts(label);
             let posing = match (wanted, action) {
                 _ if wanted == action => Address::UNKNOWN,
                 (Action::Send(anonymous, Address::UNKNOWN), Action::Send(message, sender))
-                    if self.terms.signature.renamed_message(anonymous, Address::UNKNOWN, sender) == message =>
+                    if self.terms.signature.renamed_message(anonymous, Address::UNKNOWN, sender) == Some(message) =>
                 {
                     sender
                 }
@@ -145,7 +151,7 @@ impl<'a> Evaluator<'a> {
                 .iter()
                 .all(|literal| holds_at(labels, point, literal.moved(posing, Address::UNKNOWN)))
             {
-                labels_by_target.entry(step.target).or_insert(step.label);
+                labels_by_target.entry(target).or_insert(label);
             }
         }
         let mut steps: Vec<Option<Step>> =
@@ -155,12 +161,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn silent_steps(&mut self, state: Term) -> Result<Vec<Step>> {
-        let steps = self.semantics.active(self.terms, state)?;
-        Ok(steps
-            .iter()
-            .filter(|step| self.terms.labels.is_tau(step.label))
-            .map(|step| (step.label, step.target))
-            .collect())
+        let steps = self.semantics.steps(self.terms, state, None)?;
+        Ok(steps.iter().copied().filter(|step| self.terms.labels.is_tau(step.0)).collect())
     }
 }
 

@@ -1,39 +1,70 @@
 //! Checking lemmas: their claims, and the rules that they name.
 
-use super::check_label::Links;
-use super::check_term::{Checker, Local};
-use super::code::{ChainStep, DataCode, Datum, Hints, Lemma, LinkCode, Method};
+use super::label::Links;
 use super::scope::{Meaning, defined_twice};
+use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::wording::closest;
 use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
-use crate::trusted::syntax::ast::{self, Arrow, Claim, Expr, ExprId, Ident, Item, ItemKind, Proof, Relation};
-use crate::trusted::term::{FxIndexMap, Kind, Value};
-use std::rc::Rc;
+use crate::trusted::syntax::ast::{
+    self, Arrow, Claim, Expr, ExprId, Ident, Item, ItemKind, Parameter, Proof, Relation,
+};
+use crate::trusted::term::{FxIndexMap, Kind, Op};
+use crate::trusted::theory::code::Template;
+use crate::trusted::theory::data_code::{DataCode, Datum, LinkCode, Scalar};
+use crate::trusted::theory::lemma::{ChainStep, Hints, Lemma, Method};
+
+const ASSUMPTIONS: [&str; 3] = ["symmetric", "connected", "lossy"];
 
 /// Every lemma of the script: its index, its place, and whether it can be cited.
 type Catalogue<'a> = FxIndexMap<&'a str, (usize, Span, bool)>;
 
 impl<'a> Checker<'a> {
     pub fn lemmas(&mut self, items: &'a [Item]) -> Vec<Lemma> {
-        let written: Vec<&ast::Lemma> = items
-            .iter()
-            .filter_map(|item| if let ItemKind::Lemma(lemma) = &item.kind { Some(&**lemma) } else { None })
-            .collect();
+        let lemma =
+            |item: &'a Item| if let ItemKind::Lemma(lemma) = &item.kind { Some((&**lemma, item.span)) } else { None };
+        let written: Vec<(&ast::Lemma, Span)> = items.iter().filter_map(lemma).collect();
         let mut catalogue = Catalogue::default();
-        for (index, lemma) in written.iter().enumerate() {
+        for (index, (lemma, _)) in written.iter().enumerate() {
             let name = &lemma.name;
             let first = catalogue.entry(&name.text).or_insert((index, name.span, is_equation(&lemma.claim))).1;
             self.fail::<()>(|_| (first != name.span).then(|| defined_twice(name, first)));
         }
-        let check = |(index, lemma): (usize, &&'a ast::Lemma)| {
-            let variable = |name: &Ident| self.signature.variables.insert_full(Rc::clone(&name.text)).0 as u32;
-            let variables: Vec<u32> = lemma.claim.variables.iter().map(variable).collect();
-            let names =
-                lemma.claim.variables.iter().zip(variables.iter().map(|&variable| Local::Variable(variable))).collect();
-            self.binding(names, |checker| checker.lemma(lemma, &catalogue, index))
+        let check = |(index, &(lemma, span)): (usize, &(&ast::Lemma, Span))| {
+            self.owning(&format!("lemma {}", lemma.name.text), span, |checker| {
+                checker.quantified(lemma, &catalogue, index)
+            })
         };
         written.iter().enumerate().map(check).collect()
+    }
+
+    /// The lemma, with its `forall` variables in scope.
+    fn quantified(&mut self, lemma: &ast::Lemma, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
+        let (mut networks, mut data) = (Vec::new(), Vec::new());
+        for (position, variable) in lemma.claim.variables.iter().enumerate() {
+            let name = &variable.name;
+            let is_twin = |other: &&ast::Variable| {
+                other.name.text == name.text && other.sort.is_some() != variable.sort.is_some()
+            };
+            self.fail::<()>(|_| {
+                lemma.claim.variables[..position].iter().find(is_twin).map(|first| defined_twice(name, first.name.span))
+            });
+            match variable.sort {
+                Some(sort) => data.push(Parameter { name: name.clone(), sort }),
+                None => networks
+                    .push((name, Local::Variable(self.network_variables.insert_full((*name.text).into()).0 as u32))),
+            }
+        }
+        let (sorts, checked) = self
+            .with_listed(&data, |checker| checker.binding(networks, |checker| checker.lemma(lemma, catalogue, index)));
+        for name in lemma.claim.variables.iter().map(|variable| &variable.name) {
+            if !self.used.contains(&name.span) {
+                let warning = Diagnostic::warning(format!("the variable `{}` is not used", name.text));
+                self.warn(warning.at(name.span, "the claim says nothing about it"));
+            }
+        }
+        let names = data.iter().map(|parameter| (*parameter.name.text).into());
+        Lemma { parameters: names.zip(sorts.unwrap_or_default()).collect(), ..checked }
     }
 
     fn lemma(&mut self, lemma: &ast::Lemma, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
@@ -44,7 +75,18 @@ impl<'a> Checker<'a> {
         } else {
             Kind::Network
         };
-        let sides = [self.closed_term(claim.left, Kind::Network), self.closed_term(claim.right, right_kind)];
+        let left = self.closed_term(claim.left, Kind::Network);
+        let (right, formula) = match claim.relation {
+            Relation::Satisfies => {
+                let zero = self.add_template(
+                    Template::Plain(Op::Zero, Vec::new()),
+                    self.tree.span(claim.right),
+                    Kind::Network,
+                );
+                (zero, self.formula(claim.right))
+            }
+            _ => (self.closed_term(claim.right, right_kind), None),
+        };
         let hints = |checker: &mut Self, names: &[Ident]| checker.hints(names, catalogue, index);
         let method = match &lemma.proof {
             Proof::Automatic => Method::Step(None),
@@ -62,16 +104,19 @@ impl<'a> Checker<'a> {
                 Method::Chain(start, steps.iter().map(step).collect())
             }
         };
-        let (under, symmetric) = self.assumption(&claim.under);
+        let (under, [symmetric, _, lossy]) = self.assumption(&claim.under);
         Lemma {
-            name: Rc::clone(&lemma.name.text),
+            name: (*lemma.name.text).into(),
             name_span: lemma.name.span,
             claim_span: claim.span,
-            sides,
+            parameters: Vec::new(),
+            sides: [left, right],
+            formula,
             relation: claim.relation,
             negated: claim.negated,
             under,
             symmetric,
+            lossy,
             method,
         }
     }
@@ -79,13 +124,16 @@ impl<'a> Checker<'a> {
     fn check_form(&mut self, lemma: &ast::Lemma) -> Option<()> {
         let claim = &lemma.claim;
         let error = |message: &str, help: &str| Diagnostic::error(message).at(claim.span, "in this claim").help(help);
-        if !claim.under.is_empty() && claim.relation != Relation::Refines {
+        if !claim.under.is_empty() && !matches!(claim.relation, Relation::Refines | Relation::Satisfies) {
             self.error(error(
-                "`under` goes with `<=` and `!<=` only",
+                "`under` goes with `<=` and `|=` only",
                 "to restrict the first step of a term, write `{A -> B} |> t`",
             ))
-        } else if !is_equation(claim) && !claim.variables.is_empty() {
-            self.error(error("`forall` goes with `=` and `~` only", "state this claim for particular terms"))
+        } else if !is_equation(claim) && claim.variables.iter().any(|variable| variable.sort.is_none()) {
+            self.error(error(
+                "`forall` over networks goes with `=` and `~` only",
+                "state this claim for particular terms; a variable for data has a sort: `forall l: Loc`",
+            ))
         } else if !is_equation(claim) && !matches!(lemma.proof, Proof::Automatic) {
             self.error(error(
                 "`by` and `proof` go with `=` and `~` only",
@@ -98,33 +146,37 @@ impl<'a> Checker<'a> {
 
     fn names_a_spec(&self, expr: ExprId) -> bool {
         let Expr::Call(name, _) = self.tree.expr(expr) else { return false };
-        matches!(self.scope.get(&name.text), Some(&Meaning::Definition(index)) if self.scope.definitions[index].kind == Kind::Specification)
+        matches!(self.scope.get(&name.text), Some(Meaning::Definition(_, Kind::Specification)))
     }
 
-    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Vec<LinkCode>>, bool) {
-        let (mut constraints, mut symmetric) = (Vec::new(), false);
+    /// The constraints, and which of `ASSUMPTIONS` are named.
+    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Vec<LinkCode>>, [bool; 3]) {
+        let (mut constraints, mut named) = (Vec::new(), [false; 3]);
         for &part in parts {
-            match self.tree.expr(part) {
-                Expr::Call(name, arguments) if &*name.text == "symmetric" && arguments.is_empty() => symmetric = true,
-                Expr::Call(name, arguments) if &*name.text == "connected" && arguments.is_empty() => {
-                    constraints.push(self.paths_between_all(name.span))
-                }
-                Expr::Call(name, _) => {
-                    let error = Diagnostic::error("`under` takes constraints, `symmetric` and `connected`")
+            let Expr::Call(name, arguments) = self.tree.expr(part) else {
+                constraints.extend(self.constraint(part, Links::Any));
+                continue;
+            };
+            match ASSUMPTIONS.iter().position(|word| **word == *name.text && arguments.is_empty()) {
+                Some(index) => named[index] = true,
+                None => {
+                    let error = Diagnostic::error("`under` takes constraints, `symmetric`, `connected` and `lossy`")
                         .at(name.span, "this is none of them");
-                    self.error::<()>(error.did_you_mean(closest(&name.text, ["symmetric", "connected"])));
+                    self.error::<()>(error.did_you_mean(closest(&name.text, ASSUMPTIONS)));
                 }
-                _ => constraints.extend(self.constraint(part, Links::Any)),
+            }
+            if &*name.text == "connected" {
+                constraints.push(self.paths_between_all(name.span));
             }
         }
-        (constraints, symmetric)
+        (constraints, named)
     }
 
     /// A path from each address to the next, around a ring.
     fn paths_between_all(&mut self, span: Span) -> Vec<LinkCode> {
-        let addresses = self.signature.known_addresses().into_iter();
+        let addresses = self.declarations.known_addresses().into_iter();
         let ends: Vec<DataCode> =
-            addresses.map(|address| self.code.add_datum(Datum::Literal(Value::Address(address)), span)).collect();
+            addresses.map(|address| self.code.data.add(Datum::Literal(Scalar::Address(address)), span)).collect();
         let path = |index: usize| LinkCode {
             from: ends[index],
             arrow: Arrow { up: true, multi_hop: true },
@@ -175,7 +227,7 @@ impl<'a> Checker<'a> {
 }
 
 fn is_equation(claim: &Claim) -> bool {
-    !claim.negated && claim.relation != Relation::Refines
+    !claim.negated && matches!(claim.relation, Relation::Rooted | Relation::Branching)
 }
 
 fn unknown_rule<'a>(name: &Ident, lemmas: impl Iterator<Item = &'a str>) -> Diagnostic {

@@ -1,0 +1,188 @@
+//! The steps of a run, in plain words.
+
+use super::Page;
+use super::changes::{self, Change};
+use super::print::Printer;
+use super::state::{StateView, nodes};
+use crate::search::story::Story;
+use crate::support::wording::{counted, listed};
+use crate::trusted::semantics::skeleton::{Shape, Skeleton};
+use crate::trusted::term::{Action, Address, Label, Op, Term};
+use crate::trusted::topology::Topology;
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+/// Of a longer run, half as many are shown at each end.
+const MOST_MOVES: usize = 100;
+const LONGEST_STATE_IN_PROSE: usize = 24;
+const STATE_INDENT: usize = 7;
+
+#[derive(Serialize)]
+pub struct MoveView {
+    /// From 1, through the run and its ending.
+    pub number: usize,
+    pub label: String,
+    /// The action before `abstract` and `hide`.
+    pub action: String,
+    pub sender: Option<String>,
+    /// The node that sent, or that took an internal or silent step.
+    pub node: Option<String>,
+    pub received_by: Vec<String>,
+    pub in_range_but_not_listening: Vec<String>,
+    pub text: String,
+    pub changes: Vec<Change>,
+    pub state: StateView,
+    /// The right side after this step, if it has moved.
+    pub specification: Option<String>,
+}
+
+/// Whether the move with this index is among those that are shown.
+pub fn is_shown(index: usize, length: usize) -> bool {
+    index < MOST_MOVES / 2 || index + MOST_MOVES / 2 >= length
+}
+
+impl MoveView {
+    pub fn new(
+        printer: &Printer<'_>,
+        topology: &Topology,
+        source: Term,
+        (label, target): (Label, Term),
+        story: Story,
+    ) -> MoveView {
+        let teller = Teller { printer, topology, source, story };
+        let names = |addresses: Vec<Address>| addresses.into_iter().map(|address| printer.address(address)).collect();
+        MoveView {
+            number: 0,
+            label: printer.label(label),
+            action: printer.action(story.origin),
+            sender: teller.sender().map(|sender| printer.address(sender)),
+            node: story.actor.map(|actor| printer.address(actor)),
+            received_by: names(teller.among(story.receivers)),
+            in_range_but_not_listening: names(teller.in_range(story.deaf)),
+            text: teller.text(),
+            changes: changes::between(printer, source, target),
+            state: StateView::new(printer, target),
+            specification: None,
+        }
+    }
+}
+
+/// On one line if they fit, and otherwise each on its own.
+pub fn write_parts(page: &mut Page, indent: usize, parts: &[String]) {
+    let line = parts.join(",  ");
+    if indent + STATE_INDENT + line.width() <= page.width && !parts.is_empty() {
+        page.line(indent + STATE_INDENT, &line);
+    } else {
+        parts.iter().for_each(|part| page.term(indent + STATE_INDENT, "", part));
+    }
+}
+
+pub fn write_moves(page: &mut Page, indent: usize, moves: &[MoveView]) {
+    for (index, step) in moves.iter().enumerate() {
+        let skipped = index.checked_sub(1).map_or(0, |before| step.number - moves[before].number - 1);
+        if skipped > 0 {
+            page.line(indent + 2, &format!("... {} ...", counted(skipped, "more step")));
+        }
+        let moved =
+            step.specification.as_ref().map_or(String::new(), |state| format!(" The right side becomes {state}."));
+        page.prose(indent, &format!("{:>3}. ", step.number), &format!("{}.{moved}", step.text));
+        write_parts(page, indent, &changes::lines(&step.changes));
+    }
+}
+
+struct Teller<'a> {
+    printer: &'a Printer<'a>,
+    topology: &'a Topology,
+    source: Term,
+    story: Story,
+}
+
+impl Teller<'_> {
+    fn sender(&self) -> Option<Address> {
+        if let Action::Send(_, sender) = self.story.origin { Some(sender) } else { None }
+    }
+
+    fn among(&self, mask: u64) -> Vec<Address> {
+        self.printer
+            .terms()
+            .signature
+            .known_addresses()
+            .into_iter()
+            .filter(|address| mask >> address.0 & 1 == 1)
+            .collect()
+    }
+
+    /// Those of the nodes to which the topology has a link from the sender.
+    fn in_range(&self, mask: u64) -> Vec<Address> {
+        let is_in_range = |&address: &Address| self.sender().is_some_and(|sender| self.topology.has(sender, address));
+        self.among(mask).into_iter().filter(is_in_range).collect()
+    }
+
+    fn text(&self) -> String {
+        let (printer, story) = (self.printer, self.story);
+        let actor = story.actor.map_or("The network".to_owned(), |actor| printer.address(actor));
+        let mut clauses = vec![match story.origin {
+            Action::Send(message, Address::UNKNOWN) => {
+                format!("An unknown node sends {}", printer.message_with_fields(message))
+            }
+            Action::Send(message, sender) => {
+                format!("{} sends {}", printer.address(sender), printer.message_with_fields(message))
+            }
+            Action::Receive(message) => format!("{} comes from outside", printer.message_with_fields(message)),
+            Action::Tau if story.actor.is_some() => return format!("{actor} takes a silent step"),
+            other => return format!("{actor} does {}", printer.action(other)),
+        }];
+        let name = |address: &Address| printer.address(*address);
+        let receivers: Vec<String> = self.among(story.receivers).iter().map(name).collect();
+        let ignorers: Vec<String> = self.in_range(story.deaf).iter().map(|&address| self.with_state(address)).collect();
+        clauses.extend(clause(&receivers, "receives it", "receive it"));
+        clauses.extend(clause(&ignorers, "ignores it", "ignore it"));
+        if receivers.is_empty() && ignorers.is_empty() {
+            clauses.push("no node receives it".to_owned());
+        }
+        let is_in_range = self.in_range(story.receivers);
+        let out_of_range = self.among(story.receivers).into_iter().filter(|address| !is_in_range.contains(address));
+        let (hidden, lost): (Vec<Address>, Vec<Address>) =
+            self.in_range(story.missed).into_iter().partition(|&to| self.is_hidden(to));
+        let link = |to: &Address| format!("{} -> {}", self.sender().iter().map(name).collect::<String>(), name(to));
+        let removed: Vec<String> =
+            hidden.into_iter().chain(out_of_range.filter(|&to| self.is_hidden(to))).map(|to| link(&to)).collect();
+        if !removed.is_empty() {
+            let (links, them) = if removed.len() == 1 { ("link", "it") } else { ("links", "them") };
+            clauses.push(format!(
+                "`hide` has removed the {links} {}, so the topology does not decide {them}",
+                listed(&removed, "and")
+            ));
+        }
+        if !lost.is_empty() {
+            clauses.push(format!(
+                "it is lost on the way to {}",
+                listed(&lost.iter().map(name).collect::<Vec<String>>(), "and")
+            ));
+        }
+        clauses.join("; ")
+    }
+
+    /// Whether a `hide` takes the link from the sender to this node out of the topology.
+    fn is_hidden(&self, receiver: Address) -> bool {
+        let hides = |shape: Shape| match shape {
+            Shape::Wrapper(Op::Hide(hidden), _) => hidden == receiver || Some(hidden) == self.sender(),
+            _ => false,
+        };
+        let skeleton = Skeleton::of(self.printer.terms(), self.source).0;
+        self.sender().is_some_and(Address::is_known) && skeleton.vertices.iter().any(|vertex| hides(vertex.shape))
+    }
+
+    /// The node's address, and what it runs if that is short.
+    fn with_state(&self, address: Address) -> String {
+        let process = nodes(self.printer.terms(), self.source).into_iter().flatten().find(|node| node.0 == address);
+        let process =
+            process.map(|(_, process)| self.printer.term(process)).filter(|text| text.len() <= LONGEST_STATE_IN_PROSE);
+        format!("{}{}", self.printer.address(address), process.map_or(String::new(), |text| format!(" (in {text})")))
+    }
+}
+
+fn clause(subjects: &[String], singular: &str, plural: &str) -> Option<String> {
+    (!subjects.is_empty())
+        .then(|| format!("{} {}", listed(subjects, "and"), if subjects.len() == 1 { singular } else { plural }))
+}

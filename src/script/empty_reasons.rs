@@ -1,0 +1,161 @@
+//! Networks in which a claim can hold for a reason that was not meant: messages from outside that `abstract`
+//! makes silent, and an operand of `||` that blocks a send.
+
+use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::Budget;
+use crate::support::stop::Result;
+use crate::trusted::semantics::Semantics;
+use crate::trusted::semantics::compose::Parts;
+use crate::trusted::semantics::skeleton::{Shape, Skeleton};
+use crate::trusted::term::{Action, FxIndexSet, Message, Op, Plain, Term, Terms, Value};
+use crate::trusted::theory::{Lemma, Theory};
+use rustc_hash::FxHashMap;
+
+/// The search for a blocked send gives up after this many states.
+const MOST_STATES: usize = 5000;
+const MOST_SUBTERMS: usize = 5000;
+
+/// It works in a store of its own, so that it changes no result.
+pub fn about_claim(theory: &Theory, lemma: &Lemma, values: &[Value], budget: Budget) -> Vec<Diagnostic> {
+    let mut finder = Finder { terms: theory.store(budget), semantics: Semantics::default() };
+    let sides = theory.sides(&mut finder.terms, lemma, values).into_iter().flatten();
+    let sides: Vec<Term> = sides.filter(|&side| !finder.terms.has_variable(side)).collect();
+    let networks = finder.networks_in(&sides);
+    // An error in the model is reported where the claim is decided.
+    let open = networks.iter().find_map(|&network| finder.silent_receive(network).ok().flatten());
+    let blocked = networks.iter().find_map(|&network| finder.blocked_send(network).ok().flatten());
+    open.into_iter().chain(blocked).map(|warning| warning.at(lemma.claim_span, "in this claim")).collect()
+}
+
+struct Finder {
+    terms: Terms,
+    semantics: Semantics,
+}
+
+impl Finder {
+    /// The outermost closed terms with a static operator, among the sides and what they call.
+    fn networks_in(&mut self, sides: &[Term]) -> Vec<Term> {
+        let (mut reached, mut networks, mut index) = (FxIndexSet::from_iter(sides.iter().copied()), Vec::new(), 0);
+        while let Some(&term) = reached.get_index(index).filter(|_| index < MOST_SUBTERMS) {
+            match self.terms.op(term) {
+                op if op.is_static() && self.terms.openness(term) == 0 => {
+                    networks.extend(self.terms.opened(term, &mut FxHashMap::default()));
+                }
+                Op::Name(_) => reached.extend(self.terms.definition(term)),
+                Op::Deploy(_) | Op::Local(_) => {}
+                _ => reached.extend(self.terms.children(term)),
+            }
+            index += 1;
+        }
+        networks
+    }
+
+    fn silent_receive(&mut self, network: Term) -> Result<Option<Diagnostic>> {
+        let (skeleton, parts) = Skeleton::of(&self.terms, network);
+        let terms = skeleton.build_each(&mut self.terms, &parts);
+        for (vertex, &term) in skeleton.vertices.iter().zip(&terms) {
+            let Shape::Wrapper(Op::Abstract(set), inner) = vertex.shape else { continue };
+            let silenced = self
+                .semantics
+                .audible(&mut self.terms, terms[inner])?
+                .intersection(self.terms.signature.messages_in(set));
+            let Some(family) = silenced.families.first().copied().or(silenced.members.first().map(|member| member.0))
+            else {
+                continue;
+            };
+            let name = &self.terms.signature.constructors[family].name;
+            let mut warning = Diagnostic::warning(format!("`abstract` hides receives of `{name}` from outside"))
+                .note("such a message can arrive at any time although no node sends it, and the claim cannot see that it did")
+                .help("shut them out first: `abstract(Msg, encap(Msg, ...))`");
+            warning.places.extend(
+                self.terms.place(term).map(|span| (span, "no `encap` inside this closes the network".to_owned())),
+            );
+            return Ok(Some(warning));
+        }
+        Ok(None)
+    }
+
+    fn blocked_send(&mut self, network: Term) -> Result<Option<Diagnostic>> {
+        let (skeleton, parts) = Skeleton::of(&self.terms, network);
+        let is_node = |part: &Term| matches!(self.terms.op(*part), Op::Deploy(_));
+        let is_closed_operand = |vertex: &crate::trusted::semantics::skeleton::Vertex| match vertex.shape {
+            Shape::Parallel(left, right) => [left, right].iter().any(|&operand| {
+                matches!(skeleton.vertices[operand].shape, Shape::Wrapper(Op::Encap(_) | Op::Abstract(_), _))
+            }),
+            _ => false,
+        };
+        // A node blocks nothing, and without a node the claim is about the algebra itself.
+        if !parts.iter().any(is_node) || parts.iter().all(is_node) && !skeleton.vertices.iter().any(is_closed_operand) {
+            return Ok(None);
+        }
+        let first = skeleton.build_each(&mut self.terms, &parts);
+        let (mut states, mut index) = (FxIndexSet::from_iter([network]), 0);
+        while let Some(&state) = states.get_index(index).filter(|_| index < MOST_STATES) {
+            let Some(parts) = skeleton.parts_of(&self.terms, state) else { break };
+            let terms = skeleton.build_each(&mut self.terms, &parts);
+            for (whole, vertex) in skeleton.vertices.iter().enumerate() {
+                let Shape::Parallel(left, right) = vertex.shape else { continue };
+                for (sender, other) in [(left, right), (right, left)] {
+                    if let Some(message) = self.unheard(terms[sender], terms[other])? {
+                        let blocker = self.innermost_deaf(&skeleton, &terms, other, message)?;
+                        return Ok(Some(self.blocks(first[blocker], message, first[whole])));
+                    }
+                }
+            }
+            states.extend(self.semantics.steps(&mut self.terms, state, None)?.iter().map(|&(_, target)| target));
+            index += 1;
+        }
+        Ok(None)
+    }
+
+    /// A message that `sender` can send, and for which `other` has no receive.
+    fn unheard(&mut self, sender: Term, other: Term) -> Result<Option<Message>> {
+        for (label, _) in self.semantics.steps(&mut self.terms, sender, None)?.to_vec() {
+            if let Action::Send(message, _) = self.terms.labels.action(label)
+                && self.semantics.steps(&mut self.terms, other, Some(message))?.is_empty()
+            {
+                return Ok(Some(message));
+            }
+        }
+        Ok(None)
+    }
+
+    fn innermost_deaf(
+        &mut self,
+        skeleton: &Skeleton,
+        terms: &[Term],
+        mut vertex: usize,
+        message: Message,
+    ) -> Result<usize> {
+        while let Shape::Parallel(left, right) = skeleton.vertices[vertex].shape {
+            vertex = if self.semantics.steps(&mut self.terms, terms[left], Some(message))?.is_empty() {
+                left
+            } else {
+                right
+            };
+        }
+        Ok(vertex)
+    }
+
+    fn blocks(&self, operand: Term, message: Message, composition: Term) -> Diagnostic {
+        let signature = &self.terms.signature;
+        let name = match self.terms.op(operand) {
+            Op::Name(name) => format!("the operand `{}`", signature.brief_name(name)),
+            Op::Zero => "the operand `0`".to_owned(),
+            Op::Encap(_) => "the operand `encap(...)`".to_owned(),
+            Op::Abstract(_) => "the operand `abstract(...)`".to_owned(),
+            _ => "an operand".to_owned(),
+        };
+        let message = signature.spell(&Plain, &signature.message_value(message));
+        let mut warning =
+            Diagnostic::warning(format!("{name} of `||` is no node, and blocks the sending of `{message}`"))
+                .note("a send needs a receive from every other operand; only a node drops what it does not expect")
+                .help(format!(
+                    "make it a node, or give it a summand `({{}}, nrcv({message}))` that leads back to itself"
+                ));
+        let place = self.terms.place(operand).map(|span| (span, "this has no receive for it"));
+        let place = place.or(self.terms.place(composition).map(|span| (span, "in this composition")));
+        warning.places.extend(place.map(|(span, label)| (span, label.to_owned())));
+        warning
+    }
+}

@@ -1,0 +1,33 @@
+//! Verdicts from a certificate.
+
+use super::{Prover, Status, Verdict};
+use crate::support::diagnostic::Diagnostic;
+use crate::trusted::certificate;
+
+impl Prover {
+    /// A verdict for each of `lemmas`, or why the file as a whole is rejected.
+    pub fn verify(&mut self, lemmas: &[usize], bytes: &[u8]) -> Result<Vec<Verdict>, Diagnostic> {
+        let mut is_wanted = vec![false; self.theory.lemmas.len()];
+        lemmas.iter().for_each(|&index| is_wanted[index] = true);
+        let findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
+        let mut verdicts = Vec::new();
+        for &index in lemmas {
+            let lemma = &self.theory.lemmas[index];
+            let mut verdict = Verdict::new(lemma);
+            // Evidence for the opposite means that the script has changed, which is all that `verify` reports.
+            if self.judge.status(index) == Status::Proved {
+                (verdict.status, verdict.rules) =
+                    (Status::Proved, self.judge.rules(index).union(findings[index].cited_rules));
+            } else {
+                let reason = findings[index].flaw.as_ref().map_or("it holds no proof of this lemma", |flaw| &flaw.0);
+                let error =
+                    Diagnostic::error(format!("the certificate is rejected for lemma `{}`: {reason}", lemma.name))
+                        .at(lemma.name_span, "not verified")
+                        .help("if the script has changed, write a new certificate with `rcnt check --certificate`");
+                verdict.diagnostics.push(error);
+            }
+            verdicts.push(verdict);
+        }
+        Ok(verdicts)
+    }
+}

@@ -1,0 +1,158 @@
+//! Who did what in a step. A label does not say: `abstract` and `hide` leave out the sender and the message.
+
+use crate::support::stack::deep;
+use crate::support::stop::Result;
+use crate::trusted::semantics::Semantics;
+use crate::trusted::semantics::compose::{AllSteps, Composer, Joint, Parts};
+use crate::trusted::semantics::skeleton::Skeleton;
+use crate::trusted::term::{Action, Address, Label, Literal, Message, Op, Query, Selection, Step, Term, Terms};
+use crate::trusted::topology::Topology;
+use std::rc::Rc;
+
+/// Networks inside the parts of networks are looked into only this deep, since they may share their operands.
+const DEEPEST_NETWORK: usize = 2;
+
+/// Each mask has a bit for the address of each such node.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Story {
+    /// The action before `abstract` and `hide`.
+    pub origin: Action,
+    /// The node that sent, or that took an internal or silent step.
+    pub actor: Option<Address>,
+    pub receivers: u64,
+    /// Those that were not listening for the message.
+    pub deaf: u64,
+    /// Those that were listening, and were out of range for this step.
+    pub missed: u64,
+}
+
+#[derive(Default)]
+pub struct Storyteller {
+    semantics: Semantics,
+    depth: usize,
+    steps: Vec<(Label, Told)>,
+}
+
+/// The state of a part, with the story of its step if it took one.
+type Told = (Term, Option<Story>);
+
+impl Story {
+    fn of(origin: Action) -> Story {
+        Story { origin, actor: None, receivers: 0, deaf: 0, missed: 0 }
+    }
+
+    /// The part that acts gives the origin.
+    fn with(self, other: Story) -> Story {
+        let leader = if matches!(self.origin, Action::Receive(_)) && !matches!(other.origin, Action::Receive(_)) {
+            other
+        } else {
+            self
+        };
+        Story {
+            receivers: self.receivers | other.receivers,
+            deaf: self.deaf | other.deaf,
+            missed: self.missed | other.missed,
+            ..leader
+        }
+    }
+}
+
+impl Storyteller {
+    /// One way for `source` to take the step on the topology. A way that loses no message is preferred.
+    pub fn tell(
+        &mut self,
+        terms: &mut Terms,
+        source: Term,
+        (label, target): Step,
+        topology: &Topology,
+    ) -> Result<Story> {
+        let (links, action) = terms.labels.parts(label);
+        let query = if let Action::Receive(message) = action { Some(message) } else { None };
+        let mut best: Option<(usize, Story)> = None;
+        for (own, (reached, story)) in self.stories(terms, source, query)? {
+            let (own_links, own_action) = terms.labels.parts(own);
+            if reached != target || own_action != action || terms.labels.clash(links, own_links) {
+                continue;
+            }
+            let is_unmet = |literal: &&Literal| {
+                literal.link.from.is_known() && topology.has(literal.link.from, literal.link.to) != literal.up
+            };
+            let unmet: Vec<&Literal> = terms.labels.literals(own_links).iter().filter(is_unmet).collect();
+            if unmet.iter().all(|literal| !literal.up) && best.is_none_or(|(fewest, _)| unmet.len() < fewest) {
+                best = story.map(|story| (unmet.len(), story));
+            }
+        }
+        Ok(best.map_or(Story::of(action), |(_, story)| story))
+    }
+
+    fn stories(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<Vec<(Label, Told)>> {
+        let mut stories = Vec::new();
+        for summand in terms.unfolded_summands(term, Some(query))? {
+            match terms.op(summand) {
+                Op::Deploy(address) | Op::Local(address) => {
+                    let steps = self.semantics.node_steps(terms, summand, query)?;
+                    let listens = steps.iter().any(|&(_, takes_part)| takes_part);
+                    for ((label, target), takes_part) in steps {
+                        let (links, origin) = terms.labels.parts(label);
+                        let (bit, story) = (1 << address.0, Story::of(origin));
+                        let is_out_of_range =
+                            listens && terms.labels.sets(links, Literal::new(Address::UNKNOWN, address, false));
+                        let story = match (query, takes_part) {
+                            (None, _) => Story { actor: Some(address), ..story },
+                            (Some(_), true) => Story { receivers: bit, ..story },
+                            (Some(_), false) if is_out_of_range => Story { missed: bit, ..story },
+                            (Some(_), false) => Story { deaf: bit, ..story },
+                        };
+                        stories.push((label, (target, Some(story))));
+                    }
+                }
+                op if self.depth < DEEPEST_NETWORK && (op.is_static() || matches!(op, Op::Restrict(_))) => {
+                    self.depth += 1;
+                    let inner = deep(|| self.of_network(terms, summand, query));
+                    self.depth -= 1;
+                    stories.extend(inner?);
+                }
+                _ => {
+                    for &(label, target) in self.semantics.steps(terms, summand, query)? {
+                        stories.push((label, (target, Some(Story::of(terms.labels.action(label))))));
+                    }
+                }
+            }
+        }
+        Ok(stories)
+    }
+
+    fn of_network(&mut self, terms: &mut Terms, network: Term, query: Query) -> Result<Vec<(Label, Told)>> {
+        // The step that is asked about has the added links already.
+        if let Op::Restrict(_) = terms.op(network) {
+            return self.stories(terms, terms.child(network, 0), query);
+        }
+        let (skeleton, parts) = Skeleton::of(terms, network);
+        let state: Vec<Told> = parts.into_iter().map(|part| (part, None)).collect();
+        let mut joint = Joint::new(&skeleton);
+        Composer { terms, skeleton: &skeleton, parts: self, filter: &mut AllSteps, state: &state, joint: &mut joint }
+            .answer(query)?;
+        let mut stories = Vec::new();
+        for (label, told) in joint.iter() {
+            let parts: Vec<Term> = told.iter().map(|&(part, _)| part).collect();
+            stories.push((
+                label,
+                (skeleton.build(terms, &parts), told.iter().filter_map(|&(_, story)| story).reduce(Story::with)),
+            ));
+        }
+        Ok(stories)
+    }
+}
+
+impl Parts for Storyteller {
+    type Local = Told;
+
+    fn steps(&mut self, terms: &mut Terms, (part, _): Told, query: Query) -> Result<&[(Label, Told)]> {
+        self.steps = self.stories(terms, part, query)?;
+        Ok(&self.steps)
+    }
+
+    fn audible(&mut self, terms: &mut Terms, (part, _): Told) -> Result<Rc<Selection<Message>>> {
+        self.semantics.audible(terms, part)
+    }
+}

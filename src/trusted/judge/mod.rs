@@ -1,0 +1,175 @@
+//! The judge: the only maker of `proved` and `refuted`, for `check` and `verify` alike.
+//!
+//! Each piece of evidence can be made only by the kernel or by the operational rules, and knows what it is
+//! about. The judge reads the claim from the script, and holds the one against the other.
+//!
+//! | Evidence | Shows | Must agree in |
+//! |---|---|---|
+//! | `Theorem` | `=` or `~` holds | The sides; for `~`, behind `({}, tau)` |
+//! | `Difference` | `=` or `~` does not | The sides, with closed terms for network variables; for `~`, it is not about the first step |
+//! | `Refinement` | `<=` holds | The sides and the assumption; it covers all assumed topologies |
+//! | `Failure` | `<=` does not | The sides and the assumption |
+
+use super::kernel::refinement::Refinement;
+use super::kernel::{Kernel, Theorem};
+use super::rules::{Grade, RuleSet};
+use super::semantics::difference::Difference;
+use super::semantics::game::Failure;
+use super::syntax::ast::Relation;
+use super::term::{Kind, Label, Term, Terms, Value};
+use super::theory::{Lemma, Theory};
+use super::topology::Space;
+use crate::support::stop::{Rejection, Result};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// The outcome of checking one lemma.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The kernel built its theorem or, for a negative claim, its witness was replayed.
+    Proved,
+    /// Its opposite is proved.
+    Refuted,
+    /// The proof that was given does not work. The claim may still be true.
+    Unproved,
+    /// A size limit was reached first.
+    Limit,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Status::Proved => "proved",
+            Status::Refuted => "refuted",
+            Status::Unproved => "unproved",
+            Status::Limit => "limit",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Evidence<'a> {
+    Theorem(Theorem),
+    /// With terms for the network variables.
+    Difference(&'a Difference, &'a [(u32, Term)]),
+    Refinement(&'a Refinement),
+    Failure(&'a Failure),
+}
+
+pub struct Judge {
+    theory: Arc<Theory>,
+    /// By lemma.
+    records: Vec<Record>,
+}
+
+#[derive(Clone)]
+struct Record {
+    /// The values of its data variables for which it is proved. A lemma without any has one such list: the empty one.
+    proved: FxHashSet<Vec<Value>>,
+    is_refuted: bool,
+    /// The weakest among its theorems.
+    grade: Grade,
+    rules: RuleSet,
+}
+
+impl Judge {
+    pub fn new(theory: Arc<Theory>) -> Judge {
+        let record =
+            Record { proved: FxHashSet::default(), is_refuted: false, grade: Grade::Strong, rules: RuleSet::default() };
+        Judge { records: vec![record; theory.lemmas.len()], theory }
+    }
+
+    /// Takes evidence about a lemma, with these values for its data variables. Gives the status of that instance.
+    pub fn weigh(
+        &mut self,
+        kernel: &mut Kernel,
+        index: usize,
+        values: &[Value],
+        evidence: Evidence<'_>,
+    ) -> Result<Status> {
+        let (theory, terms) = (&*self.theory, &mut kernel.terms);
+        let lemma = &theory.lemmas[index];
+        require(theory.has_instance(terms, lemma, values))?;
+        let (holds, grade, rules) = match (evidence, lemma.relation) {
+            (Evidence::Theorem(theorem), Relation::Rooted | Relation::Branching) => {
+                let claimed = equation(theory, terms, lemma, values)?;
+                require(theorem.store() == terms.id() && [theorem.left(), theorem.right()] == claimed)?;
+                (true, theorem.grade(), theorem.rules())
+            }
+            (Evidence::Difference(difference, instance), Relation::Rooted | Relation::Branching) => {
+                require(
+                    instance.iter().all(|&(_, value)| terms.is(Kind::Network, value) && terms.openness(value) == 0),
+                )?;
+                let sides = theory.sides(terms, lemma, values)?.map(|side| terms.instantiate(side, instance));
+                require(difference.store() == terms.id() && difference.sides() == sides)?;
+                require(sides.iter().all(|&side| !terms.has_variable(side)))?;
+                // A difference in the first step says nothing about `~`.
+                require(lemma.relation == Relation::Rooted || !difference.formula().rooted)?;
+                (false, Grade::Strong, RuleSet::default())
+            }
+            (Evidence::Refinement(refinement), Relation::Refines) => {
+                let claim = theory.claim(terms, lemma, values)?;
+                require(*refinement.claim() == claim)?;
+                require(
+                    Space::new(&kernel.manager, &terms.labels, &claim.assumption)?
+                        .assumed()
+                        .within(refinement.topologies())?,
+                )?;
+                (true, Grade::Strong, refinement.rules())
+            }
+            (Evidence::Failure(failure), Relation::Refines) => {
+                require(*failure.claim() == theory.claim(terms, lemma, values)?)?;
+                (false, Grade::Strong, RuleSet::default())
+            }
+            _ => return Err(Rejection::OtherClaim.into()),
+        };
+        let record = &mut self.records[index];
+        (record.grade, record.rules) = (record.grade.max(grade), record.rules.union(rules));
+        if holds == lemma.negated {
+            record.is_refuted = true;
+            return Ok(Status::Refuted);
+        }
+        record.proved.insert(values.to_vec());
+        Ok(Status::Proved)
+    }
+
+    /// A lemma is proved once all its instances are.
+    pub fn status(&self, index: usize) -> Status {
+        let record = &self.records[index];
+        if record.is_refuted {
+            Status::Refuted
+        } else if record.proved.len() as u128 == self.theory.lemmas[index].instances() {
+            Status::Proved
+        } else {
+            Status::Unproved
+        }
+    }
+
+    /// The rules that the evidence for a lemma used.
+    pub fn rules(&self, index: usize) -> RuleSet {
+        self.records[index].rules
+    }
+
+    /// An instance of a proved equation, as a theorem of another kernel.
+    pub fn cite(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Theorem> {
+        let lemma = &self.theory.lemmas[index];
+        require(lemma.is_equation() && !lemma.negated && self.status(index) == Status::Proved)?;
+        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
+        let sides = equation(&self.theory, &mut kernel.terms, lemma, values)?;
+        kernel.lemma(sides, self.records[index].grade, &lemma.name, values)
+    }
+}
+
+/// The sides of the theorem that proves a claim with `=` or `~`.
+fn equation(theory: &Theory, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<[Term; 2]> {
+    let sides = theory.sides(terms, lemma, values)?;
+    Ok(if lemma.relation == Relation::Rooted { sides } else { sides.map(|side| terms.prefix(Label::TAU, side)) })
+}
+
+fn require(agrees: bool) -> Result<()> {
+    if agrees { Ok(()) } else { Err(Rejection::OtherClaim.into()) }
+}
+
+#[cfg(test)]
+mod tests;

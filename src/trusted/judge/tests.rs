@@ -1,0 +1,79 @@
+//! Evidence counts for the claim that it is about, and for no neighbour of it.
+
+use super::{Judge, Status};
+use crate::seeded_tests::open;
+use crate::support::progress::Quiet;
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::term::Value;
+use std::sync::Arc;
+
+const DECLARATIONS: &str = "
+    locations A, B; messages m; actions a, b;
+    net Near = ({A -> B}, a).0;
+    spec Once = ({}, a).0;
+    spec Twice = ({}, a).({}, a).0;
+";
+
+/// What a fresh judge says about the second claim, given the evidence about the first.
+fn offered(about: &str, claim: &str) -> Result<Status> {
+    let mut prover = open(&format!("{DECLARATIONS} lemma about: {about}; lemma claim: {claim};"), None);
+    let verdict = prover.check(0, &Quiet);
+    let mut judge = Judge::new(Arc::clone(&prover.theory));
+    let outcome = judge.weigh(&mut prover.kernel, 1, &[], verdict.evidence.for_judge().expect("there is evidence"));
+    assert_eq!(judge.status(1), *outcome.as_ref().unwrap_or(&Status::Unproved));
+    outcome
+}
+
+#[test]
+fn evidence_settles_its_claim_and_the_negation() {
+    for (claim, negation) in [
+        ("Near = ({A -> B}, a).0", "Near != ({A -> B}, a).0"),
+        ("({}, tau).Near ~ Near", "({}, tau).Near !~ Near"),
+        ("Near != 0", "Near = 0"),
+        ("Near !~ 0", "Near ~ 0"),
+        ("Near <= Once under {A -> B}", "Near !<= Once under {A -> B}"),
+        ("Near !<= Once", "Near <= Once"),
+    ] {
+        assert_eq!(offered(claim, claim), Ok(Status::Proved), "{claim}");
+        assert_eq!(offered(claim, negation), Ok(Status::Refuted), "{claim}");
+    }
+}
+
+#[test]
+fn evidence_about_another_claim_relation_or_assumption_is_refused() {
+    for (about, claim) in [
+        ("Near = ({A -> B}, a).0", "Near = ({}, a).0"),
+        ("Near = ({A -> B}, a).0", "({A -> B}, a).0 = 0"),
+        ("({}, tau).Near ~ Near", "({}, tau).Near = Near"),
+        ("({}, tau).Near != Near", "({}, tau).Near !~ Near"),
+        ("Near != 0", "Near != ({A -> B}, a).0"),
+        ("Near = Near", "Near <= Near"),
+        ("Near <= Near", "Near = Near"),
+        ("Near <= Once under {A -> B}", "Near <= Once"),
+        ("Near <= Once under {A -> B}", "Near <= Twice under {A -> B}"),
+        ("Near <= Once under {A -> B}, symmetric", "Near <= Once under {A -> B}"),
+        ("Near <= Once under {A -> B}", "Near <= Once under {A -> B}, lossy"),
+        ("Near !<= Once", "Near !<= Once under {A -> B}"),
+    ] {
+        assert_eq!(offered(about, claim), Err(Rejection::OtherClaim.into()), "{about} for {claim}");
+    }
+}
+
+#[test]
+fn a_lemma_with_data_variables_needs_every_instance() {
+    let claim = "lemma each: forall v: Bool . if(v, Near, 0) + 0 = if(v, Near, 0);";
+    let mut prover = open(&format!("{DECLARATIONS}{claim}"), None);
+    let mut judge = Judge::new(Arc::clone(&prover.theory));
+    let mut statuses = Vec::new();
+    prover.check_each(0, &Quiet, &mut |kernel, instance| {
+        let (evidence, values) = (instance.evidence.for_judge().unwrap(), instance.instance());
+        let other = [Value::Bool(values[0] == Value::Bool(false))];
+        assert!(judge.cite(kernel, 0, &values).is_err());
+        assert_eq!(judge.weigh(kernel, 0, &other, evidence), Err(Rejection::OtherClaim.into()));
+        assert_eq!(judge.weigh(kernel, 0, &[Value::Int(0)], evidence), Err(Rejection::OtherClaim.into()));
+        // The same instance twice counts once.
+        (0..2).for_each(|_| _ = judge.weigh(kernel, 0, &values, evidence).unwrap());
+        statuses.push(judge.status(0));
+    });
+    assert_eq!(statuses, [Status::Unproved, Status::Proved]);
+}

@@ -1,0 +1,250 @@
+//! The states of one network, each a vector with a term for each part, and their steps, made on demand.
+
+use super::compose::{Composer, Filter, Joint, Parts};
+use super::skeleton::Skeleton;
+use super::stepper::Semantics;
+use crate::support::limits::IDS;
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::trusted::term::{Label, Labels, Linear, State, Step, Term, Terms};
+use hashbrown::HashTable;
+use rustc_hash::FxHashMap;
+
+/// A step to a numbered state.
+pub type Edge = (Label, State);
+
+const NOT_EXPANDED: (u32, u32) = (u32::MAX, u32::MAX);
+/// A longer row is sorted to find its repeats.
+const LONGEST_ROW_SCANNED: usize = 256;
+
+/// Vectors of one skeleton, numbered from 0.
+pub struct States {
+    pub skeleton: Skeleton,
+    width: usize,
+    vectors: Vec<Term>,
+}
+
+pub struct Graph {
+    states: States,
+    /// Each state with its hash, so that growing the table does not read the vectors.
+    numbers: HashTable<(u32, State)>,
+    /// By state: where in `edges` its steps start and end.
+    rows: Vec<(u32, u32)>,
+    edges: Vec<Edge>,
+    expanded: usize,
+    semantics: Semantics,
+    /// Steps that are taken as given, in the place of the operational rules.
+    given: Option<FxHashMap<Term, Vec<Step>>>,
+    joint: Joint<Term>,
+    reading: Reading,
+}
+
+/// How the steps of a graph are read and kept.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    /// Any link may be down for a step, so a label keeps only the links that it needs up.
+    pub is_lossy: bool,
+    pub sorts_by_action: bool,
+}
+
+impl States {
+    pub fn len(&self) -> usize {
+        self.vectors.len() / self.width
+    }
+
+    pub fn parts(&self, state: State) -> &[Term] {
+        &self.vectors[state as usize * self.width..][..self.width]
+    }
+
+    pub fn term(&self, terms: &mut Terms, state: State) -> Term {
+        self.skeleton.build(terms, self.parts(state))
+    }
+}
+
+impl Graph {
+    /// State 0 is `root`, with the names of its networks and nodes unfolded.
+    pub fn new(terms: &mut Terms, root: Term, reading: Reading) -> Result<Graph> {
+        if terms.openness(root) > 0 || terms.has_variable(root) {
+            return Err(Rejection::IllSorted.into());
+        }
+        let opened = terms.opened(root, &mut FxHashMap::default())?;
+        let mut graph = Graph::starting_at(Skeleton::of(terms, opened), reading);
+        graph.semantics.growth.roots.push(root);
+        Ok(graph)
+    }
+
+    /// State 0 is `root` as it stands, and only the terms in `given` can be expanded.
+    pub fn given(terms: &Terms, root: Term, given: FxHashMap<Term, Vec<Step>>, reading: Reading) -> Graph {
+        Graph { given: Some(given), ..Graph::starting_at(Skeleton::cut(terms, root, &mut |_| true), reading) }
+    }
+
+    fn starting_at((skeleton, parts): (Skeleton, Vec<Term>), reading: Reading) -> Graph {
+        let mut graph = Graph {
+            joint: Joint::new(&skeleton),
+            states: States { skeleton, width: parts.len(), vectors: Vec::new() },
+            numbers: HashTable::new(),
+            rows: Vec::new(),
+            edges: Vec::new(),
+            expanded: 0,
+            semantics: Semantics::default(),
+            given: None,
+            reading,
+        };
+        graph.number(&parts);
+        graph
+    }
+
+    /// Forgets all steps, and all states but the first. What is known of the parts is kept.
+    pub fn clear(&mut self) {
+        let first = self.states.parts(0).to_vec();
+        self.states.vectors.clear();
+        // A table that was large once would be slow to clear each time.
+        self.numbers = HashTable::with_capacity(self.numbers.len().min(1 << 12));
+        self.rows.clear();
+        self.edges.clear();
+        self.expanded = 0;
+        self.number(&first);
+    }
+
+    pub fn states(&self) -> &States {
+        &self.states
+    }
+
+    /// The numbers of expanded states, and of their steps.
+    pub fn size(&self) -> (usize, usize) {
+        (self.expanded, self.edges.len())
+    }
+
+    /// The state that the term is, if it has this graph's skeleton.
+    pub fn state_of(&mut self, terms: &Terms, term: Term) -> Option<State> {
+        let is_closed = terms.openness(term) == 0 && !terms.has_variable(term);
+        let parts = self.states.skeleton.parts_of(terms, term).filter(|_| is_closed);
+        parts.map(|parts| self.number(&parts))
+    }
+
+    /// Where to look too, if the states keep growing.
+    pub fn watch(&mut self, root: Term) {
+        self.semantics.growth.roots.push(root);
+    }
+
+    /// The steps of a state that has been expanded.
+    #[inline]
+    pub fn row(&self, state: State) -> &[Edge] {
+        let (start, end) = self.rows[state as usize];
+        &self.edges[start as usize..end as usize]
+    }
+
+    /// Gives any error that the parts of the state have.
+    pub fn require_faultless(&mut self, terms: &mut Terms, state: State) -> Result<()> {
+        for &part in self.states.parts(state) {
+            self.semantics.steps(terms, part, None)?;
+        }
+        Ok(())
+    }
+
+    /// Works out the steps that the filter admits. Until `clear`, it must be the same filter each time.
+    #[inline]
+    pub fn expand(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {
+        if self.rows[state as usize] != NOT_EXPANDED {
+            return Ok(());
+        }
+        self.add_row(terms, filter, state).map_err(|stop| self.explained(terms, stop))
+    }
+
+    /// A limit that is reached because of growing recursion is reported as that.
+    pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
+        match stop {
+            Stop::Limit(_) => self.semantics.growth.explanation(terms).unwrap_or(stop),
+            other => other,
+        }
+    }
+
+    fn add_row(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {
+        let start = self.edges.len();
+        let parts = self.states.parts(state);
+        if let Some(given) = &self.given {
+            for (label, target) in given.get(&parts[0]).ok_or(Rejection::NotHeadNormal)?.clone() {
+                let target = self.number(&[target]);
+                self.edges.push((label, target));
+            }
+        } else {
+            let (skeleton, joint) = (&self.states.skeleton, &mut self.joint);
+            Composer { terms, skeleton, parts: &mut self.semantics, filter, state: parts, joint }.all_steps()?;
+            for (label, parts) in self.joint.iter() {
+                let is_loop = parts == self.states.parts(state);
+                self.edges
+                    .push((label, if is_loop { state } else { number(&mut self.states, &mut self.numbers, parts) }));
+            }
+            self.rows.resize(self.states.len(), NOT_EXPANDED);
+        }
+        self.tidy_row(&mut terms.labels, start);
+        self.rows[state as usize] = (start as u32, self.edges.len() as u32);
+        self.expanded += 1;
+        let budget = terms.budget;
+        if self.expanded > budget.states || self.rows.len() > IDS {
+            return Err(Stop::over_budget("states", budget.states));
+        } else if self.edges.len() > budget.transitions() {
+            return Err(Stop::over_budget("transitions", budget.transitions()));
+        }
+        terms.check_budget()
+    }
+
+    /// Applies the reading to the last row, and removes its repeats.
+    fn tidy_row(&mut self, labels: &mut Labels, start: usize) {
+        let row = &mut self.edges[start..];
+        if self.reading.is_lossy {
+            row.iter_mut().for_each(|(label, _)| *label = labels.lossy(*label));
+        }
+        if row.len() > LONGEST_ROW_SCANNED || may_repeat(row) {
+            let mut distinct = row.to_vec();
+            distinct.sort_unstable();
+            distinct.dedup();
+            if distinct.len() < row.len() {
+                self.edges.splice(start.., distinct);
+            }
+        }
+        if self.reading.sorts_by_action {
+            self.edges[start..].sort_by_key(|&(label, _)| labels.action(label));
+        }
+    }
+
+    fn number(&mut self, parts: &[Term]) -> State {
+        let state = number(&mut self.states, &mut self.numbers, parts);
+        self.rows.resize(self.states.len(), NOT_EXPANDED);
+        state
+    }
+
+    /// All states have been expanded, in the order of their numbers.
+    pub(super) fn into_linear(self) -> (States, Linear) {
+        (self.states, Linear::from_rows(self.rows.into_iter().map(|(_, end)| end).collect(), self.edges))
+    }
+}
+
+#[inline]
+fn number(states: &mut States, numbers: &mut HashTable<(u32, State)>, parts: &[Term]) -> State {
+    let hash = parts.iter().fold(0, |hash, part| mix(hash, part.index() as u64));
+    let (hash, spread) = ((hash >> 32) as u32, |hash: u32| u64::from(hash) << 32 | u64::from(hash));
+    if let Some(&(_, state)) =
+        numbers.find(spread(hash), |&(own, state)| own == hash && states.parts(state).iter().eq(parts))
+    {
+        return state;
+    }
+    let state = states.len() as State;
+    states.vectors.extend_from_slice(parts);
+    numbers.insert_unique(spread(hash), (hash, state), |&(hash, _)| spread(hash));
+    state
+}
+
+fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// Never false for a row with a repeat, and seldom true for a short one without.
+fn may_repeat(row: &[Edge]) -> bool {
+    let mut seen = [0u64; 32];
+    row.iter().enumerate().any(|(index, edge)| {
+        let bit = (mix(mix(0, edge.0.index() as u64), u64::from(edge.1)) >> 53) as usize;
+        let was_set = seen[bit / 64] >> (bit % 64) & 1 == 1;
+        seen[bit / 64] |= 1 << (bit % 64);
+        was_set && row[..index].contains(edge)
+    })
+}

@@ -1,0 +1,168 @@
+//! Finite sorts.
+
+use super::data::Value;
+use std::ops::Range;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Bool,
+    Loc,
+    /// Both bounds are included.
+    Range(i64, i64),
+    /// Indices into `Declarations::constructors`.
+    Constructors(Range<u32>),
+    /// With the most items that it holds.
+    List(Sort, usize),
+    Set(Sort),
+    Map(Sort, Sort),
+}
+
+/// Two sorts are equal if they have the same values, whatever their names.
+#[derive(Clone, Debug)]
+pub struct Sort {
+    pub name: Arc<str>,
+    pub shape: Arc<Shape>,
+    pub size: Size,
+    /// How many sorts lie around its innermost part.
+    pub depth: usize,
+}
+
+/// A number of values, or `u128::MAX` if there are more.
+#[derive(Clone, Copy, Debug)]
+pub struct Size {
+    /// As `sum` counts them: `?` stands only inside messages.
+    pub listed: u128,
+    /// With `?` as one more address, as in the fields of a message.
+    pub with_unknown: u128,
+}
+
+/// The declaration of a constructor, a message, an action, a function or a definition.
+#[derive(Clone, Debug, Default)]
+pub struct Family {
+    pub name: Arc<str>,
+    pub parameters: Vec<Sort>,
+    /// Beside `parameters`.
+    pub names: Vec<Option<Arc<str>>>,
+}
+
+impl PartialEq for Sort {
+    fn eq(&self, other: &Sort) -> bool {
+        self.shape == other.shape
+    }
+}
+
+impl Eq for Sort {}
+
+impl Size {
+    fn of(count: u128) -> Size {
+        Size { listed: count, with_unknown: count }
+    }
+
+    fn with(self, other: Size, combine: impl Fn(u128, u128) -> u128) -> Size {
+        Size {
+            listed: combine(self.listed, other.listed),
+            with_unknown: combine(self.with_unknown, other.with_unknown),
+        }
+    }
+}
+
+impl Family {
+    pub fn size(&self) -> Size {
+        self.parameters.iter().fold(Size::of(1), |size, sort| size.with(sort.size, u128::saturating_mul))
+    }
+
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|own| own.as_deref() == Some(name))
+    }
+}
+
+impl Sort {
+    fn new(name: &str, shape: Shape, size: Size, depth: usize) -> Sort {
+        Sort { name: name.into(), shape: Arc::new(shape), size, depth }
+    }
+
+    pub fn bool() -> Sort {
+        Sort::new("Bool", Shape::Bool, Size::of(2), 0)
+    }
+
+    pub fn loc(addresses: usize) -> Sort {
+        Sort::new("Loc", Shape::Loc, Size { listed: addresses as u128, with_unknown: addresses as u128 + 1 }, 0)
+    }
+
+    pub fn range(low: i64, high: i64) -> Sort {
+        Sort::new(&format!("{low}..{high}"), Shape::Range(low, high), Size::of(u128::from(high.abs_diff(low)) + 1), 0)
+    }
+
+    /// `families` are the constructors from number `first` on.
+    pub fn constructors(name: &str, first: u32, families: &[Family]) -> Sort {
+        let size = families.iter().fold(Size::of(0), |size, family| size.with(family.size(), u128::saturating_add));
+        let depth = families.iter().flat_map(|family| &family.parameters).map(|field| field.depth + 1).max();
+        Sort::new(name, Shape::Constructors(first..first + families.len() as u32), size, depth.unwrap_or(0))
+    }
+
+    pub fn messages(families: &[Family]) -> Sort {
+        let sort = Sort::constructors("Msg", 0, families);
+        Sort { size: Size::of(sort.size.with_unknown), ..sort }
+    }
+
+    pub fn list(item: Sort, most: usize) -> Sort {
+        let lists = |items: u128, most: u128| match items {
+            0 | 1 => items * most + 1,
+            _ => (0..=most.min(128)).map(|length| power(items, length)).fold(0, u128::saturating_add),
+        };
+        let (size, depth) = (item.size.with(Size::of(most as u128), lists), item.depth + 1);
+        Sort::new(&format!("list({}, {most})", item.name), Shape::List(item, most), size, depth)
+    }
+
+    pub fn set(member: Sort) -> Sort {
+        let (size, depth) = (Size::of(2).with(member.size, power), member.depth + 1);
+        Sort::new(&format!("set({})", member.name), Shape::Set(member), size, depth)
+    }
+
+    pub fn map(key: Sort, value: Sort) -> Sort {
+        let size = value.size.with(key.size, |values, keys| power(values.saturating_add(1), keys));
+        let depth = key.depth.max(value.depth) + 1;
+        Sort::new(&format!("map({}, {})", key.name, value.name), Shape::Map(key, value), size, depth)
+    }
+
+    pub fn contains(&self, value: &Value) -> bool {
+        self.misfit(value).is_none()
+    }
+
+    /// The innermost part of `value` that is outside its part of the sort, with that part of the sort.
+    pub fn misfit<'a>(&'a self, value: &'a Value) -> Option<(&'a Sort, &'a Value)> {
+        let fits = match (&*self.shape, value) {
+            (Shape::Bool, Value::Bool(_)) | (Shape::Loc, Value::Address(_)) => true,
+            (Shape::Range(low, high), Value::Int(number)) => (low..=high).contains(&number),
+            (Shape::Constructors(own), Value::Constant(constructor) | Value::Record(constructor, _)) => {
+                own.contains(constructor)
+            }
+            (Shape::List(_, most), Value::List(items)) if items.len() > *most => false,
+            (Shape::List(inner, _), Value::List(items)) | (Shape::Set(inner), Value::Set(items)) => {
+                return items.iter().find_map(|item| inner.misfit(item));
+            }
+            (Shape::Map(from, to), Value::Map(entries)) => {
+                return entries.iter().find_map(|(key, value)| from.misfit(key).or_else(|| to.misfit(value)));
+            }
+            _ => false,
+        };
+        (!fits).then_some((self, value))
+    }
+
+    /// Its name, with its bounds where the name does not show them.
+    pub fn describe(&self) -> String {
+        let definition = match &*self.shape {
+            Shape::Range(low, high) => format!("{low}..{high}"),
+            Shape::List(item, most) => format!("list({}, {most})", item.describe()),
+            Shape::Set(member) => format!("set({})", member.describe()),
+            Shape::Map(key, value) => format!("map({}, {})", key.describe(), value.describe()),
+            _ => return self.name.to_string(),
+        };
+        if self.name.contains(['(', '.']) { definition } else { format!("{} = {definition}", self.name) }
+    }
+}
+
+fn power(base: u128, exponent: u128) -> u128 {
+    base.saturating_pow(u32::try_from(exponent).unwrap_or(u32::MAX))
+}

@@ -1,0 +1,348 @@
+//! Type checking of expressions: names, operators, functions and binders.
+
+use super::scope::Meaning;
+use super::types::Type;
+use super::{Checker, Local};
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::SUM_INSTANCES;
+use crate::support::stack::deep;
+use crate::support::wording::{counted, grouped, listed, size_text};
+use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, FunctionKind, Ident, Parameter, Variable};
+use crate::trusted::term::{Address, Family, Sort};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Scalar};
+use std::rc::Rc;
+
+const FUNCTIONS: [(&str, &str); 8] = [
+    ("if", "if(condition, a, b)"),
+    ("min", "min(a, b)"),
+    ("max", "max(a, b)"),
+    ("has", "has(set, member)"),
+    ("size", "size(set)"),
+    ("get", "get(map, key, default)"),
+    ("head", "head(list)"),
+    ("tail", "tail(list)"),
+];
+const ORDERED: &str = "a number, an address or a constant";
+
+pub type Typed = (DataCode, Type);
+
+impl Checker<'_> {
+    pub(super) fn expect(&mut self, expr: ExprId, wanted: &Type) -> Option<DataCode> {
+        let (code, found) = self.infer(expr, Some(wanted))?;
+        if found == *wanted { Some(code) } else { self.mismatch(expr, &wanted.to_string(), &found) }
+    }
+
+    pub(super) fn mismatch<T>(&mut self, expr: ExprId, wanted: &str, found: &Type) -> Option<T> {
+        let error = Diagnostic::error(format!("expected {wanted}, found {found}"));
+        self.error(error.at(self.tree.span(expr), format!("this is {found}")))
+    }
+
+    /// The hint gives `{}` and `[]` their type, and says what an unknown name should have been.
+    pub(super) fn infer(&mut self, expr: ExprId, hint: Option<&Type>) -> Option<Typed> {
+        let (datum, found) = deep(|| self.datum(expr, hint))?;
+        Some((self.code.data.add(datum, self.tree.span(expr)), found))
+    }
+
+    fn all(&mut self, operands: &[ExprId], wanted: &Type) -> Option<Vec<DataCode>> {
+        let checked: Vec<Option<DataCode>> = operands.iter().map(|&operand| self.expect(operand, wanted)).collect();
+        checked.into_iter().collect()
+    }
+
+    /// Operands of one type, which the first that shows its type decides.
+    pub(super) fn alike(&mut self, operands: &[ExprId], hint: Option<&Type>) -> Option<(Vec<DataCode>, Type)> {
+        let leader = self.leader(operands);
+        let (code, found) = self.infer(operands[leader], hint)?;
+        Some((self.around(operands, leader, code, &found)?, found))
+    }
+
+    fn leader(&self, operands: &[ExprId]) -> usize {
+        operands.iter().position(|&operand| !self.needs_hint(operand, 0)).unwrap_or(0)
+    }
+
+    /// The operands, of which `leader` has been checked as `code`.
+    fn around(&mut self, operands: &[ExprId], leader: usize, code: DataCode, wanted: &Type) -> Option<Vec<DataCode>> {
+        let (before, after) = (self.all(&operands[..leader], wanted), self.all(&operands[leader + 1..], wanted));
+        Some([before?, vec![code], after?].concat())
+    }
+
+    fn needs_hint(&self, expr: ExprId, depth: usize) -> bool {
+        let all_need = |parts: &[ExprId]| depth < 3 && parts.iter().all(|&part| self.needs_hint(part, depth + 1));
+        match self.tree.expr(expr) {
+            Expr::List(items) => all_need(items),
+            Expr::Braces(entries) => {
+                all_need(&entries.iter().filter_map(|entry| entry.parts().pop()).collect::<Vec<_>>())
+            }
+            &Expr::Prefix(_, field) => self.context.is_formula && self.is_ambiguous_parameter(field),
+            _ => false,
+        }
+    }
+
+    fn datum(&mut self, expr: ExprId, hint: Option<&Type>) -> Option<(Datum, Type)> {
+        let span = self.tree.span(expr);
+        let may_be_constraint = self.context.is_formula && hint == Some(&Type::Bool);
+        Some(match *self.tree.expr(expr) {
+            Expr::Number(number) => (Datum::Literal(Scalar::Int(number)), Type::Number),
+            Expr::Unknown => (Datum::Literal(Scalar::Address(Address::UNKNOWN)), Type::Loc),
+            Expr::Call(ref name, ref arguments) => self.named(name, arguments, span, hint)?,
+            Expr::Not(operand) => (Datum::Apply(Builtin::Not, self.all(&[operand], &Type::Bool)?), Type::Bool),
+            Expr::Negate(operand) => {
+                (Datum::Apply(Builtin::Negate, self.all(&[operand], &Type::Number)?), Type::Number)
+            }
+            Expr::Braces(ref entries) => match entries.first() {
+                Some(Entry::Link(..)) => self.topology_test(expr)?,
+                None if may_be_constraint => self.topology_test(expr)?,
+                _ => self.braces(entries, span, hint)?,
+            },
+            Expr::List(ref items) => self.list(items, span, hint)?,
+            Expr::Comprehension(entry, ref variables, condition) => {
+                self.comprehension(entry, variables, condition, span, hint)?
+            }
+            Expr::Prefix(record, fields) => self.fields(record, fields, hint)?,
+            Expr::Plus(ref operands) => self.plus(operands, hint)?,
+            Expr::Binary(Binary::Is, _, value, constructor) => (self.test(value, constructor)?, Type::Bool),
+            Expr::Binary(operator, _, left, right) => {
+                let (operands, found) = self.binary(operator, [left, right], span, hint)?;
+                (Datum::Apply(Builtin::Binary(operator), operands), found)
+            }
+            Expr::Let(ref variable, value, body) => {
+                let (value, body) = self.with_let(variable, value, |checker| checker.infer(body, hint));
+                let (body, found) = body?;
+                (Datum::Let(value?, self.context.slots, body), found)
+            }
+            Expr::Binder(binder @ (Binder::Forall | Binder::Exists), ref variables, body) => {
+                let (sorts, body) = self.with_listed(variables, |checker| checker.expect(body, &Type::Bool));
+                (Datum::Quantified { is_universal: binder == Binder::Forall, sorts: sorts?, body: body? }, Type::Bool)
+            }
+            _ => return self.not_a_value(span),
+        })
+    }
+
+    /// The value of a `let`, and what `inside` gives with the variable in scope.
+    pub(super) fn with_let<T>(
+        &mut self,
+        variable: &Variable,
+        value: ExprId,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> (Option<DataCode>, T) {
+        let checked = match variable.sort {
+            None => self.infer(value, None).map(|(code, found)| (code, (found.clone(), found.widest_sort().into()))),
+            Some(sort) => self.sort(sort).and_then(|sort| {
+                let (code, typed) = (self.expect(value, &Type::of(&sort))?, (Type::of(&sort), sort.name.clone()));
+                Some((self.code.data.add(Datum::Within(code, sort), self.tree.span(value)), typed))
+            }),
+        };
+        let (code, typed) = checked.unzip();
+        (code, self.binding_data(vec![(&variable.name, typed)], inside))
+    }
+
+    /// The sorts of variables whose values are all tried, and what `inside` gives with them in scope.
+    pub(super) fn with_listed<T>(
+        &mut self,
+        variables: &[Parameter],
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> (Option<Vec<Sort>>, T) {
+        let sorts: Vec<Option<Sort>> = variables.iter().map(|variable| self.sort(variable.sort)).collect();
+        let size = sorts.iter().flatten().map(|sort| sort.size.listed.max(1)).fold(1, u128::saturating_mul);
+        if size > SUM_INSTANCES {
+            let message =
+                format!("this would try {} values, and the limit is {}", size_text(size), grouped(SUM_INSTANCES));
+            let span = variables[0].name.span.to(self.tree.span(variables[variables.len() - 1].sort));
+            self.error::<()>(Diagnostic::error(message).at(span, "each is listed").help("use smaller sorts"));
+        }
+        let result = self.binding_sorts(variables.iter().map(|variable| &variable.name), sorts.clone(), inside);
+        (sorts.into_iter().collect::<Option<_>>().filter(|_| size <= SUM_INSTANCES), result)
+    }
+
+    fn not_a_value<T>(&mut self, span: Span) -> Option<T> {
+        self.error(Diagnostic::error("expected a value, found a term").at(span, "this is not a value"))
+    }
+
+    fn plus(&mut self, operands: &[ExprId], hint: Option<&Type>) -> Option<(Datum, Type)> {
+        let leader = self.leader(operands);
+        let (code, found) = self.infer(operands[leader], hint)?;
+        let datum = match &found {
+            Type::Built(sort) if leader == 0 && sort.depth > 0 => self.update(code, sort, &operands[1..])?,
+            Type::Number | Type::List(_) | Type::Set(_) | Type::Map(..) => {
+                Datum::Apply(Builtin::Plus, self.around(operands, leader, code, &found)?)
+            }
+            _ => return self.mismatch(operands[leader], "a number, a record, a list, a set or a map", &found),
+        };
+        Some((datum, found))
+    }
+
+    fn binary(
+        &mut self,
+        operator: Binary,
+        operands: [ExprId; 2],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Option<(Vec<DataCode>, Type)> {
+        Some(match operator {
+            Binary::And | Binary::Or | Binary::Implies => (self.all(&operands, &Type::Bool)?, Type::Bool),
+            Binary::Equal | Binary::Unequal => (self.alike(&operands, None)?.0, Type::Bool),
+            Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => match self.alike(&operands, None)? {
+                (codes, found) if found.is_ordered() => (codes, Type::Bool),
+                (_, found) => return self.mismatch(operands[0], ORDERED, &found),
+            },
+            Binary::Modulo => (self.all(&operands, &Type::Number)?, Type::Number),
+            Binary::Minus | Binary::Times => {
+                let (left, found) = self.infer(operands[0], hint)?;
+                let other = match &found {
+                    Type::Number | Type::Set(_) => found.clone(),
+                    Type::Map(key, _) => Type::Set(Rc::clone(key)),
+                    _ => return self.mismatch(operands[0], "a number, a set or a map", &found),
+                };
+                (vec![left, self.expect(operands[1], &other)?], found)
+            }
+            Binary::Parallel | Binary::LeftMerge | Binary::CommunicationMerge => {
+                let error =
+                    Diagnostic::error("expected a value, found a merge of terms").at(span, "this is not a value");
+                return self.error(error.help("conditions are joined with `or` and `and`"));
+            }
+            Binary::Is | Binary::Range => return self.not_a_value(span),
+        })
+    }
+
+    fn named(&mut self, name: &Ident, arguments: &[ExprId], span: Span, hint: Option<&Type>) -> Option<(Datum, Type)> {
+        match (&*name.text, self.local(&name.text).cloned()) {
+            _ if !arguments.is_empty() => {}
+            (truth @ ("true" | "false"), _) => {
+                return Some((Datum::Literal(Scalar::Bool(truth == "true")), Type::Bool));
+            }
+            (_, Some(Local::Data(slot, found))) => {
+                self.mark_used(&name.text);
+                return Some((Datum::Slot(slot), found?));
+            }
+            _ => {}
+        }
+        // Only what can be called in an expression hides one of the first six functions.
+        let is_basic = !arguments.is_empty() && FUNCTIONS[..6].iter().any(|(known, _)| **known == *name.text);
+        let wants_message = hint.is_some() && hint == self.messages.clone().map(Type::Built).as_ref();
+        match self.meaning(name) {
+            Some(Meaning::Constant(scalar, found)) if arguments.is_empty() => {
+                self.passes_over_local(name);
+                Some((Datum::Literal(scalar), found))
+            }
+            Some(Meaning::Constructor(index, sort)) => Some((self.build(index, arguments, span)?, Type::Built(sort))),
+            Some(Meaning::Message(index)) if !is_basic || wants_message => {
+                let sort = self.message_sort(span)?;
+                Some((self.build(index as u32, arguments, span)?, Type::Built(sort)))
+            }
+            Some(Meaning::Function(_, FunctionKind::Prop, _) | Meaning::Pending("a `prop`", _))
+                if !self.context.is_formula =>
+            {
+                self.outside_formula(&format!("the `prop` `{}`", name.text), name.span)
+            }
+            Some(Meaning::Function(index, _, found)) => {
+                let header = self.code.data.functions[index].header.clone();
+                Some((Datum::Call(index, self.arguments(&header, arguments, span)?), found))
+            }
+            Some(Meaning::Broken) => None,
+            _ if is_basic => self.built_in(name, arguments, span, hint),
+            None if !arguments.is_empty() => self.built_in(name, arguments, span, hint),
+            _ if self.local(&name.text).is_some() && arguments.is_empty() => self.not_a_value(name.span),
+            _ => self.unknown_value(name, arguments, hint),
+        }
+    }
+
+    fn unknown_value<T>(&mut self, name: &Ident, arguments: &[ExprId], hint: Option<&Type>) -> Option<T> {
+        self.fail(|checker| {
+            if arguments.is_empty() {
+                let is_value =
+                    |own: &Meaning| matches!(own, Meaning::Constant(..) | Meaning::Function(..) | Meaning::Pending(..));
+                let candidates = checker.local_names().into_iter().chain(checker.scope.names(is_value));
+                let wanted = if hint == Some(&Type::Loc) { "address" } else { "value" };
+                return checker.scope.misused(name, wanted, candidates.chain(["true", "false"]));
+            }
+            let is_called = |own: &Meaning| {
+                matches!(
+                    own,
+                    Meaning::Function(..) | Meaning::Constructor(..) | Meaning::Message(_) | Meaning::Pending(..)
+                )
+            };
+            let operators = super::formula::OPERATORS.iter().filter(|_| checker.context.is_formula);
+            let built_in = FUNCTIONS.iter().chain(operators).map(|(known, _)| *known);
+            checker.scope.misused(name, "function", checker.scope.names(is_called).chain(built_in))
+        })
+    }
+
+    pub(super) fn build(&mut self, constructor: u32, arguments: &[ExprId], span: Span) -> Option<Datum> {
+        let family = self.declarations.constructors[constructor as usize].clone();
+        Some(Datum::Build(constructor, self.arguments(&family, arguments, span)?))
+    }
+
+    pub(super) fn arguments(&mut self, family: &Family, arguments: &[ExprId], span: Span) -> Option<Vec<DataCode>> {
+        if arguments.len() != family.parameters.len() {
+            let sorts: Vec<&str> = family.parameters.iter().map(|sort| &*sort.name).collect();
+            let takes = match sorts[..] {
+                [] => "no arguments".to_owned(),
+                [only] => format!("one {only}"),
+                _ => format!("{} arguments: {}", sorts.len(), listed(&sorts, "and")),
+            };
+            let error = Diagnostic::error(format!("`{}` takes {takes}", family.name));
+            return self.error(error.at(span, format!("this has {}", counted(arguments.len(), "argument"))));
+        }
+        let check = |(&argument, sort): (&ExprId, &Sort)| self.expect(argument, &Type::of(sort));
+        let checked: Vec<Option<DataCode>> = arguments.iter().zip(&family.parameters).map(check).collect();
+        checked.into_iter().collect()
+    }
+
+    fn built_in(
+        &mut self,
+        name: &Ident,
+        arguments: &[ExprId],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Option<(Datum, Type)> {
+        let (builtin, operands, found) = match (&*name.text, arguments) {
+            ("if", &[condition, yes, no]) => {
+                let (condition, branches) = (self.expect(condition, &Type::Bool), self.alike(&[yes, no], hint));
+                let (branches, found) = branches?;
+                (Builtin::If, [vec![condition?], branches].concat(), found)
+            }
+            (which @ ("min" | "max"), [first, _, ..]) => match self.alike(arguments, hint)? {
+                (codes, found) if found.is_ordered() => {
+                    (if which == "min" { Builtin::Min } else { Builtin::Max }, codes, found)
+                }
+                (_, found) => return self.mismatch(*first, ORDERED, &found),
+            },
+            ("size", &[collection]) => match self.infer(collection, None)? {
+                (code, Type::List(_) | Type::Set(_) | Type::Map(..)) => (Builtin::Size, vec![code], Type::Number),
+                (_, found) => return self.mismatch(collection, "a list, a set or a map", &found),
+            },
+            ("has", &[collection, key]) => match self.infer(collection, None)? {
+                (code, Type::List(wanted) | Type::Set(wanted) | Type::Map(wanted, _)) => {
+                    (Builtin::Has, vec![code, self.expect(key, &wanted)?], Type::Bool)
+                }
+                (_, found) => return self.mismatch(collection, "a list, a set or a map", &found),
+            },
+            ("get", &[map, key, ref default @ ..]) if default.len() < 2 => match self.infer(map, None)? {
+                (code, Type::Map(from, to)) => {
+                    let (key, default) = (self.expect(key, &from), self.all(default, &to));
+                    (Builtin::Get, [vec![code, key?], default?].concat(), (*to).clone())
+                }
+                (_, found) => return self.mismatch(map, "a map", &found),
+            },
+            (which @ ("head" | "tail"), &[list]) => match self.infer(list, None)? {
+                (code, Type::List(item)) if which == "head" => (Builtin::Head, vec![code], (*item).clone()),
+                (code, found @ Type::List(_)) => (Builtin::Tail, vec![code], found),
+                (_, found) => return self.mismatch(list, "a list", &found),
+            },
+            (other, _) if super::formula::OPERATORS.iter().any(|(known, _)| *known == other) => {
+                return Some((self.formula_operator(name, arguments, span)?, Type::Bool));
+            }
+            (other, _) => {
+                let error = match FUNCTIONS.iter().find(|(known, _)| *known == other) {
+                    Some((_, form)) => Diagnostic::error(format!("as a value, `{other}` is written `{form}`"))
+                        .at(span, "wrong number of arguments"),
+                    None if self.local(other).is_some() => Diagnostic::error(format!("`{other}` takes no arguments"))
+                        .at(span, "a parameter")
+                        .help("a map is read with `get(map, key)`"),
+                    None => return self.unknown_value(name, arguments, hint),
+                };
+                return self.error(error);
+            }
+        };
+        Some((Datum::Apply(builtin, operands), found))
+    }
+}

@@ -1,0 +1,74 @@
+//! The types of expressions. All ranges are one type, and so are all lists of one type: bounds are checked
+//! when values are made.
+
+use crate::trusted::term::{Shape, Sort};
+use std::fmt;
+use std::rc::Rc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Bool,
+    Number,
+    Loc,
+    /// A sort of constructors.
+    Built(Sort),
+    List(Rc<Type>),
+    Set(Rc<Type>),
+    Map(Rc<Type>, Rc<Type>),
+}
+
+impl Type {
+    pub fn of(sort: &Sort) -> Type {
+        match &*sort.shape {
+            Shape::Bool => Type::Bool,
+            Shape::Loc => Type::Loc,
+            Shape::Range(..) => Type::Number,
+            Shape::Constructors(_) => Type::Built(sort.clone()),
+            Shape::List(item, _) => Type::List(Rc::new(Type::of(item))),
+            Shape::Set(member) => Type::Set(Rc::new(Type::of(member))),
+            Shape::Map(key, value) => Type::Map(Rc::new(Type::of(key)), Rc::new(Type::of(value))),
+        }
+    }
+
+    pub fn depth(&self) -> usize {
+        match self {
+            Type::Built(sort) => sort.depth,
+            Type::List(inner) | Type::Set(inner) => 1 + inner.depth(),
+            Type::Map(key, value) => 1 + key.depth().max(value.depth()),
+            _ => 0,
+        }
+    }
+
+    /// Whether `<`, `min` and their kin apply.
+    pub fn is_ordered(&self) -> bool {
+        self.depth() == 0 && *self != Type::Bool
+    }
+
+    /// A sort that holds every value of the type, as a script writes it.
+    pub fn widest_sort(&self) -> String {
+        self.text(&format!("{} - 1..{}", i64::MIN + 1, i64::MAX), &format!(", {}", u32::MAX))
+    }
+
+    fn text(&self, number: &str, list_bound: &str) -> String {
+        let inner = |inner: &Type| inner.text(number, list_bound);
+        match self {
+            Type::Bool => "Bool".to_owned(),
+            Type::Number => number.to_owned(),
+            Type::Loc => "Loc".to_owned(),
+            Type::Built(sort) => sort.name.to_string(),
+            Type::List(item) => format!("list({}{list_bound})", inner(item)),
+            Type::Set(member) => format!("set({})", inner(member)),
+            Type::Map(key, value) => format!("map({}, {})", inner(key), inner(value)),
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Number => out.write_str("a number"),
+            Type::Loc => out.write_str("an address (`Loc`)"),
+            _ => write!(out, "a `{}`", self.text("number", "")),
+        }
+    }
+}

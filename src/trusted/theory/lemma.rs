@@ -1,0 +1,66 @@
+//! Checked lemmas: their claims, and the proofs that are written for them.
+
+use super::code::TermCode;
+use super::data_code::{DataCode, LinkCode};
+use crate::support::diagnostic::Span;
+use crate::trusted::rules::RuleSet;
+use crate::trusted::syntax::ast::Relation;
+use crate::trusted::term::Sort;
+use std::sync::Arc;
+
+/// What follows `by`.
+#[derive(Clone, Default)]
+pub struct Hints {
+    pub rules: RuleSet,
+    /// Indices of earlier lemmas.
+    pub lemmas: Vec<usize>,
+    pub span: Span,
+}
+
+pub enum Method {
+    /// One step, with its hints if it has any.
+    Step(Option<Hints>),
+    Chain(TermCode, Vec<ChainStep>),
+}
+
+pub struct ChainStep {
+    pub rooted: bool,
+    pub term: TermCode,
+    pub hints: Option<Hints>,
+}
+
+pub struct Lemma {
+    pub name: Arc<str>,
+    pub name_span: Span,
+    pub claim_span: Span,
+    /// The data variables after `forall`. The claim is made for all their values.
+    pub parameters: Vec<(Arc<str>, Sort)>,
+    /// For `|=`, the right side is `0`.
+    pub sides: [TermCode; 2],
+    pub formula: Option<DataCode>,
+    pub relation: Relation,
+    pub negated: bool,
+    pub under: Vec<Vec<LinkCode>>,
+    pub symmetric: bool,
+    pub lossy: bool,
+    pub method: Method,
+}
+
+impl Lemma {
+    pub fn cited(&self) -> Vec<usize> {
+        let hints: Vec<&Option<Hints>> = match &self.method {
+            Method::Step(hints) => vec![hints],
+            Method::Chain(_, steps) => steps.iter().map(|step| &step.hints).collect(),
+        };
+        hints.into_iter().flatten().flat_map(|hints| hints.lemmas.iter().copied()).collect()
+    }
+
+    /// How many choices of values its data variables have.
+    pub fn instances(&self) -> u128 {
+        self.parameters.iter().map(|(_, sort)| sort.size.listed).product()
+    }
+
+    pub fn is_equation(&self) -> bool {
+        matches!(self.relation, Relation::Rooted | Relation::Branching)
+    }
+}

@@ -1,0 +1,360 @@
+//! Evaluating expressions.
+
+use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
+use super::errors::WHERE_UNKNOWN_STANDS;
+use super::operators;
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::{CALL_DEPTH, EVALUATION_STEPS};
+use crate::support::stack::deep;
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::wording::{counted, grouped};
+use crate::trusted::syntax::ast::{Binary, FunctionKind};
+use crate::trusted::term::data::sorted;
+use crate::trusted::term::{Address, Declarations, Family, Instance, Link, Literal, Shape, Sort, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+
+const IN_THE_CALL: &str = "in the call ";
+
+/// The state that a formula reads.
+pub trait Nodes {
+    /// The call that the node at this address has reached, if any.
+    fn call(&self, address: Address, read_at: Span) -> Result<Option<&Instance>>;
+
+    /// What the node is doing, for an error.
+    fn describe(&self, address: Address) -> String;
+}
+
+/// What outlasts one evaluation.
+#[derive(Default)]
+pub struct Memory {
+    /// The values of the variables in scope, outermost first.
+    pub slots: Vec<Value>,
+    /// By function: the value of a `const`, once it was needed.
+    pub constants: FxHashMap<usize, Value>,
+}
+
+pub struct Machine<'a> {
+    data: &'a Expressions,
+    declarations: &'a Declarations,
+    memory: &'a mut Memory,
+    nodes: Option<&'a dyn Nodes>,
+    /// Where the slots of the function in hand begin.
+    frame: usize,
+    calls: u32,
+    steps: u32,
+}
+
+type Values = SmallVec<[Value; 4]>;
+
+impl<'a> Machine<'a> {
+    pub fn new(data: &'a Expressions, declarations: &'a Declarations, memory: &'a mut Memory) -> Machine<'a> {
+        Machine { data, declarations, memory, nodes: None, frame: 0, calls: 0, steps: 0 }
+    }
+
+    /// For a formula, whose slots begin at `frame`.
+    pub fn reading(self, nodes: &'a dyn Nodes, frame: usize) -> Machine<'a> {
+        Machine { nodes: Some(nodes), frame, ..self }
+    }
+
+    #[inline]
+    pub fn value(&mut self, code: DataCode) -> Result<Value> {
+        match self.data.datum(code) {
+            Datum::Literal(scalar) => Ok(scalar.value()),
+            Datum::Slot(slot) => Ok(self.memory.slots[self.frame + slot].clone()),
+            datum => deep(|| self.compound(datum, code)),
+        }
+    }
+
+    pub fn holds(&mut self, condition: DataCode) -> Result<bool> {
+        Ok(matches!(self.value(condition)?, Value::Bool(true)))
+    }
+
+    pub fn address(&mut self, code: DataCode) -> Result<Address> {
+        match self.value(code)? {
+            Value::Address(address) => Ok(address),
+            _ => Err(Rejection::IllSorted.into()),
+        }
+    }
+
+    /// The values of the arguments, each within the sort of its parameter.
+    pub fn arguments<C: FromIterator<Value>>(&mut self, family: &Family, arguments: &[DataCode]) -> Result<C> {
+        let argument = |(&code, sort): (&DataCode, &Sort)| {
+            let value = self.value(code)?;
+            self.require_within(sort, &value, code, || format!("this argument of `{}`", family.name))?;
+            Ok(value)
+        };
+        arguments.iter().zip(&family.parameters).map(argument).collect()
+    }
+
+    pub fn literals(&mut self, links: &[LinkCode], allows_unknown: bool) -> Result<Vec<Literal>> {
+        let mut literals = Vec::with_capacity(links.len());
+        for code in links {
+            let link = Link { from: self.address(code.from)?, to: self.address(code.to)? };
+            let multi_hop = code.arrow.multi_hop;
+            let misplaced = |end: DataCode| {
+                let error = Diagnostic::error("`?` cannot stand in this link").at(self.data.span(end), "this is `?`");
+                error.help(WHERE_UNKNOWN_STANDS).into()
+            };
+            if !link.to.is_known() {
+                return Err(misplaced(code.to));
+            } else if !link.from.is_known() && (multi_hop || !allows_unknown) {
+                return Err(misplaced(code.from));
+            } else if multi_hop && link.from == link.to {
+                let error = Diagnostic::error("a multi-hop link joins two different addresses");
+                let label = format!("both ends are {}", self.declarations.address_name(link.to));
+                let help = if self.nodes.is_some() {
+                    "test for that first: `a != b and ...`"
+                } else {
+                    "guard the summand with `if`"
+                };
+                return Err(error.at(self.data.span(code.to), label).help(help).into());
+            }
+            literals.push(Literal { link, multi_hop, up: code.arrow.up });
+        }
+        Ok(literals)
+    }
+
+    fn compound(&mut self, datum: &Datum, code: DataCode) -> Result<Value> {
+        match datum {
+            Datum::Apply(builtin, operands) => self.apply(*builtin, operands, code),
+            Datum::Field(record, field) => {
+                let record = self.value(*record)?;
+                let (_, fields, position) = self.locate(&record, field, code)?;
+                Ok(fields[position].clone())
+            }
+            Datum::Build(constructor, arguments) => {
+                let family = &self.declarations.constructors[*constructor as usize];
+                Ok(Value::built(*constructor, self.arguments(family, arguments)?))
+            }
+            Datum::Update(record, changes) => self.update(*record, changes),
+            Datum::Is(value, constructor) => {
+                Ok(Value::Bool(self.value(*value)?.constructed().is_some_and(|(own, _)| own == *constructor)))
+            }
+            Datum::Call(function, arguments) => self.call(*function, arguments, code),
+            Datum::Within(inner, sort) => {
+                let value = self.value(*inner)?;
+                self.require_within(sort, &value, *inner, || "this".to_owned())?;
+                Ok(value)
+            }
+            Datum::Let(value, _, body) => {
+                let value = self.value(*value)?;
+                self.memory.slots.push(value);
+                let result = self.value(*body);
+                self.memory.slots.pop();
+                result
+            }
+            Datum::Quantified { is_universal, sorts, body } => {
+                let is_undecided =
+                    self.for_each(sorts, code, &mut |machine| Ok(machine.holds(*body)? == *is_universal))?;
+                Ok(Value::Bool(is_undecided == *is_universal))
+            }
+            Datum::Collect { sorts, condition, key, value } => self.collect(sorts, *condition, *key, *value, code),
+            Datum::Read(address, field) => self.read(*address, field, code),
+            Datum::At(address, process) => {
+                let (address, nodes) = (self.address(*address)?, self.nodes.ok_or(Rejection::IllSorted)?);
+                Ok(Value::Bool(nodes.call(address, self.data.span(code))?.is_some_and(|call| call.family == *process)))
+            }
+            Datum::Literal(_) | Datum::Slot(_) | Datum::Links(_) | Datum::Modal(..) => Err(Rejection::IllSorted.into()),
+        }
+    }
+
+    fn apply(&mut self, builtin: Builtin, operands: &[DataCode], code: DataCode) -> Result<Value> {
+        let result = match (builtin, operands) {
+            (Builtin::If, &[condition, yes, no]) => {
+                let chosen = if self.holds(condition)? { yes } else { no };
+                return self.value(chosen);
+            }
+            (Builtin::Binary(Binary::And), &[left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
+            (Builtin::Binary(Binary::Or), &[left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
+            (Builtin::Binary(Binary::Implies), &[left, right]) => {
+                Ok(Value::Bool(!self.holds(left)? || self.holds(right)?))
+            }
+            (Builtin::Get, &[map, key, ref default @ ..]) => return self.get(map, key, default.first(), code),
+            (_, &[only]) => operators::apply(builtin, &[self.value(only)?]),
+            (_, &[left, right]) => operators::apply(builtin, &[self.value(left)?, self.value(right)?]),
+            _ => operators::apply(
+                builtin,
+                &operands.iter().map(|&operand| self.value(operand)).collect::<Result<Values>>()?,
+            ),
+        };
+        result.map_err(|message| Diagnostic::error(message).at(self.data.span(code), "here").into())
+    }
+
+    fn get(&mut self, map: DataCode, key: DataCode, default: Option<&DataCode>, code: DataCode) -> Result<Value> {
+        let (map, key) = (self.value(map)?, self.value(key)?);
+        match (map.get(&key), default) {
+            (Some(value), _) => Ok(value.clone()),
+            (None, Some(&default)) => self.value(default),
+            (None, None) => {
+                let (map, key) = (self.declarations.brief(&map), self.declarations.brief(&key));
+                let error = Diagnostic::error(format!("the map {map} has no entry for {key}"))
+                    .at(self.data.span(code), "read here");
+                Err(error.help("test with `has(map, key)` first, or give a default: `get(map, key, default)`").into())
+            }
+        }
+    }
+
+    /// The record's constructor and fields, and the position of `field` among them.
+    fn locate<'v>(&self, record: &'v Value, field: &Field, code: DataCode) -> Result<(u32, &'v [Value], usize)> {
+        let (constructor, fields) = record.constructed().ok_or(Rejection::IllSorted)?;
+        if let Some(position) = field.position(constructor as usize) {
+            return Ok((constructor, fields, position));
+        }
+        let error = Diagnostic::error(format!("{} has no field `{}`", self.declarations.brief(record), field.name));
+        let owner = &self.declarations.constructors[field.positions[0].0].name;
+        Err(error
+            .at(self.data.span(code), "used here")
+            .help(format!("test the constructor first, as in `x is {owner}`"))
+            .into())
+    }
+
+    fn update(&mut self, record: DataCode, changes: &[(Field, DataCode)]) -> Result<Value> {
+        let old = self.value(record)?;
+        let (constructor, fields) = old.constructed().ok_or(Rejection::IllSorted)?;
+        let (family, mut fields) = (&self.declarations.constructors[constructor as usize], fields.to_vec());
+        for (field, code) in changes {
+            let (position, value) = (self.locate(&old, field, *code)?.2, self.value(*code)?);
+            self.require_within(&family.parameters[position], &value, *code, || format!("the field `{}`", field.name))?;
+            fields[position] = value;
+        }
+        Ok(Value::built(constructor, fields))
+    }
+
+    fn call(&mut self, index: usize, arguments: &[DataCode], code: DataCode) -> Result<Value> {
+        let function = &self.data.functions[index];
+        let is_constant = function.kind == FunctionKind::Const;
+        if is_constant && let Some(known) = self.memory.constants.get(&index) {
+            return Ok(known.clone());
+        }
+        let body = function.body.ok_or(Rejection::IllSorted)?;
+        let arguments: Values = self.arguments(&function.header, arguments)?;
+        self.spend(code)?;
+        if self.calls == CALL_DEPTH {
+            return Err(calls_too_deep(&function.header.name, self.data.span(code)));
+        }
+        let outer = std::mem::replace(&mut self.frame, self.memory.slots.len());
+        self.memory.slots.extend(arguments);
+        self.calls += 1;
+        let mut result = self.value(body);
+        if let (Ok(value), Some(sort)) = (&result, &function.result)
+            && let Err(error) =
+                self.require_within(sort, value, body, || format!("the result of `{}`", function.header.name))
+        {
+            result = Err(error);
+        }
+        if let Err(Stop::Invalid(error)) = &mut result
+            && !error.notes.iter().any(|note| note.starts_with(IN_THE_CALL))
+        {
+            let call = self.declarations.brief_call(&function.header.name, &self.memory.slots[self.frame..]);
+            error.notes.push(format!("{IN_THE_CALL}{call}"));
+        }
+        self.calls -= 1;
+        self.memory.slots.truncate(std::mem::replace(&mut self.frame, outer));
+        if is_constant && let Ok(value) = &result {
+            self.memory.constants.insert(index, value.clone());
+        }
+        result
+    }
+
+    fn collect(
+        &mut self,
+        sorts: &[Sort],
+        condition: Option<DataCode>,
+        key: DataCode,
+        value: Option<DataCode>,
+        code: DataCode,
+    ) -> Result<Value> {
+        let (mut members, mut entries): (Vec<Value>, BTreeMap<Value, Value>) = Default::default();
+        self.for_each(sorts, code, &mut |machine| {
+            if condition.map_or(Ok(true), |condition| machine.holds(condition))? {
+                let key = machine.value(key)?;
+                let Some(value) = value else {
+                    members.push(key);
+                    return Ok(true);
+                };
+                let value = machine.value(value)?;
+                if let Some(other) = entries.insert(key.clone(), value.clone()).filter(|other| *other != value) {
+                    let [key, first, second] = [key, other, value].map(|value| machine.declarations.brief(&value));
+                    let error = Diagnostic::error(format!("the key {key} gets two values, {first} and {second}"));
+                    return Err(error.at(machine.data.span(code), "in this map").into());
+                }
+            }
+            Ok(true)
+        })?;
+        Ok(if value.is_some() { Value::Map(entries.into_iter().collect()) } else { Value::Set(sorted(members)) })
+    }
+
+    /// Visits each choice of values in the next slots, until a visit gives `false`. Gives whether none did.
+    fn for_each(
+        &mut self,
+        sorts: &[Sort],
+        code: DataCode,
+        visit: &mut dyn FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<bool> {
+        let Some((sort, rest)) = sorts.split_first() else { return visit(self) };
+        for value in self.declarations.each_value(sort) {
+            self.spend(code)?;
+            self.memory.slots.push(value);
+            let goes_on = deep(|| self.for_each(rest, code, visit));
+            self.memory.slots.pop();
+            if !goes_on? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn read(&mut self, address: DataCode, field: &Field, code: DataCode) -> Result<Value> {
+        let (address, nodes) = (self.address(address)?, self.nodes.ok_or(Rejection::IllSorted)?);
+        let call = nodes.call(address, self.data.span(code))?;
+        if let Some(value) = call.and_then(|call| Some(&call.arguments[field.position(call.family)?])) {
+            return Ok(value.clone());
+        }
+        let (node, process) =
+            (self.declarations.address_name(address), &self.declarations.definitions[field.positions[0].0].1.name);
+        let error = Diagnostic::error(format!("the node at {node} has no `{}` to read", field.name))
+            .at(self.data.span(code), "read here")
+            .note(format!("in a state that is reached, it is {}", nodes.describe(address)));
+        Err(error.help(format!("test first where it is: `at({node}, {process}) implies ...`")).into())
+    }
+
+    fn spend(&mut self, code: DataCode) -> Result<()> {
+        self.steps += 1;
+        if self.steps > EVALUATION_STEPS {
+            return Err(evaluation_too_long(self.data.span(code)));
+        }
+        Ok(())
+    }
+
+    /// `role` says what the value is for.
+    fn require_within(&self, sort: &Sort, value: &Value, code: DataCode, role: impl FnOnce() -> String) -> Result<()> {
+        let Some((inner_sort, part)) = sort.misfit(value) else { return Ok(()) };
+        let (span, shown) = (self.data.span(code), self.declarations.brief(value));
+        if let (Shape::List(_, most), Value::List(items)) = (&*inner_sort.shape, part) {
+            let message = format!(
+                "the list is full: its sort {} holds at most {}",
+                inner_sort.describe(),
+                counted(*most, "item")
+            );
+            let error = Diagnostic::error(message).at(span, format!("{} would have {}", role(), grouped(items.len())));
+            return Err(error.help("test its `size` first, or raise the bound").into());
+        }
+        let error = Diagnostic::error(format!("the value {shown} is outside the sort {}", sort.describe()));
+        let error = error.at(span, format!("{} is {shown}", role()));
+        Err(error.help("guard it with `if`, bound it with `min`, `max` or `%`, or widen the sort").into())
+    }
+}
+
+pub fn calls_too_deep(function: &str, span: Span) -> Stop {
+    let error = Diagnostic::error(format!("the calls of `{function}` nest more than {} deep", grouped(CALL_DEPTH)));
+    error.at(span, "this call is one too many").help("make sure that the recursion ends").into()
+}
+
+pub fn evaluation_too_long(span: Span) -> Stop {
+    let message = format!("one evaluation takes more than {} calls and values", grouped(EVALUATION_STEPS));
+    Stop::Limit(Box::new(
+        Diagnostic::error(message).at(span, "it ran out here").help("use smaller sorts, or fewer calls"),
+    ))
+}
