@@ -185,6 +185,8 @@ fn automatic_proofs_of_closed_claims_use_no_law_and_rsp_only_for_recursion() {
     assert!(!rules("{} |> ([[a.0]]@A || [[0]]@B || [[b.0]]@C) = [[b.0]]@C || [[a.0]]@A").contains("Law"));
     assert_eq!(rules("({}, b).(({A -> B}, tau).Ping + ({B -> A}, tau).Ping) = ({}, b).Ping"), r#"["T2"]"#);
     assert_eq!(rules("({}, b).Ping = ({}, b).({}, a).Pong"), "[]");
+    let crossed = "({}, a).0 + ({A -> B}, a).({}, tau).0 = ({}, a).({}, tau).0 + ({A -> B}, a).0";
+    assert_eq!(rules(crossed), r#"["T2"]"#);
     assert_eq!(rules("Ping = rec X . ({}, a).({}, a).X"), r#"["Fold"]"#);
     assert!(rules("Ping = Pong").contains("RSP"));
 }

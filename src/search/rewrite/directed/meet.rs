@@ -298,7 +298,39 @@ impl<'a> Meeting<'a> {
             return self.meet(sides);
         }
         let Some(aligned) = self.aligned(sides, false)? else { return Ok(None) };
-        self.between(aligned, |meeting, sides| constraints::equate(&mut meeting.expander.tools, sides))
+        if let Some(theorem) = self.between(aligned, Self::by_constraints)? {
+            return Ok(Some(theorem));
+        }
+        if !self.permits(Rule::Ch6) && !self.permits(Rule::Ch7) {
+            return Ok(None);
+        }
+        let mut targets = FxHashMap::default();
+        let right = self.with_first_equal_targets(sides[1], &mut targets)?;
+        let left = self.with_first_equal_targets(sides[0], &mut targets)?;
+        self.between([left, right], Self::by_constraints)
+    }
+
+    fn by_constraints(&mut self, sides: [Term; 2]) -> Found {
+        constraints::equate(&mut self.expander.tools, sides)
+    }
+
+    /// A step may be covered by several whose targets are equal but written differently. So each summand gets the
+    /// first of the `known` targets of its action that it can. This compares more pairs than `aligned` does.
+    fn with_first_equal_targets(&mut self, sum: Term, known: &mut FxHashMap<Shape, Vec<Term>>) -> Result<Theorem> {
+        let mut parts = Vec::new();
+        for summand in self.kernel().terms.summands(sum) {
+            let earlier = known.entry(self.shape(summand)).or_default();
+            let terms = &mut self.kernel().terms;
+            let (candidates, own) = match terms.step(summand) {
+                Some((label, target)) => (earlier.iter().map(|&other| terms.prefix(label, other)).collect(), target),
+                None => (earlier.clone(), summand),
+            };
+            let found = self.first_partner(summand, candidates, Self::meet)?;
+            // Without work left, the list would only make each later summand slower.
+            earlier.extend((found.is_none() && self.expander.tools.spend(1)).then_some(own));
+            parts.push(found.map_or_else(|| self.kernel().reflexivity(summand), Ok)?);
+        }
+        self.kernel().sum(&parts)
     }
 
     /// Rewrites each summand to fit one of the other side. One that fits none ends the attempt, unless `goes_on`.
