@@ -129,7 +129,7 @@ impl Prover {
             return Ok(Evidence::Equation { theorem, steps: links, rooted: goal.rooted });
         }
         verdict.lemmas.clear();
-        Ok(match self.truth(goal, false, progress)? {
+        Ok(match self.truth(goal, RuleSet::default(), progress)? {
             Truth::False(disproof) => disproof.evidence(false),
             _ => false_step.map_or(Evidence::None, |disproof| disproof.evidence(true)),
         })
@@ -186,7 +186,7 @@ impl Prover {
             Err(stuck) => stuck,
         };
         let mut error = self.describe_stuck(&stuck, hints, place);
-        Ok(match self.truth(goal, permitted.rules.has(Rule::Rsp), progress)? {
+        Ok(match self.truth(goal, permitted.rules, progress)? {
             Truth::True(theorem) if theorem.rules().without(permitted.rules).is_empty() => {
                 Attempt::Done(Derived { theorem, lemmas: Vec::new() })
             }
@@ -235,20 +235,28 @@ impl Prover {
         })
     }
 
-    /// Unless the proof itself may be wanted, this only improves a message, and so explores few states.
-    fn truth(&mut self, goal: Goal, is_proof_wanted: bool, progress: &dyn Progress) -> Result<Truth> {
+    /// A proof by the `named` rules is preferred. Unless RSP is among them, this serves a message, and so explores
+    /// few states.
+    fn truth(&mut self, goal: Goal, named: RuleSet, progress: &dyn Progress) -> Result<Truth> {
         if goal.sides.iter().any(|&side| self.kernel.terms.has_variable(side)) {
             return Ok(
                 super::instances::counterexample(&mut self.kernel, goal).map_or(Truth::Unknown(None), Truth::False)
             );
         }
         let states = self.kernel.terms.budget.states;
-        if !is_proof_wanted {
+        if !named.has(Rule::Rsp) {
             self.kernel.terms.budget.states = states.min(STATES_FOR_DIAGNOSIS);
         }
         let mut linearizer =
             Linearizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
-        let decision = equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted);
+        let is_named = |theorem: &Theorem| theorem.rules().without(named).is_empty();
+        let mut decision = equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted);
+        if matches!(&decision, Ok(Decision::Equal(theorem)) if !is_named(theorem) && !theorem.rules().has(Rule::Rsp))
+            && let Ok(Decision::Equal(other)) = equivalence::decide(&mut linearizer, goal.sides, goal.rooted)
+            && is_named(&other)
+        {
+            decision = Ok(Decision::Equal(other));
+        }
         self.kernel.terms.budget.states = states;
         Ok(match decision {
             Ok(Decision::Equal(theorem)) => Truth::True(theorem),

@@ -197,3 +197,9 @@ fn a_lemma_may_share_its_name_with_a_law() {
         "lemma Law: 0 | 0 = 0 by S3; lemma Law1: {} |> 0 = 0 by TRes5; lemma l: {} |> (0 | 0) = 0 by Law1, S3;";
     check(script, &[]).expect(0, "3 proved");
 }
+
+#[test]
+fn a_step_by_rsp_is_proved_although_fold_would_do() {
+    let script = "net Loop = ({}, a).Loop; lemma l: Loop = rec X . ({}, a).X by RSP, Unfold;";
+    check(script, &[]).expect(0, "by Unfold, RSP*");
+}
