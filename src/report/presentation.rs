@@ -258,15 +258,18 @@ impl Presenter<'_> {
 
     fn proof(&self, name: String, chain: &Chain) -> Proof {
         let start = self.printer.term(chain.start);
-        // Two terms that differ only by unfolding a name may be printed alike.
-        let mut steps: Vec<Step> = Vec::new();
+        // Two terms that differ only by unfolding a definition may be printed alike.
+        let (mut steps, mut unshown): (Vec<Step>, Option<Reason>) = (Vec::new(), None);
         for line in &chain.lines {
             let term = self.printer.term(line.term);
-            let previous = steps.last().map_or(&start, |step| &step.term);
-            if term != *previous || !line.reason.is_free() {
-                steps.push(self.step(term, &line.reason));
+            let reason = unshown.take().map_or_else(|| line.reason.clone(), |earlier| earlier.and(&line.reason));
+            if term == *steps.last().map_or(&start, |step| &step.term) {
+                unshown = Some(reason).filter(|reason| !reason.is_free());
+            } else {
+                steps.push(self.step(term, &reason));
             }
         }
+        steps.extend(unshown.map(|reason| self.step(self.printer.term(chain.end()), &reason)));
         let has_variable = chain.terms().any(|term| self.printer.terms().has_variable(term));
         Proof {
             name,

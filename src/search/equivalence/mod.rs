@@ -45,6 +45,7 @@ pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted
     }
     // A head normal form that took a derived rule is too large to be found axiom by axiom.
     let mut heads = vec![linearizer.head_normal_form(sides[0])?, linearizer.head_normal_form(sides[1])?];
+    linearizer.require_faultless(heads[0].right())?;
     heads.retain(|head| head.rules().iter().any(|rule| rule.entry().origin == Origin::Derived));
     let permitted = Permitted { rules: RuleSet::all().without(RuleSet::laws()), lemmas: Vec::new() };
     match (Directed { permitted: &permitted, heads: &heads, ..by_names }).prove(linearizer.kernel, equation) {

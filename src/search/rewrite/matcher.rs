@@ -57,7 +57,7 @@ impl<'p> Matcher<'_, '_> {
         }
         match pattern {
             Pattern::Variable(index) if self.is_name(*index) => {
-                let names = view.nodes(class).iter().filter(|node| matches!(node.op, Op::Name(_)));
+                let names = view.nodes(class).iter().filter(|node| node.op.is_defined());
                 names
                     .filter_map(|node| self.bind(*index, Bound::Value(self.world.term(node.id).into()), state.clone()))
                     .collect()
@@ -215,7 +215,7 @@ impl<'p> Matcher<'_, '_> {
         let view = self.view;
         view.nodes(class).iter().any(|node| match pattern {
             Pattern::Node(op, _) => node.op == *op,
-            Pattern::Variable(_) => matches!(node.op, Op::Name(_)),
+            Pattern::Variable(_) => node.op.is_defined(),
             Pattern::Call(function, parts) => parameters(&self.world.kernel.terms, *function, node.op)
                 .is_some_and(|values| !self.values(parts, &values, state.clone()).is_empty()),
             _ => !self.term(pattern, class, state.clone()).is_empty(),

@@ -97,7 +97,7 @@ impl Binding<'_> {
         let mut summands = terms.summands(sum);
         let position = match sort {
             // The newest name first: it is the likeliest to hold the others.
-            Some(VariableSort::ProcName) => summands.iter().rposition(|&part| matches!(terms.op(part), Op::Name(_))),
+            Some(VariableSort::ProcName) => summands.iter().rposition(|&part| terms.op(part).is_defined()),
             _ if !is_sum => None,
             Some(VariableSort::Proc) => return independent_halves(terms, sum),
             Some(_) => return Some(terms.halves(sum)),

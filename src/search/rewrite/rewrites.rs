@@ -130,7 +130,7 @@ impl<'k> Searcher<Node, World<'k>> for Handle {
 
 fn could_start(world: &World<'_>, pattern: &Pattern, sorts: &[VariableSort], op: Op) -> bool {
     match pattern {
-        Pattern::Variable(index) => sorts[*index] != VariableSort::NetName || matches!(op, Op::Name(_)),
+        Pattern::Variable(index) => sorts[*index] != VariableSort::NetName || op.is_defined(),
         Pattern::Exactly(_) | Pattern::SumOver(..) => false,
         // `t` matches `t + 0`.
         Pattern::Node(Op::Sum, parts) => op == Op::Sum || parts.iter().any(|part| matches!(part, Pattern::Variable(_))),

@@ -215,7 +215,7 @@ impl<'a> Expander<'a> {
             }
         }
         match self.tools.kernel.terms.op(term) {
-            Op::Name(_) | Op::Generated(_) => optional(self.tools.kernel.definition(term)),
+            op if op.is_defined() => optional(self.tools.kernel.definition(term)),
             Op::Deploy(_) => self.node(term),
             Op::Rec => self.recursion(term),
             Op::Local(_) => self.reduction(term),
