@@ -3,6 +3,7 @@
 use super::derivation::Detail;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
+use super::state::structured;
 use super::{Page, text};
 use crate::report::print::Printer;
 use crate::script::{Evidence, Prover, Verdict};
@@ -23,6 +24,8 @@ pub struct LemmaRecord {
     status: &'static str,
     rules: Vec<String>,
     rules_not_in_paper: Vec<&'static str>,
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    values: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     topologies: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -68,6 +71,11 @@ impl LemmaRecord {
                 .iter()
                 .filter(|rule| !rule.is_in_paper())
                 .map(|rule| rule.name())
+                .collect(),
+            values: verdict
+                .values
+                .iter()
+                .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))
                 .collect(),
             topologies: verdict.topologies.as_ref().map(|(all, _)| all.to_string()),
             failing_topologies: verdict.topologies.as_ref().map(|(_, failing)| failing.to_string()),

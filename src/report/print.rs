@@ -267,7 +267,10 @@ impl<'a> Printer<'a> {
                 format!("{name} = {value}")
             }
         };
-        let bindings: Vec<String> = spelling.variables.iter().zip(closure.values.iter()).map(binding).collect();
+        let mut variables: Vec<_> = spelling.variables.iter().zip(closure.values.iter()).collect();
+        // A variable that hides a declared name would capture it in the values after it.
+        variables.sort_by_key(|((name, _), _)| self.signature().taken.contains(name));
+        let bindings: Vec<String> = variables.into_iter().map(binding).collect();
         let text = match bindings[..] {
             [] => format!("({})", on_one_line(&spelling.text)),
             _ => format!("(let {} in {})", bindings.join(", "), on_one_line(&spelling.text)),

@@ -86,6 +86,22 @@ pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evide
 
 /// What follows the lemma's name.
 pub fn remark(verdict: &Verdict, explain: bool) -> String {
+    let names: Vec<&str> = verdict.values.iter().map(|(name, _)| &**name).collect();
+    let scope = match verdict.status {
+        _ if names.is_empty() => return result(verdict, explain),
+        Status::Proved => {
+            let shown = if explain { format!(" (shown for {})", verdict.values_text) } else { String::new() };
+            format!("for {} of {}{shown}", counted(verdict.instances, "value"), names.join(", "))
+        }
+        _ => format!("for {}", verdict.values_text),
+    };
+    match result(verdict, explain) {
+        result if result.is_empty() => scope,
+        result => format!("{scope}: {result}"),
+    }
+}
+
+fn result(verdict: &Verdict, explain: bool) -> String {
     let marked = |(name, rules): (&str, RuleSet)| {
         format!("{name}{}", if rules.iter().all(|rule| rule.is_in_paper()) { "" } else { "*" })
     };

@@ -218,8 +218,19 @@ impl Context<'_> {
                 "give the sort of the result: `fun f(x: S): T = ...`".to_owned()
             }
             (_, Token::Fixed(";" | ")")) if wants("in") => "a `let` goes on with `in`: `let x = 1 in ...`".to_owned(),
-            (_, Token::Fixed("in")) if wants("==") && !wants("in") => {
-                "membership is written `has(set, member)`".to_owned()
+            (_, Token::Fixed("in")) if wants(":") && !wants(",") => {
+                "a variable ranges over a sort: write `x: Sort`, and test `has(set, x)`".to_owned()
+            }
+            (_, Token::Fixed("in")) => "membership is written `has(set, member)`".to_owned(),
+            (Some(Token::Name(word)), _) if &**word == "if" => "a choice is written `if(condition, a, b)`".to_owned(),
+            (Some(Token::Name(word)), Token::Name(_)) if ["exists", "par"].contains(&&**word) => {
+                format!("a variable needs a sort: `{word} x: Sort . ...`")
+            }
+            (Some(Token::Name(_)), Token::Fixed("[")) => {
+                "a map is read with `get(map, key)`, and a list with `head` and `tail`".to_owned()
+            }
+            (Some(Token::Name(_)), Token::Fixed(":")) if wants(")") && wants(",") => {
+                "arguments go by position; `record + {field: value}` sets a field by name".to_owned()
             }
             (_, Token::Fixed("|" | "||")) if self.in_braces(index) => {
                 "a set is built with `{e for x: Sort if condition}`".to_owned()

@@ -97,6 +97,9 @@ impl Prover {
             verdict = Verdict { lemmas: verdict.lemmas, instances: verdict.instances, ..Verdict::new(lemma) };
             verdict.values =
                 lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
+            let spelled =
+                |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
+            verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
             let outcome = self.check_instance(index, &values, progress, &mut verdict);
             progress.finish();
             if let Err(stop) = &outcome {

@@ -67,6 +67,8 @@ pub struct Verdict {
     pub evidence: Evidence,
     /// The data variables of the claim, with the values that the evidence is about.
     pub values: Vec<(Arc<str>, Value)>,
+    /// The same as text: `x = 1, l = A`.
+    pub values_text: String,
     /// How many choices of values were proved.
     pub instances: usize,
     /// For a refinement claim: the topologies that meet `under`, and those of them that fail.
@@ -81,6 +83,7 @@ impl Verdict {
         Verdict {
             name: (*lemma.name).into(),
             values: Vec::new(),
+            values_text: String::new(),
             instances: 0,
             file: lemma.name_span.file,
             status: Status::Unproved,

@@ -8,12 +8,14 @@ mod diagnostics;
 mod docs;
 mod explanations;
 mod exports;
+mod faults;
 #[cfg(unix)]
 mod files;
 mod input_forms;
 #[cfg(target_os = "linux")]
 mod memory;
 mod proofs;
+mod protocols;
 mod sizes;
 
 use serde_json::Value;

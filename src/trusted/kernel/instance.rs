@@ -1,7 +1,7 @@
 //! Instances of axioms: the meaning of each function of the pattern language.
 
 use super::{conditions, require};
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::rules::{Argument, Axiom, Function, Pattern, VariableSort};
 use crate::trusted::term::{Action, Address, Constraint, Kind, Literal, Message, Op, Term, Terms};
 use smallvec::SmallVec;
@@ -93,7 +93,12 @@ fn apply(terms: &mut Terms, function: Function, inputs: &[Outcome]) -> Result<Ou
         (Function::WellFormed, [only], _) => Truth(*only != IllFormed),
         (Function::Union, _, None) => IllFormed,
         (Function::Outside, [List(list)], _) => {
-            let all = terms.signature.list(&terms.signature.every_message())?;
+            let all = terms.signature.list(&terms.signature.every_message()).map_err(|stop| match stop {
+                Stop::Limit(error) => Stop::Limit(Box::new(
+                    error.help("Dep0 lists every message; expand a closed network with `by Step`, or without `by`"),
+                )),
+                other => other,
+            })?;
             List(all.into_iter().filter(|other| lacks(list, other)).collect())
         }
         (Function::Hidden, &[Value(Argument::Action(action)), Value(Argument::Address(hidden))], _) => {

@@ -84,6 +84,11 @@ impl Checker<'_> {
                 let error = Diagnostic::error("a node needs an address").at(span, "no address follows this");
                 self.error(error.help("write `[[P]]@A`"))
             }
+            Expr::Prefix(head, _) if matches!(tree.expr(*head), Expr::Deploy(..)) => {
+                let error =
+                    Diagnostic::error("a node cannot stand before `.`").at(tree.span(*head), "the node ends here");
+                self.error(error.help("an address that is read from a field needs brackets: `[[P]]@(s.me)`"))
+            }
             Expr::Prefix(head, body) => {
                 let body = self.term(*body, Place { guarded: place.binders, has_prefix: true, ..place });
                 self.prefix(*head, body, place.kind)
@@ -110,7 +115,12 @@ impl Checker<'_> {
                     _ => (Op::CommunicationMerge, "`|`"),
                 };
                 self.require(Kind::Network, symbol, *at, place)?;
-                Some(Template::Plain(op, vec![self.term(*left, operand), self.term(*right, operand)]))
+                let (first, before) = (self.term(*left, operand), self.errors.len());
+                let second = self.term(*right, operand);
+                for error in before..self.errors.len() {
+                    self.blame_earlier_binder(error, &[*left], symbol.trim_matches('`'), *right);
+                }
+                Some(Template::Plain(op, vec![first, second]))
             }
             Expr::Deploy(process, address) => {
                 self.require(Kind::Network, "a node", span, place)?;
@@ -144,39 +154,40 @@ impl Checker<'_> {
             let before = self.errors.len();
             summands.push(self.term(part, place));
             for error in before..self.errors.len() {
-                self.blame_earlier_sum(error, &parts[..index], part);
+                self.blame_earlier_binder(error, &parts[..index], "+", part);
             }
         }
         summands
     }
 
-    /// If the error is about an unknown name that an earlier summand binds, says where that binder ends.
-    fn blame_earlier_sum(&mut self, error: usize, earlier: &[ExprId], part: ExprId) {
+    /// If the error is about an unknown name that an earlier operand binds, says where that binder ends.
+    fn blame_earlier_binder(&mut self, error: usize, earlier: &[ExprId], operator: &str, part: ExprId) {
         let Some(span) = self.errors[error].span().filter(|_| self.errors[error].message.starts_with("unknown")) else {
             return;
         };
         let name = self.sources.text(span);
         let binds = |&summand: &ExprId| match self.tree.expr(summand) {
-            Expr::Binder(Binder::Sum, variables, body) => variables
-                .iter()
-                .any(|variable| *variable.name.text == *name)
-                .then(|| (self.tree.span(summand), self.tree.span(*body))),
+            Expr::Binder(binder @ (Binder::Sum | Binder::Par), variables, body) => {
+                let word = if *binder == Binder::Sum { "sum" } else { "par" };
+                let is_bound = variables.iter().any(|variable| *variable.name.text == *name);
+                is_bound.then(|| (word, self.tree.span(summand), self.tree.span(*body)))
+            }
             _ => None,
         };
-        let Some((sum, body)) = earlier.iter().rev().find_map(binds) else { return };
+        let Some((word, sum, body)) = earlier.iter().rev().find_map(binds) else { return };
         let binder = self.sources.text(Span { end: body.start, ..sum }).trim_end_matches(['(', ' ', '\n']);
         let summands =
             self.sources.text(Span { start: sum.start + binder.len() as u32, ..sum }.to(self.tree.span(part))).trim();
         let is_short = summands.len() < 60
             && !summands.contains('\n')
             && summands.matches('(').count() == summands.matches(')').count();
-        self.errors[error] = Diagnostic::error(format!("`{name}` is not in scope here: `sum` ends before `+`"))
-            .at(span, "outside the `sum`")
-            .at(sum, "the `sum` covers only this")
-            .help(format!(
-                "put the summands in brackets: `{binder} ({})`",
-                if is_short { summands } else { "... + ..." }
-            ));
+        let inside = if is_short { summands.to_owned() } else { format!("... {operator} ...") };
+        let operands = if operator == "+" { "summands" } else { "operands" };
+        let message = format!("`{name}` is not in scope here: `{word}` ends before `{operator}`");
+        self.errors[error] = Diagnostic::error(message)
+            .at(span, format!("outside the `{word}`"))
+            .at(sum, format!("the `{word}` covers only this"))
+            .help(format!("put the {operands} in brackets: `{binder} ({inside})`"));
     }
 
     /// The variables and the body of a `sum` or a `par`.
