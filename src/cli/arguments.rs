@@ -87,6 +87,10 @@ pub struct Size {
     /// Give up after N states
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STATES as u32, value_parser = clap::value_parser!(u32).range(1..=1 << 30))]
     pub max_states: u32,
+
+    /// Use up to N threads; the output is the same for any N [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
 }
 
 #[derive(Args)]

@@ -10,7 +10,7 @@ use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{dot, latex};
-use crate::script::{Prover, Settings, Status, Verdict, unknown_lemma};
+use crate::script::{Plan, Prover, Settings, Status, Verdict, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
 use crate::support::wording::closest;
@@ -23,7 +23,8 @@ use unicode_normalization::UnicodeNormalization;
 
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
-        Settings { budget: Budget { states: self.max_states as usize, memory: memory.max_memory }, keeps_proofs }
+        let budget = Budget { states: self.max_states as usize, memory: memory.max_memory };
+        Settings { budget, keeps_proofs, plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() } }
     }
 }
 
@@ -89,7 +90,7 @@ pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Out
         let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
         let asked: Vec<usize> =
             prover.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
-        match prover.verify(&asked, &bytes) {
+        match prover.verify(&asked, &bytes, terminal) {
             Ok(verdicts) => {
                 reporter.begin(&file, &prover, false);
                 verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut prover, &mut verdict));
@@ -207,7 +208,7 @@ impl<'a> Reporter<'a> {
         match self.format {
             CheckFormat::Text => self.output.print(&text::verdict(prover, verdict, self.explain, self.terminal.look)),
             CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(prover, verdict, self.explain)),
-            CheckFormat::Dot => self.output.print(&dot::lemma(&prover.kernel, verdict, *number)),
+            CheckFormat::Dot => self.output.print(&dot::lemma(prover, verdict, *number)),
             CheckFormat::Latex => self.output.print(&latex::lemma(prover, verdict, self.explain)),
         }
         self.diagnostics(file, &prover.sources, &verdict.diagnostics);

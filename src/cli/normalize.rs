@@ -18,7 +18,7 @@ use crate::trusted::theory::{Extras, Input};
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
     let budget = Budget { memory: options.memory.max_memory, ..Budget::default() };
-    let settings = Settings { budget, keeps_proofs: options.explain.is_some() };
+    let settings = Settings { budget, keeps_proofs: options.explain.is_some(), ..Settings::default() };
     let Some(mut prover) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
     let theorem = match prover.expand(terminal) {
         Ok(theorem) => theorem,

@@ -7,7 +7,7 @@ use crate::support::progress::Progress;
 use crate::support::wording::grouped;
 use crate::trusted::source::Sources;
 use clap::{ColorChoice, ValueEnum};
-use indicatif::ProgressBar;
+use indicatif::{HumanDuration, ProgressBar};
 use std::cell::{Cell, RefCell};
 use std::io::{IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -118,6 +118,15 @@ impl Progress for Terminal {
                 String::new()
             };
             format!("{} states, {} transitions{rate}", grouped(states), grouped(transitions))
+        });
+    }
+
+    fn report_topologies(&self, done: usize, all: usize) {
+        // These are far apart, so each is shown.
+        self.reports.set(0);
+        self.update("checking", |seconds| {
+            let left = Duration::from_secs_f64(seconds * (all - done) as f64 / done as f64);
+            format!("{} of {} topologies, about {} left", grouped(done), grouped(all), HumanDuration(left))
         });
     }
 

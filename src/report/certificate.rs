@@ -14,7 +14,7 @@ use crate::trusted::term::{
     Action, Address, Constraint, Family, FxIndexSet, Instance, Label, Literal, Message, MessageSet, Op, System, Term,
     Value,
 };
-use crate::trusted::topology::{Set, Space};
+use crate::trusted::topology::{Set, Space, Topology};
 use rustc_hash::FxHashMap;
 use std::hash::Hash;
 
@@ -85,6 +85,12 @@ impl Encoder<'_> {
     }
 
     /// `pairs` are the terms of the obligations, if there are any.
+    fn topology(&self, topology: &Topology) -> EvidenceRecord {
+        EvidenceRecord::Topology(
+            topology.links().iter().map(|link| (self.address(link.from), self.address(link.to))).collect(),
+        )
+    }
+
     fn evidence(&mut self, evidence: &Evidence, pairs: &[(Term, Term)]) -> Option<EvidenceRecord> {
         Some(match evidence {
             Evidence::None => return None,
@@ -104,10 +110,9 @@ impl Encoder<'_> {
                 }
                 EvidenceRecord::Obligations { obligations, expansions }
             }
-            Evidence::Failure(counterexample) => {
-                let links = counterexample.failure.topology().links().iter();
-                EvidenceRecord::Topology(links.map(|link| (self.address(link.from), self.address(link.to))).collect())
-            }
+            Evidence::Failure(counterexample) => self.topology(counterexample.failure.topology()),
+            Evidence::Property(evidence) if let Some((_, topology)) = &evidence.failing => self.topology(topology),
+            Evidence::Property(_) | Evidence::Surveyed(_) => EvidenceRecord::Evaluation,
         })
     }
 

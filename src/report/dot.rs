@@ -4,9 +4,7 @@ use super::changes;
 use super::failure::FailureView;
 use super::moves::MoveView;
 use crate::report::layout::fit_prose;
-use crate::report::print::Printer;
-use crate::script::{Evidence, Verdict};
-use crate::trusted::kernel::Kernel;
+use crate::script::{Prover, Verdict};
 use sha2::{Digest, Sha256};
 
 pub const OPENING: &str = "digraph check {\n  node [fontname=\"Helvetica\"];\n  edge [fontname=\"Helvetica\", fontsize=11];\n  fontname=\"Helvetica\";\n";
@@ -43,20 +41,18 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// A cluster for a lemma with a failing topology, and a plain box for any other.
-pub fn lemma(kernel: &Kernel, verdict: &Verdict, number: usize) -> String {
+pub fn lemma(prover: &Prover, verdict: &Verdict, number: usize) -> String {
     let heading = format!("{}: {}", verdict.name, verdict.status.name());
-    let Evidence::Failure(counterexample) = &verdict.evidence else {
+    let Some(view) = FailureView::of(prover, &verdict.evidence) else {
         return format!("  lemma{number} [shape=note, label={}];\n", quoted(&heading));
     };
-    let printer = Printer::brief(&kernel.terms);
-    let view = FailureView::new(&printer, counterexample);
     let mut out = format!(
         "  subgraph cluster_{number} {{\n    label={};\n",
-        quoted(&format!("{heading}; {}", super::text::remark(verdict, false)))
+        quoted(&format!("{heading}; {}", super::text::remark(prover, verdict, false)))
     );
     out += &format!("    subgraph cluster_{number}_topology {{\n      label=\"topology\";\n");
     let id = |address: &str| quoted(&format!("{number} at {address}"));
-    for address in &kernel.terms.signature.addresses {
+    for address in &prover.kernel.terms.signature.addresses {
         out += &format!("      {} [shape=circle, label={}];\n", id(address), quoted(address));
     }
     out.extend(view.topologies.topology.iter().map(|(from, to)| format!("      {} -> {};\n", id(from), id(to))));
@@ -82,7 +78,16 @@ fn run(view: &FailureView, lemma: usize) -> String {
         let closes_loop = !cycle.is_empty() && index + 1 == moves.len();
         let target = if closes_loop { moves.len() - cycle.len() } else { index + 1 };
         if !closes_loop {
-            out += &node(target, if is_small { step.state.parts() } else { changes::lines(&step.changes) });
+            out += &node(
+                target,
+                if is_small {
+                    step.state.parts()
+                } else if step.changes.is_empty() {
+                    vec!["the same state".to_owned()]
+                } else {
+                    changes::lines(&step.changes)
+                },
+            );
         }
         let style = if index < view.run.len() { "" } else { ", style=dashed" };
         out += &format!(
@@ -92,9 +97,10 @@ fn run(view: &FailureView, lemma: usize) -> String {
     }
     let deadlock =
         view.ending.as_ref().filter(|ending| ending.kind == "deadlock").map_or("", |_| " The run ends in a deadlock.");
+    let reads: String = view.fault.lines().iter().map(|line| format!(" {line}.")).collect();
     out += &format!(
         "      fault{lemma} [shape=note, color=red, label={}];\n",
-        wrapped(&format!("{}{deadlock}", view.fault.text))
+        wrapped(&format!("{}{reads}{deadlock}", view.fault.text))
     );
     out + &format!(
         "      run{lemma}_{0} [color=red];\n      run{lemma}_{0} -> fault{lemma} [color=red, style=dotted, arrowhead=none];\n",

@@ -1,12 +1,14 @@
-//! Telling how a refinement fails.
+//! A run into a failure, and how that of a refinement is told.
 
 use super::Page;
 use super::moves::{MoveView, is_shown, write_moves, write_parts};
 use super::print::Printer;
+use super::property::PartView;
 use super::state::StateView;
 use super::topologies::TopologiesView;
+use crate::script::{Evidence, Prover};
 use crate::search::refinement::Counterexample;
-use crate::search::refinement::run::{Fault, FaultKind, Move, Run};
+use crate::search::refinement::run::{Ending, Fault, FaultKind, Move, Run};
 use crate::trusted::term::{Constraint, Term};
 use crate::trusted::topology::Topology;
 use serde::Serialize;
@@ -15,6 +17,9 @@ use serde::Serialize;
 pub struct FailureView {
     #[serde(flatten)]
     pub topologies: TopologiesView,
+    /// The sentence that leads to the start.
+    #[serde(skip)]
+    pub introduction: String,
     pub start: StateView,
     pub run: Vec<MoveView>,
     pub fault: FaultView,
@@ -24,8 +29,13 @@ pub struct FailureView {
 #[derive(Serialize)]
 pub struct FaultView {
     pub kind: &'static str,
-    pub action: String,
+    /// For a refinement.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub action: Option<String>,
     pub text: String,
+    /// For a formula.
+    #[serde(flatten)]
+    pub part: Option<PartView>,
 }
 
 #[derive(Serialize)]
@@ -35,6 +45,11 @@ pub struct EndingView {
     pub approach: Vec<MoveView>,
     #[serde(rename = "loop")]
     pub cycle: Vec<MoveView>,
+    #[serde(skip)]
+    pub text: &'static str,
+    /// For a formula: why its goal is not met at the end.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fault: Option<FaultView>,
 }
 
 struct Teller<'a> {
@@ -43,50 +58,57 @@ struct Teller<'a> {
 }
 
 impl FailureView {
-    pub fn new(printer: &Printer<'_>, counterexample: &Counterexample) -> FailureView {
+    fn new(printer: &Printer<'_>, counterexample: &Counterexample) -> FailureView {
         let Counterexample { failure, run: Run { moves, fault, ending }, topologies } = counterexample;
         let teller = Teller { printer, topology: failure.topology() };
+        let topologies = TopologiesView::new(printer, Some(topologies), failure.topology());
+        let start = if moves.is_empty() { "It fails at once, in" } else { "A shortest run on it starts from" };
         FailureView {
-            topologies: TopologiesView::new(printer, topologies, failure.topology()),
+            introduction: format!("{} {start}", topologies.introduction()),
+            topologies,
             start: StateView::new(printer, failure.claim().left),
             run: teller.moves(moves, 0, failure.claim().right),
             fault: teller.fault(fault),
-            ending: ending.as_ref().map(|ending| EndingView {
-                kind: match ending.cycle[..] {
-                    _ if ending.is_deadlock => "deadlock",
-                    [] => "stable",
-                    _ => "loop",
-                },
-                approach: teller.moves(&ending.approach, moves.len(), fault.specification),
-                cycle: teller.moves(&ending.cycle, moves.len() + ending.approach.len(), fault.specification),
-            }),
+            ending: ending.as_ref().map(|ending| teller.ending(ending, moves.len(), fault.specification)),
+        }
+    }
+
+    /// That of a refinement or of a formula, if the evidence has a run.
+    pub fn of(prover: &Prover, evidence: &Evidence) -> Option<FailureView> {
+        let printer = Printer::brief(&prover.kernel.terms);
+        match evidence {
+            Evidence::Failure(counterexample) => Some(FailureView::new(&printer, counterexample)),
+            Evidence::Property(evidence) => super::property::view(&printer, &prover.sources, evidence),
+            _ => None,
         }
     }
 
     pub fn write(&self, page: &mut Page, indent: usize) {
         self.topologies.write_formula(page, indent);
-        let start = if self.run.is_empty() { "It fails at once, in" } else { "A shortest run on it starts from" };
-        page.prose(indent, "", &format!("{} {start}", self.topologies.introduction()));
+        page.prose(indent, "", &self.introduction);
         write_parts(page, indent, &self.start.parts());
         write_moves(page, indent, &self.run);
-        page.prose(indent, "", &self.fault.text);
+        self.fault.write(page, indent);
         let Some(ending) = &self.ending else { return };
         if !ending.approach.is_empty() {
             page.line(indent, "It can go on:");
             write_moves(page, indent, &ending.approach);
         }
-        page.line(indent, ending.conclusion());
+        page.line(indent, ending.text);
         write_moves(page, indent, &ending.cycle);
+        ending.fault.iter().for_each(|fault| fault.write(page, indent));
     }
 }
 
-impl EndingView {
-    pub fn conclusion(&self) -> &'static str {
-        match self.kind {
-            "loop" => "It ends in this loop:",
-            "deadlock" => "It ends there, in a deadlock.",
-            _ => "There it has no tau step left, only other actions.",
-        }
+impl FaultView {
+    /// The values that were read from nodes.
+    pub fn lines(&self) -> Vec<String> {
+        self.part.iter().flat_map(PartView::lines).collect()
+    }
+
+    fn write(&self, page: &mut Page, indent: usize) {
+        page.prose(indent, "", &self.text);
+        write_parts(page, indent, &self.lines());
     }
 }
 
@@ -99,6 +121,17 @@ impl Teller<'_> {
             views.push(MoveView { number: before + index + 1, specification, ..self.step(step) });
         }
         views
+    }
+
+    fn ending(&self, ending: &Ending, before: usize, specification: Term) -> EndingView {
+        let (kind, text) = match ending.cycle[..] {
+            _ if ending.is_deadlock => ("deadlock", "It ends there, in a deadlock."),
+            [] => ("stable", "There it has no tau step left, only other actions."),
+            _ => ("loop", "It ends in this loop:"),
+        };
+        let approach = self.moves(&ending.approach, before, specification);
+        let cycle = self.moves(&ending.cycle, before + ending.approach.len(), specification);
+        EndingView { kind, approach, cycle, text, fault: None }
     }
 
     fn step(&self, step: &Move) -> MoveView {
@@ -140,6 +173,6 @@ impl Teller<'_> {
                 ("step_not_matched", format!("Here the right side, {right}, can do {label}, and {reason}."))
             }
         };
-        FaultView { kind, action, text }
+        FaultView { kind, action: Some(action), text, part: None }
     }
 }

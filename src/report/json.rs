@@ -6,10 +6,11 @@ use super::failure::FailureView;
 use super::state::structured;
 use super::{Page, text};
 use crate::report::print::Printer;
-use crate::script::{Evidence, Prover, Verdict};
+use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::diagnostic::{Diagnostic, Severity};
 use crate::trusted::source::Sources;
 use serde::Serialize;
+use serde_json::{Map, Value as Json};
 
 #[derive(Default, Serialize)]
 pub struct Document {
@@ -31,6 +32,15 @@ pub struct LemmaRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     failing_topologies: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    failing_is_lower_bound: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    symmetry: Option<SymmetryRecord>,
+    /// For a lemma with data variables: how many choices of values are proved, and the first that is not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    instances_proved: Option<usize>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    values: Map<String, Json>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Witness>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
@@ -41,6 +51,13 @@ pub struct LemmaRecord {
 enum Witness {
     Difference(DifferenceView),
     Run(FailureView),
+    Example(FailureView),
+}
+
+#[derive(Serialize)]
+struct SymmetryRecord {
+    classes: usize,
+    addresses: Vec<Vec<String>>,
 }
 
 #[derive(Serialize)]
@@ -61,6 +78,8 @@ impl LemmaRecord {
             text::proof(&mut page, 0, prover, verdict, detail);
         }
         let printer = Printer::brief(&prover.kernel.terms);
+        let counts = verdict.topologies.as_ref();
+        let values = verdict.values.iter().filter(|_| verdict.status != Status::Proved);
         LemmaRecord {
             name: verdict.name.to_string(),
             file: prover.sources.file(verdict.file).name.clone(),
@@ -72,6 +91,7 @@ impl LemmaRecord {
                 .filter(|rule| !rule.is_in_paper())
                 .map(|rule| rule.name())
                 .collect(),
+<<<<<<< HEAD
             values: verdict
                 .values
                 .iter()
@@ -79,12 +99,26 @@ impl LemmaRecord {
                 .collect(),
             topologies: verdict.topologies.as_ref().map(|(all, _)| all.to_string()),
             failing_topologies: verdict.topologies.as_ref().map(|(_, failing)| failing.to_string()),
+=======
+            topologies: counts.map(|counts| counts.all.to_string()),
+            failing_topologies: counts.map(|counts| counts.failing.to_string()),
+            failing_is_lower_bound: counts.and_then(|counts| counts.is_lower_bound.then_some(true)),
+            symmetry: counts
+                .and_then(|counts| counts.symmetry.clone())
+                .map(|(classes, addresses)| SymmetryRecord { classes, addresses }),
+            instances_proved: (!verdict.values.is_empty()).then_some(verdict.instances),
+            values: values
+                .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))
+                .collect(),
+>>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
             witness: match &verdict.evidence {
                 Evidence::Difference { sides, inequality, instance, is_about_step } => Some(Witness::Difference(
                     DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step),
                 )),
-                Evidence::Failure(counterexample) => Some(Witness::Run(FailureView::new(&printer, counterexample))),
-                _ => None,
+                Evidence::Property(evidence) if evidence.failing.is_none() => {
+                    FailureView::of(prover, &verdict.evidence).map(Witness::Example)
+                }
+                evidence => FailureView::of(prover, evidence).map(Witness::Run),
             },
             explanation: (!page.text.is_empty()).then_some(page.text),
         }

@@ -36,7 +36,7 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
         "\\subsection*{{{}: {}}}\n{}\\par\\medskip\n",
         text(&verdict.name),
         verdict.status.name(),
-        text(&super::text::remark(verdict, explain))
+        text(&super::text::remark(prover, verdict, explain))
     );
     match &mut verdict.evidence {
         Evidence::Equation { steps, rooted, .. } if let Some(detail) = detail => {
@@ -55,7 +55,7 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
         }
         evidence if explain || verdict.status != Status::Proved => {
             let mut page = Page::new(WITNESS_WIDTH);
-            super::text::witness(&mut page, 0, &prover.kernel, evidence);
+            super::text::witness(&mut page, 0, prover, evidence);
             out.extend(
                 page.text
                     .lines()

@@ -21,6 +21,7 @@ mod obligations;
 mod page;
 mod presentation;
 pub mod print;
+mod property;
 mod shortcut;
 mod state;
 pub mod text;

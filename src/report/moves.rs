@@ -4,6 +4,7 @@ use super::Page;
 use super::changes::{self, Change};
 use super::print::Printer;
 use super::state::{StateView, nodes};
+use super::topologies::{link_names, links};
 use crate::search::story::Story;
 use crate::support::wording::{counted, listed};
 use crate::trusted::semantics::skeleton::{Shape, Skeleton};
@@ -34,6 +35,17 @@ pub struct MoveView {
     pub state: StateView,
     /// The right side after this step, if it has moved.
     pub specification: Option<String>,
+    /// If it is a change of topology.
+    #[serde(flatten)]
+    pub links: Option<LinksView>,
+}
+
+#[derive(Serialize)]
+pub struct LinksView {
+    pub links_down: Vec<(String, String)>,
+    pub links_up: Vec<(String, String)>,
+    /// All links that are up afterwards.
+    pub topology: Vec<(String, String)>,
 }
 
 /// Whether the move with this index is among those that are shown.
@@ -63,6 +75,44 @@ impl MoveView {
             changes: changes::between(printer, source, target),
             state: StateView::new(printer, target),
             specification: None,
+            links: None,
+        }
+    }
+
+    pub fn of_change(printer: &Printer<'_>, state: Term, before: &Topology, after: &Topology) -> MoveView {
+        let (before, topology) = (links(printer, before), links(printer, after));
+        let only = |own: &[(String, String)], other: &[(String, String)]| {
+            own.iter().filter(|link| !other.contains(link)).cloned().collect()
+        };
+        let links = LinksView { links_down: only(&before, &topology), links_up: only(&topology, &before), topology };
+        MoveView {
+            number: 0,
+            label: "Move".to_owned(),
+            action: "Move".to_owned(),
+            sender: None,
+            node: None,
+            received_by: Vec::new(),
+            in_range_but_not_listening: Vec::new(),
+            text: links.text(),
+            changes: Vec::new(),
+            state: StateView::new(printer, state),
+            specification: None,
+            links: Some(links),
+        }
+    }
+}
+
+impl LinksView {
+    fn text(&self) -> String {
+        let clause = |links: &[(String, String)], singular: &str, plural: &str| {
+            let names = link_names(links).0;
+            clause(&names, singular, plural)
+                .map(|clause| format!("{} {clause}", if names.len() == 1 { "link" } else { "links" }))
+        };
+        match (clause(&self.links_down, "breaks", "break"), clause(&self.links_up, "comes up", "come up")) {
+            (Some(down), Some(up)) => format!("The {down}, and the {up}"),
+            (Some(only), None) | (None, Some(only)) => format!("The {only}"),
+            (None, None) => "The topology stays as it is".to_owned(),
         }
     }
 }
@@ -137,7 +187,10 @@ impl Teller<'_> {
         let ignorers: Vec<String> = self.in_range(story.deaf).iter().map(|&address| self.with_state(address)).collect();
         clauses.extend(clause(&receivers, "receives it", "receive it"));
         clauses.extend(clause(&ignorers, "ignores it", "ignore it"));
-        if receivers.is_empty() && ignorers.is_empty() {
+        if receivers.is_empty()
+            && ignorers.is_empty()
+            && self.in_range(story.missed).iter().all(|&to| self.is_hidden(to))
+        {
             clauses.push("no node receives it".to_owned());
         }
         let is_in_range = self.in_range(story.receivers);

@@ -8,9 +8,9 @@ use super::obligations::Sheet;
 use super::presentation::present;
 use super::{Look, Page, fragment};
 use crate::report::print::{Notation, Printer};
-use crate::script::{Evidence, Prover, Status, Verdict};
-use crate::support::wording::{counted, grouped};
-use crate::trusted::kernel::{Kernel, Theorem};
+use crate::script::{Counts, Evidence, Prover, Status, Verdict};
+use crate::support::wording::{counted, grouped, listed};
+use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::RuleSet;
 use anstyle::AnsiColor;
 use num_bigint::BigUint;
@@ -28,7 +28,7 @@ pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail
     page.prose(
         0,
         &format!("{status:STATUS_WIDTH$}"),
-        format!("{}  {}", verdict.name, remark(verdict, explain)).trim_end(),
+        format!("{}  {}", verdict.name, remark(prover, verdict, explain)).trim_end(),
     );
     if look.color {
         let color = match verdict.status {
@@ -44,7 +44,7 @@ pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail
         proof(&mut page, DETAIL_INDENT, prover, verdict, detail);
     }
     if explain || verdict.status != Status::Proved {
-        witness(&mut page, DETAIL_INDENT, &prover.kernel, &verdict.evidence);
+        witness(&mut page, DETAIL_INDENT, prover, &verdict.evidence);
     }
     if page.text.len() > before {
         page.line(0, "");
@@ -62,6 +62,9 @@ pub fn proof(page: &mut Page, indent: usize, prover: &mut Prover, verdict: &mut 
         Evidence::Refinement(proof) => {
             Sheet::new(&mut prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
+        Evidence::Surveyed(_) => {
+            page.prose(indent, "", "The kernel checked the obligations part by part, and they were too many to keep.")
+        }
         _ => {}
     }
 }
@@ -73,18 +76,18 @@ pub fn derivation(page: &mut Page, prover: &mut Prover, name: &str, theorem: The
 }
 
 /// Writes nothing if the evidence is a proof.
-pub fn witness(page: &mut Page, indent: usize, kernel: &Kernel, evidence: &Evidence) {
-    let printer = Printer::brief(&kernel.terms);
+pub fn witness(page: &mut Page, indent: usize, prover: &Prover, evidence: &Evidence) {
+    let printer = Printer::brief(&prover.kernel.terms);
     match evidence {
         Evidence::Difference { sides, inequality, instance, is_about_step } => {
             DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(page, indent);
         }
-        Evidence::Failure(counterexample) => FailureView::new(&printer, counterexample).write(page, indent),
-        _ => {}
+        _ => FailureView::of(prover, evidence).iter().for_each(|view| view.write(page, indent)),
     }
 }
 
 /// What follows the lemma's name.
+<<<<<<< HEAD
 pub fn remark(verdict: &Verdict, explain: bool) -> String {
     let names: Vec<&str> = verdict.values.iter().map(|(name, _)| &**name).collect();
     let scope = match verdict.status {
@@ -102,28 +105,55 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
 }
 
 fn result(verdict: &Verdict, explain: bool) -> String {
+=======
+pub fn remark(prover: &Prover, verdict: &Verdict, explain: bool) -> String {
+>>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
     let marked = |(name, rules): (&str, RuleSet)| {
         format!("{name}{}", if rules.iter().all(|rule| rule.is_in_paper()) { "" } else { "*" })
     };
     let rules = rule_names(verdict.rules, MOST_RULES_NAMED).into_iter().map(marked);
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
-    let of = |all: &BigUint| {
-        format!("{} topolog{} held fixed", grouped(all), if *all == BigUint::from(1u8) { "y," } else { "ies, each" })
-    };
-    match (&verdict.evidence, &verdict.topologies) {
-        (Evidence::Failure(..), Some((all, failing))) => {
-            format!("refinement fails on {} of {}", grouped(failing), of(all))
-        }
+    let found = match (&verdict.evidence, &verdict.topologies) {
+        (Evidence::Property(_), Some(counts)) => format!("formula {}", tally_of(counts)),
         // Every expansion uses much the same rules, so they say little here.
-        (_, Some((all, _))) if explain && !by.is_empty() => {
-            format!("refinement holds on {} of {}, {by}", grouped(all), of(all))
+        (Evidence::Refinement(_) | Evidence::Surveyed(_), Some(counts)) if explain && !by.is_empty() => {
+            format!("refinement {}, {by}", tally_of(counts))
         }
-        (_, Some((all, _))) => format!("refinement holds on {} of {}", grouped(all), of(all)),
+        (_, Some(counts)) => format!("refinement {}", tally_of(counts)),
         (Evidence::Equation { .. }, _) if verdict.status == Status::Refuted => format!("the sides are equal {by}"),
         (Evidence::Difference { .. }, _) if verdict.status == Status::Proved => "by a replayed witness".to_owned(),
         _ => by,
-    }
+    };
+    let scope = match verdict.spelt_values(&prover.theory.program.declarations) {
+        None => return found,
+        Some(_) if verdict.status == Status::Proved && verdict.topologies.is_some() => {
+            format!("in {} together", counted(verdict.instances, "instance"))
+        }
+        Some(_) if verdict.status == Status::Proved => format!("in {}", counted(verdict.instances, "instance")),
+        Some(values) => format!("for {values}"),
+    };
+    if found.is_empty() { scope } else { format!("{scope}, {found}") }
+}
+
+fn tally_of(counts: &Counts) -> String {
+    let Counts { all, failing, is_lower_bound, moves, symmetry } = counts;
+    let outcome = match () {
+        () if *failing == BigUint::ZERO => format!("holds on {}", grouped(all)),
+        () if *is_lower_bound => format!("fails on at least {}", grouped(failing)),
+        () => format!("fails on {}", grouped(failing)),
+    };
+    let topologies = match (*all == BigUint::from(1u8), moves) {
+        (true, false) => "topology, held fixed",
+        (false, false) => "topologies, each held fixed",
+        (true, true) => "topology to start from",
+        (false, true) => "topologies to start from",
+    };
+    let symmetry = symmetry.as_ref().map_or(String::new(), |(classes, groups)| {
+        let groups: Vec<String> = groups.iter().map(|group| format!("{{{}}}", group.join(", "))).collect();
+        format!(" ({} up to symmetry in {})", grouped(classes), listed(&groups, "and"))
+    });
+    format!("{outcome} of {} {topologies}{symmetry}", grouped(all))
 }
 
 /// The counts for the summary and the exit status.

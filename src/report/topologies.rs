@@ -7,30 +7,37 @@ use crate::support::wording::listed;
 use crate::trusted::topology::Topology;
 use serde::Serialize;
 
+const SOLE: &str = "The failing topology";
+
 #[derive(Serialize)]
 pub struct TopologiesView {
     /// Constraints, of which each failing topology meets one, unless `formula_is_exact` is false.
     formula: Vec<String>,
     formula_is_exact: bool,
-    /// No other topology fails.
+    /// What to call the one that is shown.
     #[serde(skip)]
-    is_sole: bool,
+    shown: &'static str,
     /// The links that are up in the one that is shown.
     pub topology: Vec<(String, String)>,
 }
 
 impl TopologiesView {
-    pub fn new(printer: &Printer<'_>, failing: &FailingTopologies, shown: &Topology) -> TopologiesView {
+    /// Without failing topologies, `shown` is that of an example.
+    pub fn new(printer: &Printer<'_>, failing: Option<&FailingTopologies>, shown: &Topology) -> TopologiesView {
         TopologiesView {
-            formula: failing.formula.iter().map(|cube| printer.literals(cube)).collect(),
-            formula_is_exact: failing.is_exact,
-            is_sole: failing.is_sole,
+            formula: failing.iter().flat_map(|failing| &failing.formula).map(|cube| printer.literals(cube)).collect(),
+            formula_is_exact: failing.is_none_or(|failing| failing.is_exact),
+            shown: match failing {
+                Some(failing) if failing.is_sole => SOLE,
+                Some(failing) if failing.is_complete => "One with fewest links",
+                _ => "One failing topology",
+            },
             topology: links(printer, shown),
         }
     }
 
     pub fn write_formula(&self, page: &mut Page, indent: usize) {
-        if self.formula == ["{}"] || self.formula.is_empty() || self.is_sole {
+        if self.formula == ["{}"] || self.formula.is_empty() || self.shown == SOLE {
             return;
         }
         let scope = if self.formula_is_exact {
@@ -46,11 +53,11 @@ impl TopologiesView {
 
     /// A sentence about the one that is shown.
     pub fn introduction(&self) -> String {
-        format!(
-            "{} has {}.",
-            if self.is_sole { "The failing topology" } else { "One with fewest links" },
-            links_up(&self.topology)
-        )
+        format!("{} has {}.", self.shown, self.links_up())
+    }
+
+    pub fn links_up(&self) -> String {
+        links_up(&self.topology)
     }
 }
 
@@ -58,15 +65,20 @@ pub fn links(printer: &Printer<'_>, topology: &Topology) -> Vec<(String, String)
     topology.links().iter().map(|link| (printer.address(link.from), printer.address(link.to))).collect()
 }
 
-/// If every link works both ways, each pair is written once, as `A - B`.
-pub fn links_up(links: &[(String, String)]) -> String {
+/// If every link works both ways, which the flag tells, each pair is written once, as `A - B`.
+pub fn link_names(links: &[(String, String)]) -> (Vec<String>, bool) {
     let reverse = |(from, to): &(String, String)| links.iter().position(|other| (&other.0, &other.1) == (to, from));
     let is_symmetric = links.iter().all(|link| reverse(link).is_some());
     let shown = links.iter().enumerate().filter(|&(index, link)| !is_symmetric || reverse(link) >= Some(index));
-    let shown: Vec<String> =
-        shown.map(|(_, (from, to))| format!("{from} {} {to}", if is_symmetric { "-" } else { "->" })).collect();
-    match shown[..] {
-        [] => "no link up".to_owned(),
-        _ => format!("only {} up{}", listed(&shown, "and"), if is_symmetric { ", both ways" } else { "" }),
+    let arrow = if is_symmetric { "-" } else { "->" };
+    (shown.map(|(_, (from, to))| format!("{from} {arrow} {to}")).collect(), is_symmetric)
+}
+
+pub fn links_up(links: &[(String, String)]) -> String {
+    match link_names(links) {
+        (names, _) if names.is_empty() => "no link up".to_owned(),
+        (names, is_symmetric) => {
+            format!("only {} up{}", listed(&names, "and"), if is_symmetric { ", both ways" } else { "" })
+        }
     }
 }

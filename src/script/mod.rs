@@ -2,22 +2,26 @@
 
 mod empty_reasons;
 mod equation;
+mod idle_parts;
 mod instances;
 mod mend;
 pub mod normalize;
+mod property;
 mod refinement;
 mod verdict;
 mod verify;
 mod warnings;
 
+pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
-pub use verdict::{Evidence, Verdict};
+pub use verdict::{Counts, Evidence, PropertyEvidence, Verdict};
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::progress::Progress;
 use crate::support::stop::{Growth, Result, Stop};
 use crate::support::wording::closest;
+use crate::trusted::coverage::Subject;
 use crate::trusted::judge::Judge;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::source::Sources;
@@ -32,6 +36,7 @@ pub struct Settings {
     pub budget: Budget,
     /// Proofs are kept, for a derivation or a certificate.
     pub keeps_proofs: bool,
+    pub plan: Plan,
 }
 
 pub struct Prover {
@@ -92,19 +97,28 @@ impl Prover {
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
         let mut is_stopped = false;
-        for values in theory.instances(lemma) {
+        for (instance, values) in theory.instances(lemma).into_iter().enumerate() {
             let Verdict { diagnostics: mut warnings, topologies: counted, .. } = verdict;
             verdict = Verdict { lemmas: verdict.lemmas, instances: verdict.instances, ..Verdict::new(lemma) };
             verdict.values =
                 lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
+<<<<<<< HEAD
             let spelled =
                 |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
             verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
             let outcome = self.check_instance(index, &values, progress, &mut verdict);
+=======
+            let outcome = self.check_instance(
+                &Subject { theory: Arc::clone(&theory), index, instance },
+                &values,
+                progress,
+                &mut verdict,
+            );
+>>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
             progress.finish();
             if let Err(stop) = &outcome {
                 verdict.is_invalid = matches!(stop, Stop::Invalid(_));
-                is_stopped = matches!(stop, Stop::Limit(_) | Stop::Growth(_));
+                is_stopped = stop.is_limit();
                 verdict.diagnostics.push(self.diagnose(stop.clone(), lemma.name_span));
             }
             warnings.retain(|warning| !verdict.diagnostics.contains(warning));
@@ -114,8 +128,8 @@ impl Prover {
             }
             on_proved(&mut self.kernel, &verdict);
             verdict.instances += 1;
-            if let (Some(sum), Some((all, failing))) = (&mut verdict.topologies, counted) {
-                *sum = (&sum.0 + all, &sum.1 + failing);
+            if let (Some(sum), Some(earlier)) = (&mut verdict.topologies, counted) {
+                sum.add(&earlier);
             }
         }
         if lemma.instances() == 0 {
@@ -129,28 +143,31 @@ impl Prover {
 
     fn check_instance(
         &mut self,
-        index: usize,
+        subject: &Subject,
         values: &[Value],
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Status> {
-        let theory = Arc::clone(&self.theory);
-        let lemma = &theory.lemmas[index];
+        let (theory, lemma, index) = (&*subject.theory, subject.lemma(), subject.index);
         self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
-        if is_written(lemma, &theory) {
+        if is_written(lemma, theory) {
             // The axioms speak of summands that are written out.
             self.kernel.terms.most_listed = SUM_INSTANCES;
         }
         let outcome = match lemma.relation {
             Relation::Rooted | Relation::Branching => self.check_equation(lemma, values, progress, verdict),
-            Relation::Refines | Relation::Satisfies => self.check_refinement(lemma, values, progress, verdict),
+            Relation::Refines => self.check_refinement(subject, progress, verdict),
+            Relation::Satisfies => self.check_property(subject, progress, verdict),
         };
-        verdict.diagnostics.extend(empty_reasons::about_claim(&theory, lemma, values, self.settings.budget));
+        verdict.diagnostics.extend(empty_reasons::about_claim(theory, lemma, values, self.settings.budget));
         verdict.evidence = outcome?;
         let Some(evidence) = verdict.evidence.for_judge() else { return Ok(Status::Unproved) };
         let status = self.judge.weigh(&mut self.kernel, index, values, evidence)?;
         if status == Status::Refuted && !verdict.diagnostics.iter().any(Diagnostic::is_error) {
-            let mut error = Diagnostic::error(format!("lemma `{}` is false", lemma.name))
+            let values = verdict
+                .spelt_values(&theory.program.declarations)
+                .map_or(String::new(), |values| format!(" for {values}"));
+            let mut error = Diagnostic::error(format!("lemma `{}` is false{values}", lemma.name))
                 .at(lemma.claim_span, verdict.evidence.refutation());
             error.help = refinement::help_for(&verdict.evidence);
             verdict.diagnostics.insert(0, error);

@@ -1,16 +1,21 @@
 //! Checking `<=`, with the warnings and hints that go with it.
 
+use super::verdict::Counts;
 use super::{Evidence, Prover, Verdict};
 use crate::search::linearize::Linearizer;
 use crate::search::refinement::run::{Fault, FaultKind};
 use crate::search::refinement::{self, Finding, Outcome};
+use crate::search::survey::{FEW_STATES, survey};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
-use crate::trusted::term::{Action, Plain, Term, Value};
+use crate::trusted::coverage::Subject;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::term::{Action, Plain, Term};
 use crate::trusted::theory::Lemma;
 use num_bigint::BigUint;
 
+const EMPTY_REASON: &str = "so `<=` holds for an empty reason";
 const UNCOVERED_WAIT: &str = "a spec allows `tau` steps only where the constraint of some summand is met; cover the \
     other topologies with a summand such as `({A -/>* B}, tau).0`, or exclude them with \
     `under`";
@@ -22,40 +27,69 @@ const VISIBLE_SEND: &str = "make sends silent with `abstract`, around an `encap`
 impl Prover {
     pub(super) fn check_refinement(
         &mut self,
-        lemma: &Lemma,
-        values: &[Value],
+        subject: &Subject,
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
-        let claim = self.theory.claim(&mut self.kernel.terms, lemma, values)?;
-        let Outcome { topologies, failing, finding } =
-            refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim)?;
-        let warning = |message: &str, label: &str| Diagnostic::warning(message).at(lemma.claim_span, label);
-        let advice = match &finding {
-            _ if topologies == BigUint::ZERO => {
-                Some(warning("no topology meets `under`", "so `<=` holds for an empty reason"))
+        let (lemma, claim) = (subject.lemma(), subject.claim(&mut self.kernel.terms)?);
+        // Obligations can be shown, or stored, only if all topologies are taken at once.
+        let most_states = if self.settings.keeps_proofs && !lemma.negated { usize::MAX } else { FEW_STATES };
+        let outcome = match self.settings.plan.always_splits {
+            true => None,
+            false => refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim, most_states)?,
+        };
+        let (evidence, owes_nothing) = match outcome {
+            None => self.survey_refinement(subject, progress, verdict)?,
+            Some(Outcome { topologies, failing, finding }) => {
+                verdict.topologies = Some(Counts { all: topologies, failing, ..Counts::default() });
+                match finding {
+                    Finding::Holds(proof) if proof.owes_nothing => (Evidence::Refinement(proof), true),
+                    Finding::Holds(proof) => (Evidence::Refinement(proof), false),
+                    Finding::Fails(counterexample) => (Evidence::Failure(counterexample), false),
+                }
             }
-            Finding::Holds(proof) if proof.owes_nothing => Some(
-                warning(
-                    "the spec owes no action on any topology that meets `under`",
-                    "so `<=` holds for an empty reason",
-                )
-                .note("it says only that the network does nothing forbidden, as `0` would"),
+        };
+        verdict.diagnostics.extend(self.advice(lemma, verdict, &evidence, owes_nothing));
+        Ok(evidence)
+    }
+
+    /// Gives the evidence, and whether a spec owes nothing.
+    fn survey_refinement(
+        &mut self,
+        subject: &Subject,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<(Evidence, bool)> {
+        self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
+        let mut survey = survey(subject, self.settings.budget, self.settings.plan, true, progress)?;
+        self.count(&mut survey, verdict)?;
+        let Some(topology) = survey.coverage.space.sparsest(&survey.failing) else {
+            return Ok((Evidence::Surveyed(Box::new(survey.coverage)), !survey.owes));
+        };
+        let is_complete = survey.is_complete()?;
+        let described = survey.coverage.space.describe_failing(&survey.failing, is_complete)?;
+        let claim = subject.claim(&mut self.kernel.terms)?;
+        Ok((Evidence::Failure(refinement::counterexample(&mut self.kernel.terms, &claim, topology, described)?), false))
+    }
+
+    fn advice(&self, lemma: &Lemma, verdict: &Verdict, evidence: &Evidence, owes_nothing: bool) -> Option<Diagnostic> {
+        let warning = |message: &str, label: &str| Diagnostic::warning(message).at(lemma.claim_span, label);
+        match evidence {
+            _ if verdict.topologies.as_ref()?.all == BigUint::ZERO => {
+                Some(warning("no topology meets `under`", EMPTY_REASON))
+            }
+            _ if owes_nothing => Some(
+                warning("the spec owes no action on any topology that meets `under`", EMPTY_REASON)
+                    .note("it says only that the network does nothing forbidden, as `0` would"),
             ),
-            Finding::Fails(counterexample)
-                if claim.has_specification(&self.kernel.terms) || claim.right == Term::ZERO =>
-            {
-                self.hint_for(&counterexample.run.fault)
-                    .map(|(message, help)| warning(&message, "in this claim").help(help))
+            Evidence::Failure(counterexample) => {
+                let claim = counterexample.failure.claim();
+                let is_against_spec = claim.has_specification(&self.kernel.terms) || claim.right == Term::ZERO;
+                let (message, help) = self.hint_for(&counterexample.run.fault).filter(|_| is_against_spec)?;
+                Some(warning(&message, "in this claim").help(help))
             }
             _ => None,
-        };
-        verdict.topologies = Some((topologies, failing));
-        verdict.diagnostics.extend(advice);
-        Ok(match finding {
-            Finding::Holds(proof) => Evidence::Refinement(proof),
-            Finding::Fails(counterexample) => Evidence::Failure(counterexample),
-        })
+        }
     }
 
     fn hint_for(&self, fault: &Fault) -> Option<(String, &'static str)> {

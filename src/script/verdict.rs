@@ -1,13 +1,18 @@
 //! What checking a lemma gives.
 
+use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
 use crate::search::refinement::{Counterexample, Proof};
+use crate::search::witness::Witness;
 use crate::support::diagnostic::Diagnostic;
+use crate::support::wording::listed;
+use crate::trusted::coverage::Coverage;
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::term::{FxIndexSet, Term, Value};
+use crate::trusted::term::{Declarations, FxIndexSet, Term, Value};
 use crate::trusted::theory::Lemma;
+use crate::trusted::topology::Topology;
 use num_bigint::BigUint;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -31,6 +36,40 @@ pub enum Evidence {
     },
     Refinement(Box<Proof>),
     Failure(Box<Counterexample>),
+    /// A refinement that was checked part by part. Its obligations are gone.
+    Surveyed(Box<Coverage>),
+    Property(Box<PropertyEvidence>),
+}
+
+pub struct PropertyEvidence {
+    pub coverage: Coverage,
+    /// With one of them that has fewest links.
+    pub failing: Option<(FailingTopologies, Topology)>,
+    /// Of a failure, or else an example.
+    pub witness: Option<Witness>,
+}
+
+/// The topologies that meet `under`.
+#[derive(Default)]
+pub struct Counts {
+    pub all: BigUint,
+    pub failing: BigUint,
+    /// A limit left some undecided.
+    pub is_lower_bound: bool,
+    /// Each is only where a run starts.
+    pub moves: bool,
+    /// The number of classes, of which one topology each was checked, and the groups of addresses that can be swapped.
+    pub symmetry: Option<(usize, Vec<Vec<String>>)>,
+}
+
+impl Counts {
+    /// Those of another instance of the lemma.
+    pub fn add(&mut self, other: &Counts) {
+        self.all += &other.all;
+        self.failing += &other.failing;
+        self.is_lower_bound |= other.is_lower_bound;
+        self.symmetry = None;
+    }
 }
 
 impl Evidence {
@@ -44,6 +83,8 @@ impl Evidence {
             }
             Evidence::Refinement(proof) => judge::Evidence::Refinement(&proof.refinement),
             Evidence::Failure(counterexample) => judge::Evidence::Failure(&counterexample.failure),
+            Evidence::Surveyed(coverage) => judge::Evidence::Coverage(coverage),
+            Evidence::Property(evidence) => judge::Evidence::Coverage(&evidence.coverage),
         })
     }
 
@@ -51,8 +92,9 @@ impl Evidence {
     pub fn refutation(&self) -> &'static str {
         match self {
             Evidence::Equation { .. } => "the sides are equal",
-            Evidence::Refinement(_) => "it refines on every topology",
-            Evidence::Failure(_) => "it fails on some topology",
+            Evidence::Refinement(_) | Evidence::Surveyed(_) => "it refines on every topology",
+            Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
+            Evidence::Failure(_) | Evidence::Property(_) => "it fails on some topology",
             Evidence::Difference { .. } | Evidence::None => "the sides differ",
         }
     }
@@ -71,8 +113,8 @@ pub struct Verdict {
     pub values_text: String,
     /// How many choices of values were proved.
     pub instances: usize,
-    /// For a refinement claim: the topologies that meet `under`, and those of them that fail.
-    pub topologies: Option<(BigUint, BigUint)>,
+    /// For `<=` and `|=`. If all instances are proved, their sum.
+    pub topologies: Option<Counts>,
     pub diagnostics: Vec<Diagnostic>,
     /// The script was found to be at fault while this lemma was checked.
     pub is_invalid: bool,
@@ -99,6 +141,13 @@ impl Verdict {
     /// The values of the data variables.
     pub fn instance(&self) -> Vec<Value> {
         self.values.iter().map(|(_, value)| value.clone()).collect()
+    }
+
+    /// The same as text, if there are any.
+    pub fn spelt_values(&self, declarations: &Declarations) -> Option<String> {
+        let values: Vec<String> =
+            self.values.iter().map(|(name, value)| format!("{name} = {}", declarations.brief(value))).collect();
+        (!values.is_empty()).then(|| listed(&values, "and"))
     }
 
     /// The names used: axioms, then lemmas.

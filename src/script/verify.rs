@@ -2,16 +2,26 @@
 
 use super::{Prover, Status, Verdict};
 use crate::support::diagnostic::Diagnostic;
+use crate::support::progress::Progress;
 use crate::trusted::certificate;
 
 impl Prover {
     /// A verdict for each of `lemmas`, or why the file as a whole is rejected.
-    pub fn verify(&mut self, lemmas: &[usize], bytes: &[u8]) -> Result<Vec<Verdict>, Diagnostic> {
+    pub fn verify(
+        &mut self,
+        lemmas: &[usize],
+        bytes: &[u8],
+        progress: &dyn Progress,
+    ) -> Result<Vec<Verdict>, Diagnostic> {
         let mut is_wanted = vec![false; self.theory.lemmas.len()];
         lemmas.iter().for_each(|&index| is_wanted[index] = true);
         let findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
         let mut verdicts = Vec::new();
         for &index in lemmas {
+            if findings[index].needs_evaluation {
+                verdicts.push(self.check(index, progress));
+                continue;
+            }
             let lemma = &self.theory.lemmas[index];
             let mut verdict = Verdict::new(lemma);
             // Evidence for the opposite means that the script has changed, which is all that `verify` reports.

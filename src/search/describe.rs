@@ -1,10 +1,11 @@
 //! Describing a set of topologies: a member, and a short formula.
 
 use crate::support::stack::deep;
-use crate::support::stop::Result;
+use crate::support::stop::{Rejection, Result};
 use crate::trusted::term::{Link, Literal};
-use crate::trusted::topology::{Set, Space};
+use crate::trusted::topology::{Set, Space, Topology};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub type Cube = Vec<Literal>;
@@ -22,24 +23,38 @@ pub struct FailingTopologies {
     pub is_exact: bool,
     /// Just one topology fails.
     pub is_sole: bool,
+    /// No topology is undecided.
+    pub is_complete: bool,
 }
 
 impl Space {
-    pub fn describe_failing(&mut self, failing: &Set) -> Result<FailingTopologies> {
+    pub fn describe_failing(&mut self, failing: &Set, is_complete: bool) -> Result<FailingTopologies> {
         let harmless = self.everything().without(self.assumed())?.or(failing)?;
         let (formula, is_exact) = self.partial_cover(failing, &harmless, MOST_CUBES_SHOWN)?;
-        Ok(FailingTopologies { formula, is_exact, is_sole: self.count(failing)? == 1u8.into() })
+        let is_sole = is_complete && self.count(failing)? == 1u8.into();
+        Ok(FailingTopologies { formula, is_exact: is_exact && is_complete, is_sole, is_complete })
     }
 
-    /// The links that are up in a member of `set` that has as few as possible.
-    pub fn sparsest(&self, set: &Set) -> Option<Vec<Link>> {
-        let path = self.cheapest_path(set, |literal| usize::from(literal.up))?;
-        let up = path.into_iter().filter(|literal| literal.up).map(|literal| literal.link);
+    /// A member of `set` with as few links as possible.
+    pub fn sparsest(&self, set: &Set) -> Option<Topology> {
+        self.nearest(set, &Topology::new(Vec::new()))
+    }
+
+    /// The same, also as a set. `set` is not empty.
+    pub fn sparsest_member(&mut self, set: &Set) -> Result<(Topology, Set)> {
+        let topology = self.sparsest(set).ok_or(Rejection::WitnessFails)?;
+        let point = self.only(&topology)?;
+        Ok((topology, point))
+    }
+
+    /// A member of `set` that differs from `other` in as few links as possible.
+    pub fn nearest(&self, set: &Set, other: &Topology) -> Option<Topology> {
+        let differs = |literal: &Literal| literal.up != other.has(literal.link.from, literal.link.to);
+        let path = self.cheapest_path(set, |literal| usize::from(differs(&literal)))?;
         let reverse = |link: Link| self.is_symmetric().then_some(Link { from: link.to, to: link.from });
-        let mut links: Vec<Link> = up.flat_map(|link| [Some(link), reverse(link)]).flatten().collect();
-        links.sort_unstable();
-        links.dedup();
-        Some(links)
+        let changed = path.into_iter().filter(differs).flat_map(|literal| [Some(literal.link), reverse(literal.link)]);
+        let changed: BTreeSet<Link> = changed.flatten().collect();
+        Some(Topology::new(changed.symmetric_difference(&other.links().iter().copied().collect()).copied().collect()))
     }
 
     /// A short constraint, all of whose points are in `set`.
@@ -155,7 +170,7 @@ mod tests {
             assert!(others.or(&complete).unwrap().is_everything());
             assert!(complete.within(&space.cube(&links[1..]).unwrap()).unwrap());
             assert_eq!(space.count(&complete).unwrap(), 1u8.into());
-            assert_eq!(space.sparsest(&complete).unwrap().len(), links.len());
+            assert_eq!(space.sparsest(&complete).unwrap().links().len(), links.len());
             links.sort_unstable();
             assert_eq!(space.partial_cover(&complete, &complete, 4).unwrap(), (vec![links], true));
             let (cubes, is_exact) = space.partial_cover(&others, &others, 4).unwrap();

@@ -6,3 +6,5 @@ pub mod linearize;
 pub mod refinement;
 pub mod rewrite;
 pub mod story;
+pub mod survey;
+pub mod witness;

@@ -49,7 +49,7 @@ fn certificate() -> String {
 
 fn proved(is_true: bool, certificate: &str) -> usize {
     let lemmas: Vec<usize> = (0..CLAIMS.len()).collect();
-    let verdicts = open(&script(is_true), None).verify(&lemmas, certificate.as_bytes()).unwrap_or_default();
+    let verdicts = open(&script(is_true), None).verify(&lemmas, certificate.as_bytes(), &Quiet).unwrap_or_default();
     verdicts.iter().filter(|verdict| verdict.status == Status::Proved).count()
 }
 

@@ -4,6 +4,7 @@ mod axioms;
 mod certificates;
 mod derivations;
 mod equivalence;
+mod formulas;
 pub mod generate;
 mod lazy_sums;
 mod naive;
@@ -14,7 +15,7 @@ mod syntax;
 
 use crate::report::diagnostics::Renderer;
 use crate::report::print::Printer;
-use crate::script::{Prover, Settings};
+use crate::script::{Plan, Prover, Settings};
 use crate::trusted::term::Term;
 use crate::trusted::theory::{Extras, Input};
 
@@ -29,7 +30,11 @@ pub const DECLARATIONS: &str = "
 ";
 
 pub fn open(text: &str, subject: Option<&str>) -> Prover {
-    let settings = Settings { keeps_proofs: true, ..Settings::default() };
+    open_with(text, subject, Plan::default())
+}
+
+fn open_with(text: &str, subject: Option<&str>, plan: Plan) -> Prover {
+    let settings = Settings { keeps_proofs: true, plan, ..Settings::default() };
     Prover::open(Input::Text(text.to_owned()), Extras { subject, ..Extras::default() }, settings).unwrap_or_else(
         |unloadable| panic!("{}{text}", Renderer::new(false).render(&unloadable.sources, &unloadable.errors[0])),
     )

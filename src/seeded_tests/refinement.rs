@@ -6,14 +6,15 @@ use crate::search::refinement::outline::outline;
 use crate::support::progress::Quiet;
 use crate::trusted::semantics::Semantics;
 use crate::trusted::term::{Action, Constraint, FxIndexSet, Literal, Term, Terms};
+use crate::trusted::topology::Assumption;
 use fastrand::Rng;
 
-const LINKS: [(u8, u8); 6] = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)];
-const NAMES: [&str; 3] = ["A", "B", "C"];
+pub const LINKS: [(u8, u8); 6] = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)];
+pub const NAMES: [&str; 3] = ["A", "B", "C"];
 
-type Step = (Constraint, Action, usize);
+pub type Step = (Constraint, Action, usize);
 
-fn graph(terms: &mut Terms, root: Term, is_lossy: bool) -> Vec<Vec<Step>> {
+pub fn graph(terms: &mut Terms, root: Term, is_lossy: bool) -> (Vec<Term>, Vec<Vec<Step>>) {
     let (mut semantics, mut states, mut rows) = (Semantics::default(), FxIndexSet::from_iter([root]), Vec::new());
     while let Some(&state) = states.get_index(rows.len()) {
         let steps = semantics
@@ -25,20 +26,29 @@ fn graph(terms: &mut Terms, root: Term, is_lossy: bool) -> Vec<Vec<Step>> {
         let steps = steps.into_iter().map(|(label, target)| (terms.labels.parts(label), target));
         rows.push(steps.map(|((links, action), target)| (links, action, states.insert_full(target).0)).collect());
     }
-    rows
+    (states.into_iter().collect(), rows)
 }
 
 /// A bit for each of `LINKS`.
 #[derive(Clone, Copy)]
-struct Topology(u8);
+pub struct Topology(pub u8);
 
 impl Topology {
-    fn has(self, from: u8, to: u8) -> bool {
+    pub fn assumed(terms: &Terms, under: &Assumption) -> Vec<Topology> {
+        let is_assumed = |topology: &Topology| {
+            under.constraints.iter().all(|&links| topology.senders(terms, links) != 0)
+                && (!under.symmetric
+                    || LINKS.iter().all(|&(from, to)| topology.has(from, to) == topology.has(to, from)))
+        };
+        (0..64).map(Topology).filter(is_assumed).collect()
+    }
+
+    pub fn has(self, from: u8, to: u8) -> bool {
         LINKS.iter().position(|&link| link == (from, to)).is_some_and(|bit| self.0 >> bit & 1 == 1)
     }
 
     /// A bit for each way to set the links from `?` under which the constraint is met.
-    fn senders(self, terms: &Terms, links: Constraint) -> u8 {
+    pub fn senders(self, terms: &Terms, links: Constraint) -> u8 {
         let holds = |senders: u8, &Literal { link, multi_hop, up }: &Literal| {
             let (from, to) = (link.from.0, link.to.0);
             up == match link.from.is_known() {
@@ -104,7 +114,7 @@ fn refines(terms: &Terms, topology: Topology, left: &[Vec<Step>], right: &[Vec<S
     held[0][0]
 }
 
-fn constraint(random: &mut Rng, star: &str, with_sender: bool) -> String {
+pub fn constraint(random: &mut Rng, star: &str, with_sender: bool) -> String {
     let mut links: Vec<(&str, &str)> =
         LINKS.iter().map(|&(from, to)| (NAMES[from as usize], NAMES[to as usize])).collect();
     links.extend([("?", "A"), ("?", "B")].into_iter().filter(|_| with_sender));
@@ -169,16 +179,12 @@ fn assert_agrees(prover: &mut Prover, text: &str) -> bool {
     let terms = &mut prover.kernel.terms;
     let claim = prover.theory.claim(terms, &prover.theory.lemmas[0], &[]).unwrap();
     let (is_spec, under) = (claim.has_specification(terms), &claim.assumption);
-    let (left, right) = (graph(terms, claim.left, under.lossy), graph(terms, claim.right, under.lossy && !is_spec));
-    let is_assumed = |topology: &Topology| {
-        under.constraints.iter().all(|&links| topology.senders(terms, links) != 0)
-            && (!under.symmetric || LINKS.iter().all(|&(from, to)| topology.has(from, to) == topology.has(to, from)))
-    };
-    let assumed: Vec<Topology> = (0..64).map(Topology).filter(is_assumed).collect();
+    let (left, right) = (graph(terms, claim.left, under.lossy).1, graph(terms, claim.right, under.lossy && !is_spec).1);
+    let assumed = Topology::assumed(terms, under);
     let fails = |topology: &Topology| !refines(terms, *topology, &left, &right, is_spec);
     let failing: Vec<Topology> = assumed.iter().copied().filter(fails).collect();
     assert_eq!(
-        verdict.topologies,
+        verdict.topologies.map(|counts| (counts.all, counts.failing)),
         Some((assumed.len().into(), failing.len().into())),
         "{text}\n{:?}",
         verdict.diagnostics

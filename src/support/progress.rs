@@ -7,6 +7,9 @@ pub trait Progress {
     /// The same for a `by` step, with the number of terms that it has found.
     fn report_rewriting(&self, _terms: usize) {}
 
+    /// Topologies are being taken one by one.
+    fn report_topologies(&self, _done: usize, _all: usize) {}
+
     /// The job has ended.
     fn finish(&self) {}
 }

@@ -5,6 +5,8 @@ use crate::support::memory::Shortage;
 use crate::support::wording::grouped;
 use std::fmt;
 
+const RAISE_MAX_STATES: &str = "raise it with `--max-states N` if memory allows, or make the model smaller";
+
 pub type Result<T> = std::result::Result<T, Stop>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +32,19 @@ impl Stop {
         Stop::Limit(Box::new(Diagnostic::error(message).help(help)))
     }
 
+    /// Whether the work was too large, and not at fault.
+    pub fn is_limit(&self) -> bool {
+        matches!(self, Stop::Limit(_) | Stop::Growth(_))
+    }
+
+    /// Whether a higher `--max-states` might help.
+    pub fn is_about_size(&self) -> bool {
+        match self {
+            Stop::Limit(limit) => limit.help.as_deref() == Some(RAISE_MAX_STATES),
+            other => other.is_limit(),
+        }
+    }
+
     pub fn too_many_steps() -> Stop {
         Stop::limit(
             format!("one state has more than {} steps", grouped(crate::support::limits::STEPS_OF_ONE_STATE)),
@@ -39,10 +54,7 @@ impl Stop {
 
     /// A limit that `--max-states` moves.
     pub fn over_budget(what: &str, limit: usize) -> Stop {
-        Stop::limit(
-            format!("the limit of {} {what} was reached", grouped(limit)),
-            "raise it with `--max-states N` if memory allows, or make the model smaller",
-        )
+        Stop::limit(format!("the limit of {} {what} was reached", grouped(limit)), RAISE_MAX_STATES)
     }
 }
 

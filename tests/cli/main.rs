@@ -15,6 +15,7 @@ mod input_forms;
 #[cfg(target_os = "linux")]
 mod memory;
 mod proofs;
+mod properties;
 mod protocols;
 mod sizes;
 

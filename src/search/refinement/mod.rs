@@ -3,7 +3,7 @@
 
 pub mod outline;
 pub mod run;
-mod solver;
+pub mod solver;
 
 use crate::search::describe::FailingTopologies;
 use crate::search::linearize::Linearizer;
@@ -51,20 +51,27 @@ pub fn pair_terms(terms: &mut Terms, sides: &Sides, (left, right): Pair) -> (Ter
     (left, if right == 0 { sides.claim().right } else { sides.right().states().term(terms, right) })
 }
 
-pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim) -> Result<Outcome> {
+/// On all topologies at once. `None` if that takes more than `most_states`, or than the budget allows.
+pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize) -> Result<Option<Outcome>> {
     let mut sides = linearizer.kernel.sides(claim)?;
     let assumed = sides.topologies().clone();
     let topologies = sides.space().count(&assumed)?;
-    let mut obligations = solver::solve(&mut linearizer.kernel.terms, &mut sides, linearizer.progress)?;
+    let terms = &mut linearizer.kernel.terms;
+    let budget = terms.budget;
+    terms.budget.states = budget.states.min(most_states);
+    let solved = solver::solve(terms, &mut sides, linearizer.progress);
+    terms.budget = budget;
+    let mut obligations = match solved {
+        Err(stop) if stop.is_about_size() => return Ok(None),
+        solved => solved?,
+    };
     let failing = assumed.without(&obligations[0])?;
     let count = sides.space().count(&failing)?;
-    if let Some(links) = sides.space().sparsest(&failing) {
-        let described = sides.space().describe_failing(&failing)?;
+    if let Some(topology) = sides.space().sparsest(&failing) {
+        let described = sides.space().describe_failing(&failing, true)?;
         drop((sides, obligations));
-        let (failure, game) = Game::refute(linearizer.terms(), claim, Topology::new(links))?;
-        let run = run::shortest_to_fault(linearizer.terms(), &failure, &game)?;
-        let finding = Finding::Fails(Box::new(Counterexample { failure, run, topologies: described }));
-        return Ok(Outcome { topologies, failing: count, finding });
+        let finding = Finding::Fails(counterexample(linearizer.terms(), claim, topology, described)?);
+        return Ok(Some(Outcome { topologies, failing: count, finding }));
     }
     obligations.retain(|_, topologies| !topologies.is_empty());
     let mut expansions = Vec::new();
@@ -81,7 +88,19 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim) -> Result<Outcome>
     let refinement = linearizer.kernel.refines(&mut sides, &obligations)?;
     let owes_nothing = owes_nothing(linearizer.terms(), &mut sides, &obligations)?;
     let proof = Proof { refinement, sides, obligations, expansions, owes_nothing };
-    Ok(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) })
+    Ok(Some(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) }))
+}
+
+/// The claim fails on `topology`, which is one of `topologies`.
+pub fn counterexample(
+    terms: &mut Terms,
+    claim: &Claim,
+    topology: Topology,
+    topologies: FailingTopologies,
+) -> Result<Box<Counterexample>> {
+    let (failure, game) = Game::refute(terms, claim, topology)?;
+    let run = run::shortest_to_fault(terms, &failure, &game)?;
+    Ok(Box::new(Counterexample { failure, run, topologies }))
 }
 
 /// A side of the claim may be a name, which a step leads back to only in its unfolded form. Both forms are given.
@@ -98,7 +117,7 @@ fn written_out(terms: &mut Terms, sides: &Sides, obligations: &Obligations) -> W
     written
 }
 
-fn owes_nothing(terms: &Terms, sides: &mut Sides, obligations: &Obligations) -> Result<bool> {
+pub fn owes_nothing(terms: &Terms, sides: &mut Sides, obligations: &Obligations) -> Result<bool> {
     if !sides.claim().has_specification(terms) {
         return Ok(false);
     }

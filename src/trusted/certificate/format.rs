@@ -149,6 +149,8 @@ pub enum EvidenceRecord {
     },
     /// The links that are up.
     Topology(Vec<(String, String)>),
+    /// There is nothing to store: the claim is to be decided again.
+    Evaluation,
 }
 
 pub const ARROWS: [(&str, bool, bool); 4] =

@@ -6,10 +6,13 @@ use super::names::{Checked, Flaw, Names};
 use super::tables::{Tables, entries, entry};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{Budget, SUM_INSTANCES};
+use crate::support::progress::Quiet;
 use crate::support::stack::deep;
+use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::judge::{Evidence, Judge, Status};
 use crate::trusted::kernel::Kernel;
 use crate::trusted::kernel::refinement::WrittenObligations;
+use crate::trusted::property::Model;
 use crate::trusted::rules::RuleSet;
 use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::difference::Difference;
@@ -17,8 +20,9 @@ use crate::trusted::semantics::game::Game;
 use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
 use crate::trusted::term::{Link, Value};
 use crate::trusted::theory::Theory;
-use crate::trusted::topology::{Set, Space, Topology};
+use crate::trusted::topology::{Assumption, Set, Space, Topology};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// What was found about a lemma, beside its status, which the judge has.
 #[derive(Clone, Default)]
@@ -27,12 +31,14 @@ pub struct Findings {
     pub flaw: Option<Flaw>,
     /// Those of the lemmas that it cites.
     pub cited_rules: RuleSet,
+    /// The certificate says that it is to be decided again.
+    pub needs_evaluation: bool,
 }
 
 /// Reads the evidence for the lemmas that are `wanted`, and for the equations that they may cite.
 /// An error rejects the file as a whole.
 pub fn read(
-    theory: &Theory,
+    theory: &Arc<Theory>,
     judge: &mut Judge,
     budget: Budget,
     wanted: &[bool],
@@ -68,7 +74,7 @@ pub fn read(
 }
 
 struct Reader<'a> {
-    theory: &'a Theory,
+    theory: &'a Arc<Theory>,
     judge: &'a mut Judge,
     lemmas: FxHashMap<&'a str, usize>,
     findings: Vec<Findings>,
@@ -113,6 +119,10 @@ impl Reader<'_> {
             },
             Record::Set(from, to, low, high) => {
                 section.branches.push(tables.names.link(&from, &to).map(|link| (link, low, high)))
+            }
+            Record::Lemma(name, EvidenceRecord::Evaluation) => {
+                let index = self.lemmas.get(&*name).filter(|&&index| !self.theory.lemmas[index].is_equation());
+                index.into_iter().for_each(|&index| self.findings[index].needs_evaluation = true);
             }
             Record::Lemma(name, evidence) => {
                 let Some(&index) = self.lemmas.get(&*name) else { return };
@@ -187,9 +197,16 @@ impl Reader<'_> {
             EvidenceRecord::Topology(links) => {
                 let topology =
                     Topology::new(links.iter().map(|(from, to)| tables.names.link(from, to)).collect::<Checked<_>>()?);
+                if lemma.formula.is_some() {
+                    let instance = self.theory.instances(lemma).iter().position(|own| own == values).unwrap_or(0);
+                    let subject = Subject { theory: Arc::clone(self.theory), index, instance };
+                    let coverage = evaluated(&subject, kernel.terms.budget, &topology, &claim.assumption)?;
+                    return weigh(kernel, Evidence::Coverage(&coverage));
+                }
                 let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;
                 weigh(kernel, Evidence::Failure(&failure))
             }
+            EvidenceRecord::Evaluation => Ok(Status::Unproved),
         }
     }
 }
@@ -212,6 +229,21 @@ impl<'a> Section<'a> {
             branches: Vec::new(),
             cited_rules: RuleSet::default(),
         }
+    }
+}
+
+/// What the formula gives on one topology.
+fn evaluated(subject: &Subject, budget: Budget, topology: &Topology, assumption: &Assumption) -> Checked<Coverage> {
+    let (mut model, mut coverage) = (Model::new(subject, budget)?, Coverage::new(subject, budget, false)?);
+    let only = model.space().only(topology)?;
+    let examination = model.examine(&only, &Quiet)?;
+    coverage.add(&examination.findings)?;
+    match examination.limit {
+        Some(limit) if coverage.fails().is_empty() => Err(limit.into()),
+        _ if coverage.fails().is_empty() || assumption.symmetric && !topology.is_symmetric() => {
+            Err("the formula does not fail on its topology".into())
+        }
+        _ => Ok(coverage),
     }
 }
 

@@ -9,10 +9,12 @@
 //! | `Difference` | `=` or `~` does not | The sides, with closed terms for network variables; for `~`, it is not about the first step |
 //! | `Refinement` | `<=` holds | The sides and the assumption; it covers all assumed topologies |
 //! | `Failure` | `<=` does not | The sides and the assumption |
+//! | `Coverage` | `<=` or `\|=` holds, or `\|=` does not | The lemma and its values; to hold, it covers all assumed topologies |
 
+use super::coverage::Coverage;
 use super::kernel::refinement::Refinement;
 use super::kernel::{Kernel, Theorem};
-use super::rules::{Grade, RuleSet};
+use super::rules::{Grade, Rule, RuleSet};
 use super::semantics::difference::Difference;
 use super::semantics::game::Failure;
 use super::syntax::ast::Relation;
@@ -55,6 +57,7 @@ pub enum Evidence<'a> {
     Difference(&'a Difference, &'a [(u32, Term)]),
     Refinement(&'a Refinement),
     Failure(&'a Failure),
+    Coverage(&'a Coverage),
 }
 
 pub struct Judge {
@@ -121,6 +124,14 @@ impl Judge {
             (Evidence::Failure(failure), Relation::Refines) => {
                 require(*failure.claim() == theory.claim(terms, lemma, values)?)?;
                 (false, Grade::Strong, RuleSet::default())
+            }
+            (Evidence::Coverage(coverage), Relation::Refines | Relation::Satisfies) => {
+                let subject = coverage.subject();
+                require(
+                    Arc::ptr_eq(&subject.theory, &self.theory) && subject.index == index && subject.values() == values,
+                )?;
+                let rules = lemma.is_refinement().then_some(Rule::Step).into_iter().collect();
+                (coverage.outcome()?.ok_or(Rejection::OtherClaim)?, Grade::Strong, rules)
             }
             _ => return Err(Rejection::OtherClaim.into()),
         };

@@ -1,10 +1,13 @@
 //! Evidence counts for the claim that it is about, and for no neighbour of it.
 
-use super::{Judge, Status};
+use super::{Evidence, Judge, Status};
 use crate::seeded_tests::open;
+use crate::support::limits::Budget;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::term::Value;
+use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::property::Model;
+use crate::trusted::term::{Address, Literal, Value};
 use std::sync::Arc;
 
 const DECLARATIONS: &str = "
@@ -54,6 +57,11 @@ fn evidence_about_another_claim_relation_or_assumption_is_refused() {
         ("Near <= Once under {A -> B}, symmetric", "Near <= Once under {A -> B}"),
         ("Near <= Once under {A -> B}", "Near <= Once under {A -> B}, lossy"),
         ("Near !<= Once", "Near !<= Once under {A -> B}"),
+        ("Near |= can(a) under {A -> B}", "Near |= can(a)"),
+        ("Near |= can(a) under {A -> B}", "Near |= can(b) under {A -> B}"),
+        ("Near |= can(a) under {A -> B}", "Near <= Once under {A -> B}"),
+        ("Near <= Once under {A -> B}", "Near |= can(a) under {A -> B}"),
+        ("Near !|= can(a)", "Near !|= can(a) under {A -> B}"),
     ] {
         assert_eq!(offered(about, claim), Err(Rejection::OtherClaim.into()), "{about} for {claim}");
     }
@@ -76,4 +84,25 @@ fn a_lemma_with_data_variables_needs_every_instance() {
         statuses.push(judge.status(0));
     });
     assert_eq!(statuses, [Status::Unproved, Status::Proved]);
+}
+
+#[test]
+fn findings_count_once_they_cover_every_topology_of_their_own_lemma() {
+    let mut prover = open(&format!("{DECLARATIONS} lemma l: Near |= not can(b); lemma k: Near |= not can(b);"), None);
+    let [own, other] = [0, 1].map(|index| Subject { theory: Arc::clone(&prover.theory), index, instance: 0 });
+    let (mut judge, mut coverage) =
+        (Judge::new(Arc::clone(&prover.theory)), Coverage::new(&own, Budget::default(), false).unwrap());
+    let half = |subject: &Subject, up: bool| {
+        let mut model = Model::new(subject, Budget::default()).unwrap();
+        let half = model.space().cube(&[Literal::new(Address(0), Address(1), up)]).unwrap();
+        model.examine(&half, &Quiet).unwrap().findings
+    };
+    coverage.add(&half(&own, true)).unwrap();
+    assert_eq!(
+        judge.weigh(&mut prover.kernel, 0, &[], Evidence::Coverage(&coverage)),
+        Err(Rejection::OtherClaim.into())
+    );
+    assert_eq!(coverage.add(&half(&other, false)), Err(Rejection::OtherClaim.into()));
+    coverage.add(&half(&own, false)).unwrap();
+    assert_eq!(judge.weigh(&mut prover.kernel, 0, &[], Evidence::Coverage(&coverage)), Ok(Status::Proved));
 }

@@ -67,10 +67,7 @@ pub struct Game {
 impl Game {
     /// Succeeds only if the topology meets the assumption and the claim fails on it. The game tells how.
     pub fn refute(terms: &mut Terms, claim: &Claim, topology: Topology) -> Result<(Failure, Game)> {
-        let under = &claim.assumption;
-        let is_assumed = under.constraints.iter().all(|&part| topology.meets(&terms.labels, part))
-            && (!under.symmetric || topology.is_symmetric());
-        if !is_assumed || claim.store != terms.id() {
+        if !claim.assumption.is_met_by(&terms.labels, &topology) || claim.store != terms.id() {
             return Err(Rejection::WitnessFails.into());
         }
         let game = Game::play(terms, claim, &topology)?;

@@ -1,5 +1,6 @@
 //! The states of one network, each a vector with a term for each part, and their steps, made on demand.
 
+use super::census::what_grew;
 use super::compose::{Composer, Filter, Joint, Parts};
 use super::skeleton::Skeleton;
 use super::stepper::Semantics;
@@ -150,10 +151,13 @@ impl Graph {
         self.add_row(terms, filter, state).map_err(|stop| self.explained(terms, stop))
     }
 
-    /// A limit that is reached because of growing recursion is reported as that.
+    /// A limit that is reached because of growing recursion is reported as that. Any other says what grew.
     pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
         match stop {
-            Stop::Limit(_) => self.semantics.growth.explanation(terms).unwrap_or(stop),
+            Stop::Limit(mut limit) => self.semantics.growth.explanation(terms).unwrap_or_else(|| {
+                limit.notes.extend(what_grew(terms, &self.states).filter(|_| self.expanded > 1));
+                Stop::Limit(limit)
+            }),
             other => other,
         }
     }

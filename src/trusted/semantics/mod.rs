@@ -8,6 +8,7 @@
 //! | `Difference` | That two terms are not related by `=` or `~` |
 //! | `Game` | Whether one term refines another on one topology |
 
+mod census;
 pub mod claim;
 pub mod compose;
 pub mod difference;

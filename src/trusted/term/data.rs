@@ -73,6 +73,19 @@ impl Value {
         })
     }
 
+    /// The value with the two addresses in each other's place.
+    pub fn swapped(&self, first: Address, second: Address) -> Value {
+        let swap = |value: &Value| value.swapped(first, second);
+        match self {
+            Value::Address(address) => Value::Address(address.swapped(first, second)),
+            Value::Record(constructor, fields) => Value::Record(*constructor, fields.iter().map(swap).collect()),
+            Value::List(items) => Value::List(items.iter().map(swap).collect()),
+            Value::Set(members) => Value::Set(sorted(members.iter().map(swap))),
+            Value::Map(entries) => Value::map(entries.iter().map(|(key, value)| (swap(key), swap(value)))),
+            _ => self.clone(),
+        }
+    }
+
     /// The values that become this one when `hidden` is renamed to `?`; `None` if there are over `most`.
     pub fn preimages(&self, hidden: Address, most: usize) -> Option<Vec<Value>> {
         let combine = |choices: Vec<Vec<Value>>| {

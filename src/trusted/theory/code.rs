@@ -1,6 +1,6 @@
 //! Checked terms with their parameters still open. `evaluate` makes them ground.
 
-use super::data_code::{DataCode, Expressions, LinkCode};
+use super::data_code::{DataCode, Datum, Expressions, LinkCode};
 use crate::support::diagnostic::Span;
 use crate::trusted::term::{Address, Kind, MessageSet, Op, Sort};
 use std::ops::Range;
@@ -198,6 +198,38 @@ impl Code {
             pending.extend(template.operands().iter().map(|&operand| (operand, inner)));
         }
         true
+    }
+
+    /// The terms with their operands, and the definitions that they call, however indirectly.
+    pub fn templates_reached(&self, mut templates: Vec<TermCode>) -> Vec<TermCode> {
+        let (mut is_called, mut index) = (vec![false; self.bodies.len()], 0);
+        while let Some(&code) = templates.get(index) {
+            match &self.entry(code).template {
+                Template::Name(call) if !std::mem::replace(&mut is_called[call.family], true) => {
+                    templates.push(self.bodies[call.family])
+                }
+                template => templates.extend(template.operands()),
+            }
+            index += 1;
+        }
+        templates
+    }
+
+    /// The expressions of the templates and the other one, with their operands and the functions that they call.
+    pub fn expressions_reached(&self, templates: &[TermCode], other: Option<DataCode>) -> Vec<DataCode> {
+        let own = templates.iter().flat_map(|&code| self.entry(code).template.expressions());
+        let mut expressions: Vec<DataCode> = own.chain(other).collect();
+        let (mut is_called, mut index) = (vec![false; self.data.functions.len()], 0);
+        while let Some(&code) = expressions.get(index) {
+            expressions.extend(self.data.datum(code).operands());
+            if let Datum::Call(function, _) = self.data.datum(code)
+                && !std::mem::replace(&mut is_called[*function], true)
+            {
+                expressions.extend(self.data.functions[*function].body);
+            }
+            index += 1;
+        }
+        expressions
     }
 
     pub fn owner(&self, code: TermCode) -> &Owner {

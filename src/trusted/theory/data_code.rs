@@ -4,9 +4,10 @@ use super::code::Selected;
 use crate::support::diagnostic::Span;
 use crate::trusted::syntax::ast::{Arrow, Binary, FunctionKind};
 use crate::trusted::term::{Address, Family, Sort, Value};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DataCode(pub u32);
 
 #[derive(Clone, Copy)]
@@ -121,6 +122,8 @@ pub struct Needs {
     pub nodes: bool,
     pub links: bool,
     pub steps: bool,
+    /// Among those steps are changes of the topology.
+    pub moves: bool,
 }
 
 /// An arena, in which operands come first.
@@ -128,6 +131,8 @@ pub struct Needs {
 pub struct Expressions {
     data: Vec<(Datum, Span)>,
     pub functions: Vec<Function>,
+    /// The operands of `<`, `min` and their like that are addresses.
+    pub ordered_addresses: FxHashSet<DataCode>,
     /// Beside `data`, once `settle_needs` has run.
     needs: Vec<Needs>,
 }
@@ -161,7 +166,12 @@ impl Field {
 
 impl Needs {
     fn with(self, other: Needs) -> Needs {
-        Needs { nodes: self.nodes || other.nodes, links: self.links || other.links, steps: self.steps || other.steps }
+        Needs {
+            nodes: self.nodes || other.nodes,
+            links: self.links || other.links,
+            steps: self.steps || other.steps,
+            moves: self.moves || other.moves,
+        }
     }
 
     /// Whether a state alone gives it a value.
@@ -171,6 +181,14 @@ impl Needs {
 }
 
 impl StepsItem {
+    fn may_move(&self) -> bool {
+        match self {
+            StepsItem::Move | StepsItem::LinkDown | StepsItem::LinkUp => true,
+            StepsItem::Difference(first, _) => first.iter().any(StepsItem::may_move),
+            StepsItem::Any | StepsItem::Tau | StepsItem::Selected(..) => false,
+        }
+    }
+
     /// The items that name messages or actions, here and below.
     pub fn selected(items: &[StepsItem]) -> Vec<(&Selected, Span)> {
         let (mut pending, mut selected): (Vec<&StepsItem>, _) = (items.iter().collect(), Vec::new());
@@ -257,7 +275,9 @@ impl Expressions {
                 let own = match datum {
                     Datum::Read(..) | Datum::At(..) => Needs { nodes: true, ..Needs::default() },
                     Datum::Links(_) => Needs { links: true, ..Needs::default() },
-                    Datum::Modal(..) => Needs { steps: true, ..Needs::default() },
+                    Datum::Modal(_, items, _) => {
+                        Needs { steps: true, moves: items.iter().any(StepsItem::may_move), ..Needs::default() }
+                    }
                     Datum::Call(function, _) => {
                         self.functions[*function].body.map(|body| self.needs(body)).unwrap_or_default()
                     }

@@ -60,6 +60,10 @@ impl Lemma {
         self.parameters.iter().map(|(_, sort)| sort.size.listed).product()
     }
 
+    pub fn is_refinement(&self) -> bool {
+        self.relation == Relation::Refines
+    }
+
     pub fn is_equation(&self) -> bool {
         matches!(self.relation, Relation::Rooted | Relation::Branching)
     }

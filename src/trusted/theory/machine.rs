@@ -20,7 +20,7 @@ const IN_THE_CALL: &str = "in the call ";
 /// The state that a formula reads.
 pub trait Nodes {
     /// The call that the node at this address has reached, if any.
-    fn call(&self, address: Address, read_at: Span) -> Result<Option<&Instance>>;
+    fn call(&self, address: Address, read: DataCode) -> Result<Option<&Instance>>;
 
     /// What the node is doing, for an error.
     fn describe(&self, address: Address) -> String;
@@ -33,6 +33,8 @@ pub struct Memory {
     pub slots: Vec<Value>,
     /// By function: the value of a `const`, once it was needed.
     pub constants: FxHashMap<usize, Value>,
+    /// Each premise of `implies` that a formula has evaluated, with whether it was ever true.
+    pub premises: FxHashMap<DataCode, bool>,
 }
 
 pub struct Machine<'a> {
@@ -154,7 +156,7 @@ impl<'a> Machine<'a> {
             Datum::Read(address, field) => self.read(*address, field, code),
             Datum::At(address, process) => {
                 let (address, nodes) = (self.address(*address)?, self.nodes.ok_or(Rejection::IllSorted)?);
-                Ok(Value::Bool(nodes.call(address, self.data.span(code))?.is_some_and(|call| call.family == *process)))
+                Ok(Value::Bool(nodes.call(address, code)?.is_some_and(|call| call.family == *process)))
             }
             Datum::Literal(_) | Datum::Slot(_) | Datum::Links(_) | Datum::Modal(..) => Err(Rejection::IllSorted.into()),
         }
@@ -169,7 +171,11 @@ impl<'a> Machine<'a> {
             (Builtin::Binary(Binary::And), &[left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
             (Builtin::Binary(Binary::Or), &[left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
             (Builtin::Binary(Binary::Implies), &[left, right]) => {
-                Ok(Value::Bool(!self.holds(left)? || self.holds(right)?))
+                let is_met = self.holds(left)?;
+                if self.nodes.is_some() {
+                    *self.memory.premises.entry(left).or_default() |= is_met;
+                }
+                Ok(Value::Bool(!is_met || self.holds(right)?))
             }
             (Builtin::Get, &[map, key, ref default @ ..]) => return self.get(map, key, default.first(), code),
             (_, &[only]) => operators::apply(builtin, &[self.value(only)?]),
@@ -308,7 +314,7 @@ impl<'a> Machine<'a> {
 
     fn read(&mut self, address: DataCode, field: &Field, code: DataCode) -> Result<Value> {
         let (address, nodes) = (self.address(address)?, self.nodes.ok_or(Rejection::IllSorted)?);
-        let call = nodes.call(address, self.data.span(code))?;
+        let call = nodes.call(address, code)?;
         if let Some(value) = call.and_then(|call| Some(&call.arguments[field.position(call.family)?])) {
             return Ok(value.clone());
         }

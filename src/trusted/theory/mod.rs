@@ -1,7 +1,7 @@
 //! From source files to ground terms: names and sorts are checked once, and instances are made on demand.
 
 mod check;
-mod code;
+pub mod code;
 pub mod data_code;
 mod errors;
 mod evaluate;
@@ -143,6 +143,18 @@ impl Theory {
     /// Each choice of values for the lemma's data variables.
     pub fn instances(&self, lemma: &Lemma) -> Vec<Vec<Value>> {
         tuples(lemma.parameters.iter().map(|(_, sort)| self.program.declarations.values(sort)))
+    }
+
+    /// The choice with this index.
+    pub fn instance(&self, lemma: &Lemma, mut index: usize) -> Vec<Value> {
+        let mut values = Vec::new();
+        for (_, sort) in lemma.parameters.iter().rev() {
+            let size = (sort.size.listed as usize).max(1);
+            values.extend(self.program.declarations.each_value(sort).nth(index % size));
+            index /= size;
+        }
+        values.reverse();
+        values
     }
 
     /// Whether `values` is one of those, and `terms` a store of this script.

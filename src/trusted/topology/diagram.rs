@@ -103,9 +103,9 @@ impl Diagrams {
         Ok(self.hold(id))
     }
 
-    /// Frees the nodes that no set reaches, and shrinks the tables to fit the rest.
-    pub fn release(&self) {
-        self.0.borrow_mut().shrink();
+    #[cfg(test)]
+    pub fn collect(&self) {
+        self.0.borrow_mut().collect();
     }
 
     #[cfg(test)]
@@ -334,13 +334,5 @@ impl Store {
         let kept = self.unique.len();
         let half_of_room = self.budget.decision_nodes().saturating_sub(kept) / 2;
         self.collects_at = kept + (2 * kept).min(half_of_room).max(NODES_BETWEEN_COLLECTIONS);
-    }
-
-    fn shrink(&mut self) {
-        self.cache = vec![None; FIRST_CACHE_SIZE];
-        self.collect();
-        self.nodes.shrink_to_fit();
-        self.free.shrink_to_fit();
-        self.unique.shrink_to_fit(|&id| FxBuildHasher.hash_one(self.nodes[id as usize].decision));
     }
 }

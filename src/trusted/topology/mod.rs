@@ -2,12 +2,14 @@
 
 mod diagram;
 mod part;
+mod reshape;
 mod single;
 #[cfg(test)]
 mod tests;
 
 pub use diagram::Set;
 pub use part::Part;
+pub use reshape::Portable;
 pub use single::Topology;
 
 use crate::support::limits::{BDD_NODES_OF_PATHS, Budget};
@@ -28,6 +30,13 @@ pub struct Assumption {
     pub lossy: bool,
 }
 
+impl Assumption {
+    pub fn is_met_by(&self, labels: &Labels, topology: &Topology) -> bool {
+        self.constraints.iter().all(|&part| topology.meets(labels, part))
+            && (!self.symmetric || topology.is_symmetric())
+    }
+}
+
 /// A handle on a store of diagrams, for one thread. Clones share the store, which starts empty and grows on demand.
 #[derive(Clone)]
 pub struct Manager {
@@ -38,11 +47,6 @@ pub struct Manager {
 impl Manager {
     pub fn new(addresses: usize, budget: Budget) -> Manager {
         Manager { addresses, diagrams: Diagrams::new(budget) }
-    }
-
-    /// Gives back the memory of all sets that have been dropped. The others stay valid.
-    pub fn release(&self) {
-        self.diagrams.release();
     }
 }
 

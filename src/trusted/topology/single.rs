@@ -3,7 +3,7 @@
 use crate::trusted::term::{Address, Constraint, FxIndexSet, Labels, Link, Literal};
 
 /// The links that are up, ascending.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Topology(Vec<Link>);
 
 impl Topology {

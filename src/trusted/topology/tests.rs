@@ -55,7 +55,7 @@ fn operations_agree_with_truth_tables_across_collections() {
             pool.swap_remove(random.usize(fixed..pool.len()));
         }
         if random.u8(..100) == 0 {
-            diagrams.release();
+            diagrams.collect();
         }
     }
     assert!(tables.len() > 10_000, "only {} different sets were tried", tables.len());
@@ -69,17 +69,6 @@ fn equal_words(diagrams: &Diagrams, first: u32, pairs: u32) -> Set {
         set = set.without(&one.without(&other).unwrap().or(&other.without(&one).unwrap()).unwrap()).unwrap();
     }
     set
-}
-
-#[test]
-fn release_gives_back_the_nodes_of_dropped_sets_only() {
-    let manager = Manager::new(8, Budget::default());
-    let kept = equal_words(&manager.diagrams, 0, 3);
-    drop(equal_words(&manager.diagrams, 0, 14));
-    assert!(manager.diagrams.capacity() > 1 << 14);
-    manager.clone().release();
-    assert!(manager.diagrams.capacity() < 100);
-    assert!(kept == equal_words(&manager.diagrams, 0, 3));
 }
 
 #[test]

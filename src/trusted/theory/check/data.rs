@@ -55,6 +55,14 @@ impl Checker<'_> {
         Some((self.around(operands, leader, code, &found)?, found))
     }
 
+    /// Takes note of operands whose order is used, since the order of addresses rules out symmetry.
+    fn ordered(&mut self, operands: Vec<DataCode>, found: &Type) -> Vec<DataCode> {
+        if *found == Type::Loc {
+            self.code.data.ordered_addresses.extend(&operands);
+        }
+        operands
+    }
+
     fn leader(&self, operands: &[ExprId]) -> usize {
         operands.iter().position(|&operand| !self.needs_hint(operand, 0)).unwrap_or(0)
     }
@@ -181,7 +189,7 @@ impl Checker<'_> {
             Binary::And | Binary::Or | Binary::Implies => (self.all(&operands, &Type::Bool)?, Type::Bool),
             Binary::Equal | Binary::Unequal => (self.alike(&operands, None)?.0, Type::Bool),
             Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => match self.alike(&operands, None)? {
-                (codes, found) if found.is_ordered() => (codes, Type::Bool),
+                (codes, found) if found.is_ordered() => (self.ordered(codes, &found), Type::Bool),
                 (_, found) => return self.mismatch(operands[0], ORDERED, &found),
             },
             Binary::Modulo => (self.all(&operands, &Type::Number)?, Type::Number),
@@ -302,7 +310,7 @@ impl Checker<'_> {
             }
             (which @ ("min" | "max"), [first, _, ..]) => match self.alike(arguments, hint)? {
                 (codes, found) if found.is_ordered() => {
-                    (if which == "min" { Builtin::Min } else { Builtin::Max }, codes, found)
+                    (if which == "min" { Builtin::Min } else { Builtin::Max }, self.ordered(codes, &found), found)
                 }
                 (_, found) => return self.mismatch(*first, ORDERED, &found),
             },

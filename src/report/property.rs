@@ -1,0 +1,176 @@
+//! Telling why a formula is false, or how it comes true.
+
+use super::failure::{EndingView, FailureView, FaultView};
+use super::moves::{MoveView, is_shown};
+use super::print::{Printer, on_one_line};
+use super::state::{StateView, structured};
+use super::topologies::TopologiesView;
+use crate::script::PropertyEvidence;
+use crate::search::witness::{Conclusion, ConclusionKind, Ending, Move, Reading, Witness};
+use crate::support::diagnostic::Span;
+use crate::support::wording::{counted, listed};
+use crate::trusted::source::Sources;
+use serde::Serialize;
+use serde_json::{Map, Value as Json};
+
+const MOST_READS_SHOWN: usize = 12;
+const LONGEST_PART: usize = 200;
+
+/// A part of a formula at one point.
+#[derive(Serialize)]
+pub struct PartView {
+    pub part: String,
+    pub value: bool,
+    pub variables: Map<String, Json>,
+    pub reads: Vec<ReadView>,
+}
+
+#[derive(Serialize)]
+pub struct ReadView {
+    pub node: String,
+    /// The argument, and the fields inside it. It is empty if `at` looked at the process.
+    pub path: Vec<String>,
+    pub text: String,
+    pub value: Json,
+}
+
+impl PartView {
+    pub fn lines(&self) -> Vec<String> {
+        let line = |read: &ReadView| match read.path[..] {
+            [] => format!("{}: {}", read.node, read.text),
+            _ => format!("{}.{} = {}", read.node, read.path.join("."), read.text),
+        };
+        let mut lines: Vec<String> = self.reads.iter().take(MOST_READS_SHOWN).map(line).collect();
+        if self.reads.len() > MOST_READS_SHOWN {
+            lines.push(format!("and {}", counted(self.reads.len() - MOST_READS_SHOWN, "more value")));
+        }
+        lines
+    }
+}
+
+/// `None` if there is no run to show.
+pub fn view(printer: &Printer<'_>, sources: &Sources, evidence: &PropertyEvidence) -> Option<FailureView> {
+    let (witness, teller) = (evidence.witness.as_ref()?, Teller { printer, sources });
+    let topologies =
+        TopologiesView::new(printer, evidence.failing.as_ref().map(|failing| &failing.0), &witness.topology);
+    Some(FailureView {
+        introduction: introduction(evidence, witness, &topologies),
+        topologies,
+        start: StateView::new(printer, witness.start),
+        run: teller.moves(&witness.moves, 0),
+        fault: teller.conclusion("Here", &witness.conclusion),
+        ending: witness.ending.as_ref().map(|ending| teller.ending(ending, witness)),
+    })
+}
+
+fn introduction(evidence: &PropertyEvidence, witness: &Witness, topologies: &TopologiesView) -> String {
+    let moves = evidence.coverage.subject().moves();
+    let topology = match (&evidence.failing, moves) {
+        (None, _) => format!("For example, take the topology with {}.", topologies.links_up()),
+        (Some(_), true) => format!("Start with {}.", topologies.links_up()),
+        (Some(_), false) => topologies.introduction(),
+    };
+    let run = match () {
+        () if witness.moves.is_empty() && evidence.failing.is_none() => "It holds at once, in",
+        () if witness.moves.is_empty() => "It fails at once, in",
+        () if moves && witness.has_fewest_changes => "A short run with fewest changes of topology starts from",
+        () if moves => "A short run starts from",
+        () => "A short run on it starts from",
+    };
+    format!("{topology} {run}")
+}
+
+struct Teller<'a> {
+    printer: &'a Printer<'a>,
+    sources: &'a Sources,
+}
+
+impl Teller<'_> {
+    fn moves(&self, moves: &[Move], before: usize) -> Vec<MoveView> {
+        // Changes of topology are few, and the steps after one make no sense without it.
+        let is_kept =
+            |&(index, own): &(usize, &Move)| is_shown(index, moves.len()) || matches!(own, Move::Change { .. });
+        let view = |(index, own): (usize, &Move)| {
+            let view = match own {
+                Move::Step { topology, source, label, target, story } => {
+                    MoveView::new(self.printer, topology, *source, (*label, *target), *story)
+                }
+                Move::Change { state, before, after } => MoveView::of_change(self.printer, *state, before, after),
+            };
+            MoveView { number: before + index + 1, ..view }
+        };
+        moves.iter().enumerate().filter(is_kept).map(view).collect()
+    }
+
+    fn ending(&self, ending: &Ending<Move>, witness: &Witness) -> EndingView {
+        let (kind, text) = match ending.cycle[..] {
+            [] if ending.is_deadlock => ("deadlock", "It ends there, in a deadlock."),
+            [] => ("stable", "It ends there, since no step of the set is left."),
+            _ => ("loop", "It ends in this loop:"),
+        };
+        EndingView {
+            kind,
+            text,
+            approach: self.moves(&ending.approach, witness.moves.len()),
+            cycle: self.moves(&ending.cycle, witness.moves.len() + ending.approach.len()),
+            fault: Some(self.conclusion("There", &ending.conclusion)),
+        }
+    }
+
+    fn text(&self, span: Span) -> String {
+        let text = on_one_line(self.sources.text(span));
+        match text.char_indices().nth(LONGEST_PART) {
+            Some((end, _)) => format!("{} ...", &text[..end]),
+            None => text,
+        }
+    }
+
+    fn conclusion(&self, place: &str, conclusion: &Conclusion) -> FaultView {
+        let (printer, part, value) = (self.printer, self.text(conclusion.part), conclusion.value);
+        let name = |span: &Span| self.sources.text(*span).to_owned();
+        let values: Vec<String> = conclusion
+            .variables
+            .iter()
+            .map(|(span, value)| format!("{} = {}", name(span), printer.value(value)))
+            .collect();
+        let with = if values.is_empty() { String::new() } else { format!(" for {}", listed(&values, "and")) };
+        let whole =
+            conclusion.whole.map_or(String::new(), |(whole, value)| format!("`{}` is {value}: ", self.text(whole)));
+        let premise =
+            conclusion.premise.map_or(String::new(), |premise| format!("`{}` is true, but ", self.text(premise)));
+        let claim = format!("{whole}{premise}`{part}` is {value}{with}");
+        let (kind, text) = match conclusion.kind {
+            ConclusionKind::Plain if conclusion.reads.is_empty() => ("formula", format!("{place} {claim}.")),
+            ConclusionKind::Plain => ("formula", format!("{place} {claim}. It reads")),
+            ConclusionKind::LastStep => ("formula", format!("So before that step, {claim}.")),
+            ConclusionKind::Impossible => ("impossible", format!("{place} {claim}: no run leads to its goal.")),
+            ConclusionKind::Avoidable => ("avoidable", format!("{place} {claim}: a run can miss its goal.")),
+        };
+        let signature = &printer.terms().signature;
+        let variables =
+            conclusion.variables.iter().map(|(span, value)| (name(span), structured(signature, value))).collect();
+        let reads = conclusion.reads.iter().map(|reading| self.read(reading)).collect();
+        FaultView { kind, action: None, text, part: Some(PartView { part, value, variables, reads }) }
+    }
+
+    fn read(&self, reading: &Reading) -> ReadView {
+        let printer = self.printer;
+        match reading {
+            Reading::Argument(node, path, value) => ReadView {
+                node: printer.address(*node),
+                path: path.iter().map(|name| name.to_string()).collect(),
+                text: printer.value(value),
+                value: structured(&printer.terms().signature, value),
+            },
+            Reading::Process(node, process) => {
+                let text = process.map(|process| printer.term(process));
+                ReadView {
+                    node: printer.address(*node),
+                    path: Vec::new(),
+                    value: text.clone().into(),
+                    text: text.unwrap_or("no node".to_owned()),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Checking `|=`.
+
+use super::verdict::{Counts, PropertyEvidence};
+use super::{Evidence, Prover, Verdict, idle_parts};
+use crate::search::survey::{Survey, survey};
+use crate::search::witness::{self, Witness};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::progress::Progress;
+use crate::support::stop::Result;
+use crate::trusted::coverage::Subject;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::property::Model;
+
+impl Prover {
+    pub(super) fn check_property(
+        &mut self,
+        subject: &Subject,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<Evidence> {
+        let mut survey = survey(subject, self.settings.budget, self.settings.plan, false, progress)?;
+        self.count(&mut survey, verdict)?;
+        if survey.limit.is_none() {
+            verdict.diagnostics.extend(idle_parts::warnings(subject, &self.sources, &survey, self.settings.budget));
+        }
+        let witness = match self.witness(subject, &survey, progress) {
+            Err(stop) if stop.is_limit() => {
+                let limit = self.diagnose(stop, subject.lemma().name_span).message;
+                let warning = Diagnostic::warning(format!("no run is shown, since {limit} in the search for one"));
+                verdict.diagnostics.push(warning.at(subject.lemma().name_span, "the verdict stands"));
+                None
+            }
+            other => other?,
+        };
+        let is_complete = survey.is_complete()?;
+        let Survey { mut coverage, failing, .. } = survey;
+        let failing = match coverage.space.sparsest(&failing) {
+            Some(sparsest) => Some((coverage.space.describe_failing(&failing, is_complete)?, sparsest)),
+            None => None,
+        };
+        Ok(Evidence::Property(Box::new(PropertyEvidence { failing, coverage, witness })))
+    }
+
+    /// Puts the numbers of topologies in the verdict. A limit is an error unless a failure was found before it.
+    pub(super) fn count(&self, survey: &mut Survey, verdict: &mut Verdict) -> Result<()> {
+        let subject = survey.coverage.subject().clone();
+        let is_lower_bound = !survey.is_complete()?;
+        match survey.limit.clone().filter(|_| is_lower_bound) {
+            Some(limit) if survey.failing.is_empty() => return Err(limit),
+            Some(limit) => {
+                let Diagnostic { message, notes, help, .. } = self.diagnose(limit, subject.lemma().name_span);
+                let warning = Diagnostic::warning(format!("more topologies may fail: {message}"));
+                verdict.diagnostics.push(Diagnostic {
+                    notes,
+                    help,
+                    ..warning.at(subject.lemma().name_span, "the verdict stands")
+                });
+            }
+            None => {}
+        }
+        let names = |group: &Vec<_>| {
+            group.iter().map(|&address| self.theory.program.declarations.address_name(address).to_owned()).collect()
+        };
+        let symmetry =
+            survey.classes.map(|classes| (classes, survey.coverage.interchangeable().iter().map(names).collect()));
+        let space = &mut survey.coverage.space;
+        let (all, failing) = (space.count(&space.assumed().clone())?, space.count(&survey.failing)?);
+        verdict.topologies = Some(Counts { all, failing, is_lower_bound, moves: subject.moves(), symmetry });
+        Ok(())
+    }
+
+    /// The terms of the witness are those of the new kernel.
+    fn witness(&mut self, subject: &Subject, survey: &Survey, progress: &dyn Progress) -> Result<Option<Witness>> {
+        if survey.failing.is_empty() && !self.settings.keeps_proofs {
+            return Ok(None);
+        }
+        let mut model = Model::new(subject, self.settings.budget)?;
+        let failing = model.space().import(&survey.coverage.space.export(&survey.failing))?;
+        let witness = match failing.is_empty() {
+            true => witness::example(&mut model, progress)?,
+            false => Some(witness::of_failure(&mut model, &failing, progress)?),
+        };
+        self.kernel = Kernel::new(model.terms, false);
+        Ok(witness)
+    }
+}

@@ -1,0 +1,222 @@
+//! Deciding a claim on all its topologies: at once where they share states, and otherwise one by one.
+
+mod examiner;
+mod listing;
+mod workers;
+
+use crate::support::limits::Budget;
+use crate::support::progress::Progress;
+use crate::support::stop::{Result, Stop};
+use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::property::Occurrences;
+use crate::trusted::topology::Set;
+use examiner::{Examiner, Report};
+use listing::{Listing, Mask};
+use rustc_hash::FxHashSet;
+
+/// A claim with at most this many states is decided at once, with no plan.
+pub const FEW_STATES: usize = 5000;
+/// Up to this many topologies, symmetry is used even if they are taken at once.
+const FEW_TOPOLOGIES: usize = 4096;
+/// Up to this many, they are taken one by one after all, if together they reach a limit.
+const MOST_TOPOLOGIES_AFTER_LIMIT: usize = 100_000;
+const SAMPLES: usize = 6;
+const STATES_OF_A_SAMPLE: usize = 20_000;
+/// Roughly how many states on one topology cost as much as one state with a set of topologies.
+const COST_OF_A_SET: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// `None` is one for each core.
+    pub threads: Option<usize>,
+    pub uses_symmetry: bool,
+    /// The topologies are taken one by one even if that is slower.
+    pub always_splits: bool,
+}
+
+pub struct Survey {
+    pub coverage: Coverage,
+    /// In the space of `coverage`. For `<=`, only search vouches for them.
+    pub failing: Set,
+    /// If there is one, some topologies are undecided.
+    pub limit: Option<Stop>,
+    pub occurrences: Occurrences,
+    /// For `<=`: the spec owes an action somewhere.
+    pub owes: bool,
+    /// If symmetry was used, the number of classes of topologies.
+    pub classes: Option<usize>,
+}
+
+impl Default for Plan {
+    fn default() -> Plan {
+        Plan { threads: None, uses_symmetry: true, always_splits: false }
+    }
+}
+
+/// With `is_large`, the claim is known to have more than `FEW_STATES`.
+pub fn survey(
+    subject: &Subject,
+    budget: Budget,
+    plan: Plan,
+    is_large: bool,
+    progress: &dyn Progress,
+) -> Result<Survey> {
+    let mut coverage = Coverage::new(subject, budget, plan.uses_symmetry && !subject.moves())?;
+    let listing = if subject.moves() { None } else { Listing::new(&mut coverage)? };
+    let failing = coverage.space.nothing();
+    let survey =
+        Survey { coverage, failing, limit: None, occurrences: Occurrences::default(), owes: false, classes: None };
+    let mut surveyor = Surveyor { subject, budget, plan, progress, survey, examiner: None };
+    match listing {
+        Some(listing) if plan.always_splits => surveyor.one_by_one(&listing)?,
+        Some(listing) => surveyor.as_suits(&listing, is_large)?,
+        None => surveyor.at_once(None, budget.states)?,
+    }
+    surveyor.use_symmetry()?;
+    Ok(surveyor.survey)
+}
+
+struct Surveyor<'a> {
+    subject: &'a Subject,
+    budget: Budget,
+    plan: Plan,
+    progress: &'a dyn Progress,
+    survey: Survey,
+    examiner: Option<Examiner>,
+}
+
+impl Surveyor<'_> {
+    fn as_suits(&mut self, listing: &Listing, is_large: bool) -> Result<()> {
+        if !is_large {
+            self.at_once(Some(listing), FEW_STATES)?;
+            if !self.survey.limit.as_ref().is_some_and(Stop::is_about_size) {
+                return Ok(());
+            }
+        }
+        if !self.shares_states(listing)? {
+            return self.one_by_one(listing);
+        }
+        self.examiner = None;
+        self.at_once(Some(listing), self.budget.states)?;
+        let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(_)));
+        if is_too_large && listing.count <= MOST_TOPOLOGIES_AFTER_LIMIT {
+            self.one_by_one(listing)?;
+        }
+        Ok(())
+    }
+
+    fn at_once(&mut self, listing: Option<&Listing>, most_states: usize) -> Result<()> {
+        let coverage = &mut self.survey.coverage;
+        let mut topologies = coverage.space.assumed().clone();
+        self.survey.classes = None;
+        if let Some(listing) = listing.filter(|listing| listing.count <= FEW_TOPOLOGIES && listing.has_symmetry()) {
+            let representatives = listing.representatives(&coverage.space);
+            self.survey.classes = Some(representatives.len());
+            topologies = coverage.space.nothing();
+            for mask in representatives {
+                topologies = topologies.or(&listing.part(&mut coverage.space, mask)?)?;
+            }
+        }
+        let (topologies, progress) = (coverage.space.export(&topologies), self.progress);
+        let examiner = self.examiner()?;
+        let topologies = examiner.space().import(&topologies)?;
+        let report = examiner.examine(&topologies, most_states, progress)?;
+        self.survey.add(report)
+    }
+
+    /// Whether the topologies are best taken at once, going by how many states a few of them have in common.
+    fn shares_states(&mut self, listing: &Listing) -> Result<bool> {
+        let (mut known, mut sizes, mut new) = (FxHashSet::default(), Vec::new(), Vec::new());
+        for mask in listing.samples(&mut self.survey.coverage.space, SAMPLES)? {
+            let report = self.examine(listing, mask, STATES_OF_A_SAMPLE)?;
+            if matches!(report.limit, Some(Stop::Growth(_))) {
+                return Ok(true);
+            }
+            self.survey.add(report)?;
+            let (before, states) = (known.len(), self.examiner()?.fingerprints());
+            sizes.push(states.len());
+            known.extend(states);
+            new.push(known.len() - before);
+        }
+        let later_half = |counts: &[usize]| counts[SAMPLES / 2..].iter().sum::<usize>();
+        let one_by_one = listing.count * sizes.iter().sum::<usize>() / SAMPLES;
+        let is_mostly_new = 2 * later_half(&new) > later_half(&sizes);
+        Ok(!is_mostly_new && one_by_one > COST_OF_A_SET * known.len())
+    }
+
+    fn one_by_one(&mut self, listing: &Listing) -> Result<()> {
+        let pending = self.undecided(listing)?;
+        let (mut done, mut threads) = (0, self.plan.threads);
+        (self.examiner, self.survey.limit) = (None, None);
+        while done < pending.len() && self.survey.limit.is_none() {
+            let job = workers::Job { subject: self.subject, budget: self.budget, listing, masks: &pending[done..] };
+            job.run(threads, &mut |report| {
+                done += 1;
+                self.progress.report_topologies(done, pending.len());
+                self.survey.add(report)
+            })?;
+            // What stopped a worker is met again in a new store, so that its message is the same on any number of threads.
+            if let Some(&mask) = pending.get(done) {
+                let report = self.examine(listing, mask, self.budget.states)?;
+                self.survey.add(report)?;
+                (done, threads, self.examiner) = (done + 1, Some(1), None);
+            }
+        }
+        Ok(())
+    }
+
+    /// One topology of each class that is not decided yet.
+    fn undecided(&mut self, listing: &Listing) -> Result<Vec<Mask>> {
+        self.use_symmetry()?;
+        let Survey { coverage, failing, classes, .. } = &mut self.survey;
+        let undecided = coverage.space.assumed().without(&coverage.holds().or(failing)?)?;
+        let representatives = listing.representatives(&coverage.space);
+        *classes = listing.has_symmetry().then_some(representatives.len());
+        let mut pending = Vec::new();
+        for mask in representatives {
+            pending.extend(listing.part(&mut coverage.space, mask)?.meets(&undecided)?.then_some(mask));
+        }
+        Ok(pending)
+    }
+
+    fn examine(&mut self, listing: &Listing, mask: Mask, most_states: usize) -> Result<Report> {
+        let progress = self.progress;
+        let examiner = self.examiner()?;
+        let part = listing.part(examiner.space(), mask)?;
+        examiner.examine(&part, most_states, progress)
+    }
+
+    fn examiner(&mut self) -> Result<&mut Examiner> {
+        Ok(match &mut self.examiner {
+            Some(examiner) => examiner,
+            none => none.insert(Examiner::new(self.subject, self.budget)?),
+        })
+    }
+
+    fn use_symmetry(&mut self) -> Result<()> {
+        let survey = &mut self.survey;
+        survey.failing = survey.coverage.with_images(survey.failing.clone())?;
+        survey.coverage.use_symmetry()
+    }
+}
+
+impl Survey {
+    fn add(&mut self, report: Report) -> Result<()> {
+        if let Some(findings) = &report.findings {
+            self.coverage.add(findings)?;
+        }
+        self.failing = self.failing.or(self.coverage.fails())?;
+        if let Some(failing) = &report.failing {
+            self.failing = self.failing.or(&self.coverage.space.import(failing)?)?;
+        }
+        self.occurrences.add(&report.occurrences);
+        self.owes |= report.owes;
+        self.limit = report.limit;
+        Ok(())
+    }
+
+    /// Whether each topology is known to hold or to fail. It can be so after a limit too.
+    pub fn is_complete(&self) -> Result<bool> {
+        self.coverage.space.assumed().within(&self.coverage.holds().or(&self.failing)?)
+    }
+}

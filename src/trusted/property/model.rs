@@ -1,0 +1,185 @@
+//! The points of one network, and the steps between them.
+
+use super::steps::{Changes, StepSet};
+use crate::support::limits::Budget;
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::coverage::Subject;
+use crate::trusted::semantics::graph::{Edge, Graph, Reading};
+use crate::trusted::term::{Label, MessageSet, State, Term, Terms};
+use crate::trusted::theory::data_code::DataCode;
+use crate::trusted::topology::{Manager, Part, Set, Space};
+use rustc_hash::FxHashMap;
+
+pub struct Model {
+    pub terms: Terms,
+    subject: Subject,
+    formula: DataCode,
+    graph: Graph,
+    part: Part,
+    /// By label: where on the part such a step exists, for some choice of the links from `?`.
+    existence: Vec<Option<Set>>,
+    /// The labels of the steps that were taken, each once, and by label whether it is among them.
+    taken: Vec<Label>,
+    is_taken: Vec<bool>,
+    /// Where changes lead from each set.
+    images: FxHashMap<(Changes, Set), Set>,
+}
+
+impl Model {
+    /// The subject is a lemma with `|=` or `!|=`.
+    pub fn new(subject: &Subject, budget: Budget) -> Result<Model> {
+        let formula = subject.lemma().formula.ok_or(Rejection::OtherClaim)?;
+        let mut terms = subject.theory.store(budget);
+        let claim = subject.claim(&mut terms)?;
+        let graph =
+            Graph::new(&mut terms, claim.left, Reading { is_lossy: claim.assumption.lossy, sorts_by_action: false })?;
+        let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
+        let (existence, taken, is_taken, images) = Default::default();
+        Ok(Model { terms, subject: subject.clone(), formula, graph, part, existence, taken, is_taken, images })
+    }
+
+    pub fn subject(&self) -> &Subject {
+        &self.subject
+    }
+
+    pub fn formula(&self) -> DataCode {
+        self.formula
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn space(&mut self) -> &mut Space {
+        &mut self.part.space
+    }
+
+    pub fn term(&mut self, state: State) -> Term {
+        self.graph.states().term(&mut self.terms, state)
+    }
+
+    pub(super) fn terms_and_parts(&mut self, state: State) -> (&mut Terms, &[Term]) {
+        (&mut self.terms, self.graph.states().parts(state))
+    }
+
+    /// Forgets all states, and gets ready for runs that start on these topologies, which meet `under`.
+    pub fn focus(&mut self, topologies: &Set) -> Result<()> {
+        let assumed = self.part.space.assumed();
+        let reachable = if self.subject.moves() { assumed.clone() } else { topologies.and(assumed)? };
+        self.part.focus(reachable);
+        self.graph.clear();
+        self.existence.clear();
+        self.taken.clear();
+        self.is_taken.clear();
+        Ok(())
+    }
+
+    #[inline]
+    pub fn expand(&mut self, state: State) -> Result<()> {
+        self.graph.expand(&mut self.terms, &mut self.part, state)
+    }
+
+    /// Gives any error that was put off until a step reached this state.
+    pub fn require_faultless(&mut self, state: State) -> Result<()> {
+        self.graph.require_faultless(&mut self.terms, state)
+    }
+
+    /// Visits each step of the network that is in `steps`, with those of the topologies on which it exists.
+    #[inline]
+    pub fn each_step(
+        &mut self,
+        steps: &StepSet,
+        state: State,
+        topologies: &Set,
+        mut visit: impl FnMut(Edge, Set) -> Result<()>,
+    ) -> Result<()> {
+        if !steps.has_actions() || topologies.is_empty() {
+            return Ok(());
+        }
+        self.expand(state)?;
+        for index in 0..self.graph.row(state).len() {
+            let (label, target) = self.graph.row(state)[index];
+            let exists = topologies.and(self.existence(label)?)?;
+            if exists.is_empty() {
+                continue;
+            }
+            if !std::mem::replace(&mut self.is_taken[label.index()], true) {
+                self.taken.push(label);
+            }
+            if steps.has(&self.terms, self.terms.labels.action(label)) {
+                visit((label, target), exists)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Those of the topologies on which a step from `state` leads to a point that `goal` has.
+    /// It gives for each state a set, which needs to be right only where a step leads.
+    pub fn leading_to(
+        &mut self,
+        steps: &StepSet,
+        state: State,
+        topologies: &Set,
+        goal: impl Fn(State) -> Result<Set>,
+    ) -> Result<Set> {
+        let mut leading = self.part.space.nothing();
+        if !steps.changes.is_empty() {
+            leading = topologies.and(&self.changed(steps.changes.reversed(), &goal(state)?)?)?;
+        }
+        self.each_step(steps, state, topologies, |(_, target), exists| {
+            leading = leading.or(&exists.and(&goal(target)?)?)?;
+            Ok(())
+        })?;
+        Ok(leading)
+    }
+
+    /// The topologies that one of the changes leads to. Both ends meet `under`.
+    pub fn changed(&mut self, changes: Changes, topologies: &Set) -> Result<Set> {
+        let space = &self.part.space;
+        if changes.is_empty() || topologies.is_empty() {
+            return Ok(space.nothing());
+        } else if changes == Changes::ALL && topologies.within(space.assumed())? {
+            return Ok(space.assumed().clone());
+        }
+        if let Some(known) = self.images.get(&(changes, topologies.clone())) {
+            return Ok(known.clone());
+        }
+        let mut sources = topologies.and(space.assumed())?;
+        let mut image = space.nothing();
+        for (is_wanted, up) in [(changes.link_down, false), (changes.link_up, true)] {
+            if is_wanted {
+                image = image.or(&space.with_one_link_set(&sources, up)?)?;
+            }
+        }
+        // Few topologies have a neighbour in common, so this soon ends.
+        while changes.other && !sources.is_empty() && !space.assumed().within(&image)? {
+            let source = space.some_member(&sources)?;
+            let neighbours = space.with_one_link_set(&source, false)?.or(&space.with_one_link_set(&source, true)?)?;
+            image = image.or(&space.everything().without(&neighbours)?)?;
+            sources = sources.without(&source)?;
+        }
+        let image = image.and(space.assumed())?;
+        self.images.insert((changes, topologies.clone()), image.clone());
+        Ok(image)
+    }
+
+    /// Whether a step that was taken has one of these actions or messages.
+    pub fn has_taken(&self, set: MessageSet) -> bool {
+        self.taken.iter().any(|&label| self.terms.selects(set, self.terms.labels.action(label)))
+    }
+
+    #[inline]
+    fn existence(&mut self, label: Label) -> Result<&Set> {
+        if self.existence.len() <= label.index() {
+            self.existence.resize(label.index() + 1, None);
+            self.is_taken.resize(label.index() + 1, false);
+        }
+        Ok(match &mut self.existence[label.index()] {
+            Some(known) => known,
+            unknown => {
+                let points = self.part.meeting(&self.terms.labels, self.terms.labels.parts(label).0)?.clone();
+                unknown.insert(self.part.space.for_some_sender(&points)?)
+            }
+        })
+    }
+}

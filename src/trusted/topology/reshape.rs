@@ -1,0 +1,87 @@
+//! Sets that are made from others by changing links, and sets outside any store.
+
+use super::{Set, Space, Topology};
+use crate::support::stop::Result;
+use crate::trusted::term::{Address, Link, Literal};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+/// A set that can be sent to another thread. Sets 0 and 1 are nothing and everything, and each branch adds one.
+pub struct Portable {
+    /// A link, the set where it is down, and the set where it is up.
+    branches: Vec<(Link, usize, usize)>,
+    whole: usize,
+}
+
+impl Space {
+    pub fn export(&self, set: &Set) -> Portable {
+        let branches = RefCell::new(Vec::new());
+        let add = |link: Link, low: usize, high: usize| {
+            branches.borrow_mut().push((link, low, high));
+            branches.borrow().len() + 1
+        };
+        let whole = self.fold(set, &[0, 1], &add, &mut FxHashMap::default());
+        Portable { branches: branches.into_inner(), whole }
+    }
+
+    /// The set comes from a space with the same assumption.
+    pub fn import(&self, set: &Portable) -> Result<Set> {
+        self.rebuild(set, |link| link)
+    }
+
+    /// The set with the two addresses in each other's place.
+    pub fn swapped(&self, set: &Set, first: Address, second: Address) -> Result<Set> {
+        let swap = |address: Address| address.swapped(first, second);
+        self.rebuild(&self.export(set), |link| Link { from: swap(link.from), to: swap(link.to) })
+    }
+
+    fn rebuild(&self, set: &Portable, rename: impl Fn(Link) -> Link) -> Result<Set> {
+        let mut sets = vec![self.nothing(), self.everything()];
+        for &(link, low, high) in &set.branches {
+            sets.push(self.branch(rename(link), &sets[low], &sets[high])?);
+        }
+        Ok(sets.swap_remove(set.whole))
+    }
+
+    /// The links between different addresses, in the order in which diagrams test them.
+    /// Under `symmetric`, each stands for its reverse too.
+    pub fn proper_links(&self) -> Vec<Link> {
+        let variables = self.addresses as u32..(self.addresses + self.addresses.pow(2)) as u32;
+        let links = variables.map(|variable| self.link_of(variable));
+        links.filter(|link| link.from < link.to || link.from > link.to && !self.symmetric).collect()
+    }
+
+    /// The set of just this topology.
+    pub fn only(&mut self, topology: &Topology) -> Result<Set> {
+        let links = self.known().flat_map(|from| self.known().map(move |to| Link { from, to }));
+        let mut literals: Vec<Literal> =
+            links.map(|Link { from, to }| Literal::new(from, to, topology.has(from, to))).collect();
+        literals.sort_by_key(|literal| self.variable(literal.link));
+        self.cube(&literals)
+    }
+
+    /// The topologies that come from one of the set when a single proper link goes up, or down.
+    pub fn with_one_link_set(&self, set: &Set, up: bool) -> Result<Set> {
+        let mut image = self.nothing();
+        for link in self.proper_links() {
+            let is_up = self.link(link)?;
+            let changed = match up {
+                true => set.without(&is_up)?.exists(&is_up)?.and(&is_up)?,
+                false => set.and(&is_up)?.exists(&is_up)?.without(&is_up)?,
+            };
+            image = image.or(&changed)?;
+        }
+        Ok(image)
+    }
+
+    /// The points with one setting of all proper links that the set allows. The set is not empty.
+    pub fn some_member(&self, set: &Set) -> Result<Set> {
+        let (mut member, mut rest) = (self.everything(), set.clone());
+        for link in self.proper_links() {
+            let is_up = self.link(link)?;
+            let chosen = if rest.within(&is_up)? { is_up } else { self.everything().without(&is_up)? };
+            (member, rest) = (member.and(&chosen)?, rest.and(&chosen)?);
+        }
+        Ok(member)
+    }
+}

@@ -1,0 +1,146 @@
+//! Claims with `|=`: their counts, witnesses, warnings and limits.
+
+use crate::{Folder, check, piped, rcnt, read};
+use serde_json::json;
+
+const WITNESSES: &str = "tests/cases/witnesses/formulas.rcnt";
+/// A counts for ever, and goes wrong at 3 if B is in range.
+const ENDLESS: &str = "
+    proc P(k: 0..99999999) = tau.P(k + 1) + sense(B, if(k == 3, b.0), 0);
+    net N = encap(Msg, [[P(0)]]@A);";
+const FLOOD: &str = "
+    locations A, B, C, D; messages m(0..3); actions heard;
+    proc P(best: 0..3) = sum h: 0..2 . if(h + 1 < best, rcv(m(h)).snd(m(h + 1)).P(h + 1));
+    proc Source = snd(m(0)).P(0);
+    proc Start(l: Loc) = if(l == A, Source, P(3));
+    net Flood = abstract(Msg, encap(Msg, par l: Loc . [[Start(l)]]@l));";
+
+#[test]
+fn generated_claims_have_their_known_counts() {
+    let file = "tests/cases/properties/generated.rcnt";
+    let text = read(file);
+    let expected: Vec<&str> = text.lines().filter_map(|line| Some(line.split_once("// fails on ")?.1)).collect();
+    let report = rcnt(&["check", file, "--format", "json"]).expect(0, "proved").json();
+    let count = |lemma: &serde_json::Value| {
+        format!("{} of {}", lemma["failing_topologies"], lemma["topologies"]).replace('"', "")
+    };
+    assert_eq!(report["lemmas"].as_array().unwrap().iter().map(count).collect::<Vec<String>>(), expected);
+    assert_eq!(expected.len(), 80);
+}
+
+#[test]
+fn each_kind_of_witness() {
+    let run = rcnt(&["check", WITNESSES, "--explain"]).expect(0, "8 proved");
+    assert_eq!(run.err, "");
+    insta::assert_snapshot!(run.out);
+}
+
+#[test]
+fn json_and_dot_carry_changes_of_topology_and_what_was_read() {
+    let witness = |lemma: &str| {
+        rcnt(&["check", WITNESSES, "--lemma", lemma, "--format", "json"]).json()["lemmas"][0]["witness"].take()
+    };
+    let (moved, invariant) = (witness("moved"), witness("invariant"));
+    assert_eq!((&moved["run"][2]["links_up"], &moved["run"][2]["links_down"]), (&json!([["B", "A"]]), &json!([])));
+    assert_eq!((&moved["fault"]["kind"], &moved["ending"]["kind"]), (&json!("impossible"), &json!("loop")));
+    assert_eq!(invariant["fault"]["variables"], json!({"most": 1}));
+    assert_eq!(invariant["fault"]["reads"], json!([{"node": "A", "path": ["tries"], "text": "2", "value": 2}]));
+    rcnt(&["check", WITNESSES, "--format", "dot"]).expect(0, "The link A - B breaks").expect(0, "A.tries = 2");
+}
+
+#[test]
+fn a_failure_before_a_limit_stands_with_a_lower_bound() {
+    let script = format!(
+        "{ENDLESS} lemma l: N !|= always(not can(b)); lemma k: N !|= always(Any + LinkUp, not can(b)) under {{A -/> B}};"
+    );
+    let run = check(&script, &["--max-states", "500"])
+        .expect(3, "fails on at least 32 of 64")
+        .expect(3, "more topologies may fail");
+    run.expect(3, "limit    k").expect(3, "the parameter `A.k` has most values");
+    let lemma = check(&script, &["--max-states", "500", "--format", "json"]).json()["lemmas"][0].take();
+    assert_eq!(
+        (&lemma["failing_is_lower_bound"], &lemma["witness"]["formula_is_exact"]),
+        (&json!(true), &json!(false))
+    );
+}
+
+#[test]
+fn a_limit_proves_nothing_and_refutes_nothing() {
+    let formulas = [
+        "always(at(A, P))",
+        "possibly(not at(A, P))",
+        "not possibly(not at(A, P))",
+        "inevitably(false)",
+        "always(at(A, P)) implies false",
+        "always(A.k < 2) or always(at(A, P))",
+    ];
+    for formula in formulas {
+        let script = format!("{ENDLESS} lemma l: N |= {formula} under {{A -/> B}};");
+        assert_eq!(check(&script, &["--max-states", "100", "--format", "json"]).statuses(), ["limit"], "{formula}");
+    }
+}
+
+#[test]
+fn an_endless_model_is_explored_only_as_far_as_needed() {
+    let claims = "lemma l: N |= possibly(A.k == 7) under {A -/> B}; lemma k: N !|= always(Any + Move, not can(b));";
+    check(&format!("{ENDLESS}{claims}"), &[]).expect(0, "holds on 32 of 32").expect(0, "fails on 64 of 64");
+}
+
+#[test]
+fn parts_without_effect_get_a_warning() {
+    let warnings = |formula: &str| {
+        let model = "actions c; proc P = 0; proc Q = rcv(m).b.0 + a.Q; net N = abstract(a, encap(Msg, [[Q]]@B));";
+        check(&format!("{model} lemma l: N |= {formula};"), &[]).expect(0, "1 proved").err
+    };
+    assert!(warnings("always(at(B, P) implies false)").contains("the premise of this `implies` is never true"));
+    assert!(warnings("always(can(b) implies false)").contains("the premise of this `implies` is never true"));
+    assert!(warnings("always(after(b, at(B, P)))").contains("`b` never occurs"));
+    assert!(warnings("always(not can(a))").contains("`abstract` makes it silent"));
+    assert!(warnings("always(not can(c))").contains("no such step in its text"));
+    assert!(warnings("after(LinkUp, at(B, P)) under {A -> B, C}, {B -> C}, symmetric").contains("never has a step"));
+    assert!(warnings("false under {A -> B}, {A -/>* B}").contains("no topology meets `under`"));
+    assert_eq!(warnings("always(not can(b) and (at(B, Q) implies can(tau)))"), "");
+}
+
+#[test]
+fn reading_what_a_node_lacks_is_an_error_that_names_it() {
+    let model = "proc P(k: 0..1) = a.Q; proc Q = b.0; net N = encap(Msg, [[P(0)]]@A);";
+    check(&format!("{model} lemma l: N |= always(A.k == 0);"), &[])
+        .expect(2, "the node at A has no `k`")
+        .expect(2, "it is in Q");
+    check(&format!("{model} lemma l: N |= B.k == 0;"), &[]).expect(2, "not in the network");
+    check(&format!("{model} lemma l: N || [[Q]]@A |= at(A, Q);"), &[]).expect(2, "so this could mean either");
+    check(&format!("{model} lemma l: ({{}}, b).(N || [[Q]]@B) |= after(b, A.k == 0 and at(B, Q));"), &[])
+        .expect(0, "1 proved");
+    check("proc P(k: 0..0) = a.P(k + 1); lemma l: [[P(0)]]@A |= can(a);", &[]).expect(2, "outside the sort");
+}
+
+#[test]
+fn a_certificate_covers_formulas_and_not_their_neighbours() {
+    let script = read(WITNESSES);
+    let changed = script
+        .replace("always(patient(1))", "always(patient(2))")
+        .replace("{A -> B, B -> A} implies possibly(can", "possibly(can");
+    let folder = Folder::with(&[("s.rcnt", &script), ("changed.rcnt", &changed)]);
+    folder.rcnt(&["check", "s.rcnt", "--certificate", "c"]).expect(0, "8 proved");
+    folder.rcnt(&["verify", "s.rcnt", "c"]).expect(0, "8 proved");
+    folder.rcnt(&["verify", "changed.rcnt", "c"]).expect(1, "6 proved").expect(1, "does not fail on its topology");
+}
+
+#[test]
+fn the_state_limit_applies_to_each_topology_and_threads_change_nothing() {
+    let script = format!(
+        "{FLOOD} spec Silent = 0;
+         lemma l: Flood |= always(possibly(at(D, P) and D.best < 3));
+         lemma k: Flood <= Silent;"
+    );
+    let run = |options: &[&str]| piped(&[&["check", "-"], options].concat(), &script);
+    let whole = run(&[]).expect(1, "2,112 up to symmetry");
+    let split = run(&["--max-states", "30", "--threads", "1"]).expect(1, "holds on 4,096 of 4,096");
+    assert_eq!(whole.out.lines().next(), split.out.lines().next());
+    assert_eq!(split, run(&["--max-states", "30", "--threads", "3"]));
+    assert_eq!(
+        run(&["--max-states", "6", "--threads", "1"]).expect(1, "at least"),
+        run(&["--max-states", "6", "--threads", "3"])
+    );
+}
