@@ -48,7 +48,7 @@ pub fn lemma(prover: &Prover, verdict: &Verdict, number: usize) -> String {
     };
     let mut out = format!(
         "  subgraph cluster_{number} {{\n    label={};\n",
-        quoted(&format!("{heading}; {}", super::text::remark(prover, verdict, false)))
+        quoted(&format!("{heading}; {}", super::text::remark(verdict, false)))
     );
     out += &format!("    subgraph cluster_{number}_topology {{\n      label=\"topology\";\n");
     let id = |address: &str| quoted(&format!("{number} at {address}"));

@@ -25,8 +25,6 @@ pub struct LemmaRecord {
     status: &'static str,
     rules: Vec<String>,
     rules_not_in_paper: Vec<&'static str>,
-    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
-    values: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     topologies: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,15 +89,6 @@ impl LemmaRecord {
                 .filter(|rule| !rule.is_in_paper())
                 .map(|rule| rule.name())
                 .collect(),
-<<<<<<< HEAD
-            values: verdict
-                .values
-                .iter()
-                .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))
-                .collect(),
-            topologies: verdict.topologies.as_ref().map(|(all, _)| all.to_string()),
-            failing_topologies: verdict.topologies.as_ref().map(|(_, failing)| failing.to_string()),
-=======
             topologies: counts.map(|counts| counts.all.to_string()),
             failing_topologies: counts.map(|counts| counts.failing.to_string()),
             failing_is_lower_bound: counts.and_then(|counts| counts.is_lower_bound.then_some(true)),
@@ -110,7 +99,6 @@ impl LemmaRecord {
             values: values
                 .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))
                 .collect(),
->>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
             witness: match &verdict.evidence {
                 Evidence::Difference { sides, inequality, instance, is_about_step } => Some(Witness::Difference(
                     DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step),

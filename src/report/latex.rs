@@ -36,7 +36,7 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
         "\\subsection*{{{}: {}}}\n{}\\par\\medskip\n",
         text(&verdict.name),
         verdict.status.name(),
-        text(&super::text::remark(prover, verdict, explain))
+        text(&super::text::remark(verdict, explain))
     );
     match &mut verdict.evidence {
         Evidence::Equation { steps, rooted, .. } if let Some(detail) = detail => {

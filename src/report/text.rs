@@ -28,7 +28,7 @@ pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail
     page.prose(
         0,
         &format!("{status:STATUS_WIDTH$}"),
-        format!("{}  {}", verdict.name, remark(prover, verdict, explain)).trim_end(),
+        format!("{}  {}", verdict.name, remark(verdict, explain)).trim_end(),
     );
     if look.color {
         let color = match verdict.status {
@@ -87,7 +87,6 @@ pub fn witness(page: &mut Page, indent: usize, prover: &Prover, evidence: &Evide
 }
 
 /// What follows the lemma's name.
-<<<<<<< HEAD
 pub fn remark(verdict: &Verdict, explain: bool) -> String {
     let names: Vec<&str> = verdict.values.iter().map(|(name, _)| &**name).collect();
     let scope = match verdict.status {
@@ -105,16 +104,13 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
 }
 
 fn result(verdict: &Verdict, explain: bool) -> String {
-=======
-pub fn remark(prover: &Prover, verdict: &Verdict, explain: bool) -> String {
->>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
     let marked = |(name, rules): (&str, RuleSet)| {
         format!("{name}{}", if rules.iter().all(|rule| rule.is_in_paper()) { "" } else { "*" })
     };
     let rules = rule_names(verdict.rules, MOST_RULES_NAMED).into_iter().map(marked);
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
-    let found = match (&verdict.evidence, &verdict.topologies) {
+    match (&verdict.evidence, &verdict.topologies) {
         (Evidence::Property(_), Some(counts)) => format!("formula {}", tally_of(counts)),
         // Every expansion uses much the same rules, so they say little here.
         (Evidence::Refinement(_) | Evidence::Surveyed(_), Some(counts)) if explain && !by.is_empty() => {
@@ -124,16 +120,7 @@ pub fn remark(prover: &Prover, verdict: &Verdict, explain: bool) -> String {
         (Evidence::Equation { .. }, _) if verdict.status == Status::Refuted => format!("the sides are equal {by}"),
         (Evidence::Difference { .. }, _) if verdict.status == Status::Proved => "by a replayed witness".to_owned(),
         _ => by,
-    };
-    let scope = match verdict.spelt_values(&prover.theory.program.declarations) {
-        None => return found,
-        Some(_) if verdict.status == Status::Proved && verdict.topologies.is_some() => {
-            format!("in {} together", counted(verdict.instances, "instance"))
-        }
-        Some(_) if verdict.status == Status::Proved => format!("in {}", counted(verdict.instances, "instance")),
-        Some(values) => format!("for {values}"),
-    };
-    if found.is_empty() { scope } else { format!("{scope}, {found}") }
+    }
 }
 
 fn tally_of(counts: &Counts) -> String {

@@ -102,19 +102,11 @@ impl Prover {
             verdict = Verdict { lemmas: verdict.lemmas, instances: verdict.instances, ..Verdict::new(lemma) };
             verdict.values =
                 lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
-<<<<<<< HEAD
             let spelled =
                 |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
             verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
-            let outcome = self.check_instance(index, &values, progress, &mut verdict);
-=======
-            let outcome = self.check_instance(
-                &Subject { theory: Arc::clone(&theory), index, instance },
-                &values,
-                progress,
-                &mut verdict,
-            );
->>>>>>> d176ca9 (Decide formulas on fixed and moving topologies)
+            let subject = Subject { theory: Arc::clone(&theory), index, instance };
+            let outcome = self.check_instance(&subject, &values, progress, &mut verdict);
             progress.finish();
             if let Err(stop) = &outcome {
                 verdict.is_invalid = matches!(stop, Stop::Invalid(_));
@@ -164,9 +156,7 @@ impl Prover {
         let Some(evidence) = verdict.evidence.for_judge() else { return Ok(Status::Unproved) };
         let status = self.judge.weigh(&mut self.kernel, index, values, evidence)?;
         if status == Status::Refuted && !verdict.diagnostics.iter().any(Diagnostic::is_error) {
-            let values = verdict
-                .spelt_values(&theory.program.declarations)
-                .map_or(String::new(), |values| format!(" for {values}"));
+            let values = if values.is_empty() { String::new() } else { format!(" for {}", verdict.values_text) };
             let mut error = Diagnostic::error(format!("lemma `{}` is false{values}", lemma.name))
                 .at(lemma.claim_span, verdict.evidence.refutation());
             error.help = refinement::help_for(&verdict.evidence);

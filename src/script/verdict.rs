@@ -5,12 +5,11 @@ use crate::search::equivalence::Inequality;
 use crate::search::refinement::{Counterexample, Proof};
 use crate::search::witness::Witness;
 use crate::support::diagnostic::Diagnostic;
-use crate::support::wording::listed;
 use crate::trusted::coverage::Coverage;
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::term::{Declarations, FxIndexSet, Term, Value};
+use crate::trusted::term::{FxIndexSet, Term, Value};
 use crate::trusted::theory::Lemma;
 use crate::trusted::topology::Topology;
 use num_bigint::BigUint;
@@ -141,13 +140,6 @@ impl Verdict {
     /// The values of the data variables.
     pub fn instance(&self) -> Vec<Value> {
         self.values.iter().map(|(_, value)| value.clone()).collect()
-    }
-
-    /// The same as text, if there are any.
-    pub fn spelt_values(&self, declarations: &Declarations) -> Option<String> {
-        let values: Vec<String> =
-            self.values.iter().map(|(name, value)| format!("{name} = {}", declarations.brief(value))).collect();
-        (!values.is_empty()).then(|| listed(&values, "and"))
     }
 
     /// The names used: axioms, then lemmas.
