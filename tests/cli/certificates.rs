@@ -11,6 +11,16 @@ fn a_stored_version_1_certificate_verifies() {
     rcnt(&["verify", SCRIPT, CERTIFICATE]).expect(0, "12 lemmas: 12 proved");
 }
 
+/// Nor this one.
+#[test]
+fn a_stored_version_2_certificate_verifies() {
+    let (script, certificate) = (read("tests/fixtures/version_2.rcnt"), "tests/fixtures/version_2.cert");
+    let verify = |script: &str| piped(&["verify", "-", certificate], script);
+    verify(&script).expect(0, "7 lemmas: 7 proved");
+    verify(&script.replace("x > low", "x > low + 5")).expect(1, "rejected for lemma `rooted`");
+    verify(&script.replace("j: 0..1", "j: 0..2")).expect(1, "rejected for lemma `each`");
+}
+
 #[test]
 fn every_true_case_verifies_from_its_certificate() {
     let folder = Folder::with(&[]);

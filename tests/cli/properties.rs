@@ -144,3 +144,28 @@ fn the_state_limit_applies_to_each_topology_and_threads_change_nothing() {
         run(&["--max-states", "6", "--threads", "3"])
     );
 }
+
+#[test]
+fn a_sensed_branch_with_an_error_hides_no_step() {
+    let claim = |rest: &str| {
+        check(&format!("actions v(0..1); lemma l: encap(Msg, [[sense(B, v(2).0, a.0)]]@A) |= {rest};"), &[])
+    };
+    for formula in ["not can(v)", "always(a, not can(v))", "inevitably(v, false) or true"] {
+        claim(formula).expect(2, "the value 2 is outside the sort 0..1").expect(2, "0 proved");
+    }
+    claim("not can(v) under {A -/> B}").expect(0, "holds on 32 of 32");
+}
+
+#[test]
+fn operators_of_other_logics_are_translated() {
+    check("lemma l: 0 |= eventually(true);", &[]).expect(2, "`inevitably(f)` for every run");
+    check("lemma l: 0 |= AG(true);", &[]).expect(2, "write `always(f)`");
+    check("prop never(x: Bool) = not x; lemma l: 0 |= never(false);", &[]).expect(0, "1 proved");
+}
+
+#[test]
+fn a_failure_to_converge_names_what_is_wrong_at_the_end() {
+    let run = rcnt(&["check", "proofs/diffusing_election.rcnt", "--lemma", "brief_outage", "--format", "json"]);
+    let ending = &run.json()["lemmas"][0]["witness"]["ending"];
+    assert_eq!((&ending["kind"], &ending["fault"]["part"]), (&json!("deadlock"), &json!("l.s.phase is settled")));
+}

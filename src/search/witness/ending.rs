@@ -5,7 +5,7 @@ use crate::support::stop::{Rejection, Result};
 use crate::trusted::property::StepSet;
 use crate::trusted::term::linear::components;
 use crate::trusted::term::{FxIndexMap, FxIndexSet, State};
-use crate::trusted::theory::data_code::{DataCode, StepsItem};
+use crate::trusted::theory::data_code::{DataCode, Datum, Modality, StepsItem};
 use crate::trusted::topology::Topology;
 
 /// After a `possibly` has failed, the ending is only an illustration, and is not sought among more points.
@@ -52,7 +52,7 @@ impl Explainer<'_> {
         let point = self.evaluator.model.space().only(last)?;
         let any = StepSet::new(&self.program, &mut self.evaluator.model.terms, &[StepsItem::Any], &[])?;
         let is_deadlock = dead_end.is_some() && self.steps_from(&any, *state, &point)?.is_empty();
-        let unmet = self.deciding_part(question.onward(body, false, *state, point))?;
+        let unmet = self.unmet_part(question.onward(body, false, *state, point))?;
         self.ending = Some(Ending {
             approach: if end == 0 { Vec::new() } else { region.path(0, end) },
             cycle: if dead_end.is_some() { Vec::new() } else { region.path(end, end) },
@@ -60,6 +60,17 @@ impl Explainer<'_> {
             conclusion: self.conclusion_at(&unmet, ConclusionKind::Plain)?,
         });
         Ok(topology)
+    }
+
+    /// Also looks inside an `always` whose body is false at this very point.
+    fn unmet_part(&mut self, question: Question) -> Result<Question> {
+        let mut unmet = self.deciding_part(question)?;
+        while let &Datum::Modal(Modality::Always, _, body) = self.program.code.data.datum(unmet.formula)
+            && let Some(inner) = self.narrowed(&unmet, body, false)?
+        {
+            unmet = self.deciding_part(inner)?;
+        }
+        Ok(unmet)
     }
 
     /// The steps to points where the operator is still false. Only if there is none, a change of topology.

@@ -108,6 +108,9 @@ impl Model {
             }
             if steps.has(&self.terms, self.terms.labels.action(label)) {
                 visit((label, target), exists)?;
+            } else {
+                // The steps of a branch with an error are unknown, so they may be in the set.
+                self.graph.require_no_faulty_branch(&mut self.terms, target)?;
             }
         }
         Ok(())

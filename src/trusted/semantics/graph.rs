@@ -142,6 +142,11 @@ impl Graph {
         Ok(())
     }
 
+    /// Gives the error of a branch of `sense`, if that is what a step to this state stands for.
+    pub fn require_no_faulty_branch(&mut self, terms: &mut Terms, state: State) -> Result<()> {
+        self.semantics.require_no_faulty_branch(terms, self.states.parts(state))
+    }
+
     /// Works out the steps that the filter admits. Until `clear`, it must be the same filter each time.
     #[inline]
     pub fn expand(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {

@@ -95,6 +95,21 @@ impl Semantics {
         Ok(())
     }
 
+    /// Gives the error of a branch of `sense`, if the silent step that stands for it leads to these parts.
+    pub fn require_no_faulty_branch(&mut self, terms: &mut Terms, parts: &[Term]) -> Result<()> {
+        if self.faulty_branches.is_empty() {
+            return Ok(());
+        }
+        for &part in parts {
+            for node in Skeleton::of(terms, part).1 {
+                if matches!(terms.op(node), Op::Deploy(_)) && self.faulty_branches.contains(&terms.child(node, 0)) {
+                    self.steps(terms, node, None)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     #[cold]
     fn work_out(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<(u32, u32)> {
         terms.check_budget()?;

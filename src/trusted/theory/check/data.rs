@@ -254,6 +254,14 @@ impl Checker<'_> {
     }
 
     fn unknown_value<T>(&mut self, name: &Ident, arguments: &[ExprId], hint: Option<&Type>) -> Option<T> {
+        if let Some(help) = super::formula::foreign_operator(&name.text)
+            && self.context.is_formula
+            && !arguments.is_empty()
+            && self.scope.get(&name.text).is_none()
+        {
+            let error = Diagnostic::error(format!("unknown operator `{}`", name.text)).at(name.span, "not declared");
+            return self.error(error.help(help));
+        }
         self.fail(|checker| {
             if arguments.is_empty() {
                 let is_value =

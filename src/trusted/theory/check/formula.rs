@@ -20,6 +20,20 @@ pub const OPERATORS: [(&str, &str); 6] = [
 ];
 const DEEPEST_STEP_SET: usize = 100;
 
+/// How to write an operator of another temporal logic.
+pub fn foreign_operator(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "eventually" | "finally" | "F" => "write `inevitably(f)` for every run, or `possibly(f)` for some run",
+        "AF" => "write `inevitably(f)`",
+        "EF" | "reachable" => "write `possibly(f)`",
+        "AG" | "G" | "globally" | "invariant" => "write `always(f)`",
+        "EG" => "write `not inevitably(not f)`",
+        "never" => "write `always(not f)`",
+        "next" | "X" | "AX" | "EX" => "write `after(Any, f)` for every step, or `can(Any, f)` for some step",
+        _ => return None,
+    })
+}
+
 impl Checker<'_> {
     pub(super) fn formula(&mut self, expr: ExprId) -> Option<DataCode> {
         self.context.is_formula = true;
