@@ -17,6 +17,15 @@ fn word_among(token: &Token, words: &[&'static str]) -> Option<&'static str> {
     words.iter().copied().find(|word| **word == **name)
 }
 
+pub fn is_item_word(token: &Token) -> bool {
+    word_among(token, &STARTERS).is_some() && word_among(token, &BINDERS).is_none()
+}
+
+/// A name that cannot follow an operand.
+pub fn is_plain_name(token: &Token) -> bool {
+    matches!(token, Token::Name(_)) && word_among(token, &INFIXES).is_none()
+}
+
 pub fn resolve(mut tokens: Vec<Spanned>) -> Vec<Spanned> {
     for index in 0..tokens.len() {
         let ahead = |offset: usize| tokens.get(index + offset).map(|token| &token.1);

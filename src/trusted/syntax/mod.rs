@@ -58,7 +58,9 @@ impl Parser {
         let mut items = Vec::new();
         while let Some(first) = lexer.next().filter(|_| errors.len() < MOST_ERRORS) {
             let mut tokens = vec![first];
-            while let Some(token) = lexer.next_if(|(_, next, _)| !starts_item(&tokens, next)) {
+            while let Some(token) =
+                lexer.next_if(|next| !starts_item(&tokens, &next.1) && !opens_line_as_item(text, next))
+            {
                 tokens.push(token);
                 if tokens.len() + self.tree.size() > limits::SYNTAX_NODES {
                     let message = format!("the script has more than {} symbols", grouped(limits::SYNTAX_NODES));
@@ -127,6 +129,15 @@ fn starts_item(item: &[Spanned], next: &Token) -> bool {
         (Token::Fixed("," | "(" | "."), _) => false,
         _ => is_keyword(next) && !is_keyword(last),
     }
+}
+
+/// Whether a line starts as only an item can, so that an unfinished item above does not swallow it.
+fn opens_line_as_item(text: &str, (start, token, end): &Spanned) -> bool {
+    let is_keyword = matches!(token, Token::Fixed(word) if ITEM_KEYWORDS.contains(word));
+    if !text[..*start].ends_with('\n') || !(is_keyword || context::is_item_word(token)) {
+        return false;
+    }
+    Lexer::new(&text[*end..], &mut FxHashSet::default()).next().is_some_and(|next| context::is_plain_name(&next.1))
 }
 
 /// What a broken item was probably meant to declare, so that uses of it are not reported as well.
