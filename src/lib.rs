@@ -27,6 +27,7 @@
 
 mod api;
 mod cli;
+mod editor;
 mod report;
 mod script;
 mod search;

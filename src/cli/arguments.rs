@@ -5,6 +5,7 @@ use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
+use std::time::Duration;
 use unicode_normalization::UnicodeNormalization;
 
 /// A prover for RCNT, the process algebra of mobile ad hoc networks with reliable local broadcast
@@ -73,6 +74,10 @@ Examples:
         /// An axiom, or a family such as Dep
         name: Option<String>,
     },
+
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    #[command(after_help = "Examples:\n  rcnt lsp\n  rcnt lsp --budget 10")]
+    Lsp(Lsp),
 
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  rcnt completions bash > ~/.local/share/bash-completion/completions/rcnt")]
@@ -284,4 +289,26 @@ pub struct Verify {
 
     #[command(flatten)]
     pub constants: Constants,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    /// The time that each lemma gets in the background; with 0, lemmas are checked only on request
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    pub budget: Duration,
+
+    /// Has no effect; many editors pass it
+    #[arg(long = "stdio", hide = true)]
+    _stdio: bool,
+
+    #[command(flatten)]
+    pub size: Size,
+
+    #[command(flatten)]
+    pub memory: Memory,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or_else(|| "write a number of seconds, as in 2 or 0.5".to_owned())
 }

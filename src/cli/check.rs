@@ -23,7 +23,7 @@ use unicode_normalization::UnicodeNormalization;
 
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
-        let budget = Budget { states: self.max_states as usize, memory: memory.max_memory };
+        let budget = Budget { states: self.max_states as usize, memory: memory.max_memory, ..Budget::default() };
         Settings { budget, keeps_proofs, plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() } }
     }
 }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod lsp;
 mod normalize;
 mod output;
 mod terminal;
@@ -58,6 +59,7 @@ fn execute(arguments: &Arguments, terminal: &Terminal) -> Outcome {
             output.print(&axioms::table(rules, terminal.look.width));
             Exit::Success
         }
+        Command::Lsp(options) => lsp::serve(options, arguments.output.is_some())?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "rcnt", &mut script);

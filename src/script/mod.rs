@@ -3,6 +3,7 @@
 mod empty_reasons;
 mod equation;
 mod idle_parts;
+pub mod inspection;
 mod instances;
 mod mend;
 pub mod normalize;

@@ -1,6 +1,7 @@
 //! Every size limit. `docs/limits.md` states them for users.
 
 use super::memory::{self, Shortage};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const FILE_BYTES: usize = 128 << 20;
 pub const SYNTAX_NODES: usize = 16_000_000;
@@ -35,11 +36,13 @@ pub struct Budget {
     pub states: usize,
     /// Resident bytes of the whole process. `None` is a safe part of what the system allows.
     pub memory: Option<usize>,
+    /// Another thread sets it to end the job, which then stops as it does when memory is short.
+    pub interrupt: Option<&'static AtomicBool>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { states: DEFAULT_STATES, memory: None }
+        Budget { states: DEFAULT_STATES, memory: None, interrupt: None }
     }
 }
 
@@ -47,6 +50,9 @@ impl Budget {
     /// Cheap enough for inner loops, on any thread.
     #[inline]
     pub fn check_memory(self) -> Result<(), Shortage> {
+        if self.interrupt.is_some_and(|interrupt| interrupt.load(Relaxed)) {
+            return Err(Shortage::Time);
+        }
         memory::check(self.memory)
     }
 

@@ -21,6 +21,8 @@ pub const LEAST: usize = 16 << 20;
 pub enum Shortage {
     Memory(usize),
     AddressSpace(usize),
+    /// The job was interrupted.
+    Time,
 }
 
 #[derive(Clone, Copy)]

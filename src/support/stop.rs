@@ -76,6 +76,7 @@ impl From<Shortage> for Stop {
                 format!("more memory would not safely fit in the {} that `ulimit` allows", size(limit)),
                 "raise `ulimit -v` or `ulimit -d`, or make the model smaller",
             ),
+            Shortage::Time => Stop::limit("the work was interrupted", "check the lemma in full"),
         }
     }
 }

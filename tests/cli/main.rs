@@ -6,6 +6,7 @@ mod commands;
 mod data;
 mod diagnostics;
 mod docs;
+mod editor;
 mod explanations;
 mod exports;
 mod faults;

@@ -67,9 +67,9 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             program: Arc::clone(&model.subject().theory.program),
             refuted: model.space().nothing(),
+            memory: Memory { budget: model.terms.budget, ..Memory::default() },
             model,
             progress,
-            memory: Memory::default(),
             frame: 0,
             calls: 0,
             work: 0,

@@ -36,6 +36,10 @@ impl Sources {
         &self.files[file as usize]
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Source> {
+        self.files.iter()
+    }
+
     /// Adds the script at `path`; `-` is standard input.
     pub fn read(&mut self, path: &Path) -> Result<u32, Diagnostic> {
         self.paths.push(path.to_owned());

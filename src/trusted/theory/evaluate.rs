@@ -79,8 +79,8 @@ impl Program {
         within: Option<Op>,
         job: impl FnOnce(&mut Evaluator<'_>) -> Result<T>,
     ) -> Result<T> {
-        let mut memory =
-            Memory { slots: values.to_vec(), constants: std::mem::take(&mut terms.constants), ..Memory::default() };
+        let constants = std::mem::take(&mut terms.constants);
+        let mut memory = Memory { slots: values.to_vec(), constants, budget: terms.budget, ..Memory::default() };
         let result = job(&mut Evaluator { program: self, terms, memory: &mut memory, within });
         terms.constants = memory.constants;
         match (result, within) {

@@ -5,8 +5,9 @@ use crate::support::stack::deep;
 use crate::trusted::source::{Sources, decode, display_name, read_script};
 use crate::trusted::syntax::Parser;
 use crate::trusted::syntax::ast::{Ident, Item, ItemKind};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const NAME_OF_TEXT: &str = "<text>";
 
@@ -16,7 +17,12 @@ pub enum Input {
     File(PathBuf),
     /// Its imports are relative to the working directory.
     Text(String),
+    /// A file, with texts that are read in the place of files.
+    Unsaved(PathBuf, Texts),
 }
+
+/// Decoded texts, by the `identity` of their files.
+pub type Texts = FxHashMap<PathBuf, Arc<str>>;
 
 pub struct Loaded {
     pub parser: Parser,
@@ -28,10 +34,11 @@ pub struct Loaded {
 
 pub fn read(sources: &mut Sources, parser: Parser, input: Input) -> Loaded {
     let loaded = Loaded { parser, items: Vec::new(), errors: Vec::new(), is_complete: true };
-    let mut reader = Reader { sources, loaded, done: FxHashSet::default(), open: Vec::new() };
+    let unsaved = if let Input::Unsaved(_, texts) = &input { texts.clone() } else { Texts::default() };
+    let mut reader = Reader { sources, unsaved, loaded, done: FxHashSet::default(), open: Vec::new() };
     let name = match input {
-        Input::File(path) => {
-            match reader.sources.read(&path) {
+        Input::File(path) | Input::Unsaved(path, _) => {
+            match reader.read(&path) {
                 Ok(file) => reader.file(Some(path.as_path()).filter(|path| *path != Path::new("-")), file),
                 Err(error) => reader.fail(error),
             }
@@ -61,6 +68,7 @@ pub fn may_be_script(path: &Path) -> bool {
 
 struct Reader<'a> {
     sources: &'a mut Sources,
+    unsaved: Texts,
     loaded: Loaded,
     done: FxHashSet<PathBuf>,
     /// The chain of imports in hand: each file's identity, and its name.
@@ -71,6 +79,13 @@ impl Reader<'_> {
     fn fail(&mut self, error: Diagnostic) {
         self.loaded.errors.push(error);
         self.loaded.is_complete = false;
+    }
+
+    fn read(&mut self, path: &Path) -> Result<u32, Diagnostic> {
+        match self.unsaved.get(&identity(path)) {
+            Some(text) => Ok(self.sources.add(display_name(path), text.to_string())),
+            None => self.sources.read(path),
+        }
     }
 
     /// `path` is `None` for a script that is in no file.
@@ -107,7 +122,7 @@ impl Reader<'_> {
         if self.done.contains(&identity) {
             return;
         }
-        match self.sources.read(&path) {
+        match self.read(&path) {
             Ok(file) => self.file(Some(&path), file),
             Err(error) => {
                 self.fail(error.at(target.span, "imported here").help("the path is relative to the importing file"))
@@ -122,6 +137,6 @@ fn real_folder(script: &Path) -> PathBuf {
     real.parent().map(Path::to_owned).unwrap_or_default()
 }
 
-fn identity(path: &Path) -> PathBuf {
+pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }

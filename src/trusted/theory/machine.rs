@@ -4,7 +4,7 @@ use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
 use super::errors::WHERE_UNKNOWN_STANDS;
 use super::operators;
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::{CALL_DEPTH, EVALUATION_STEPS};
+use crate::support::limits::{Budget, CALL_DEPTH, EVALUATION_STEPS};
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
@@ -35,6 +35,7 @@ pub struct Memory {
     pub constants: FxHashMap<usize, Value>,
     /// Each premise of `implies` that a formula has evaluated, with whether it was ever true.
     pub premises: FxHashMap<DataCode, bool>,
+    pub budget: Budget,
 }
 
 pub struct Machine<'a> {
@@ -47,6 +48,8 @@ pub struct Machine<'a> {
     calls: u32,
     steps: u32,
 }
+
+const STEPS_PER_LOOK_AT_BUDGET: u32 = 1 << 12;
 
 type Values = SmallVec<[Value; 4]>;
 
@@ -330,6 +333,9 @@ impl<'a> Machine<'a> {
         self.steps += 1;
         if self.steps > EVALUATION_STEPS {
             return Err(evaluation_too_long(self.data.span(code)));
+        }
+        if self.steps.is_multiple_of(STEPS_PER_LOOK_AT_BUDGET) {
+            self.memory.budget.check_memory()?;
         }
         Ok(())
     }

@@ -11,11 +11,12 @@ pub mod machine;
 mod operators;
 mod receives;
 
+pub use check::{Checker, Type};
 pub use code::TermCode;
 pub use data_code::LinkCode;
 pub use evaluate::Program;
 pub use lemma::{ChainStep, Hints, Lemma, Method};
-pub use load::{Input, may_be_script};
+pub use load::{Input, Loaded, identity, may_be_script, read};
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
@@ -27,7 +28,7 @@ use crate::trusted::syntax::{MOST_ERRORS, Parser};
 use crate::trusted::term::data::tuples;
 use crate::trusted::term::{Kind, Signature, Term, Terms, Value};
 use crate::trusted::topology::Assumption;
-use check::{Checked, Checker, Links, Override};
+use check::{Checked, Links, Override};
 use std::sync::Arc;
 
 /// A script without errors. Threads can share it.
@@ -62,7 +63,7 @@ pub fn load(
     input: Input,
     extras: Extras<'_>,
 ) -> std::result::Result<Theory, Vec<Diagnostic>> {
-    let load::Loaded { mut parser, items, mut errors, is_complete } = load::read(sources, parser, input);
+    let Loaded { mut parser, items, mut errors, is_complete } = read(sources, parser, input);
     let mut parse = |name: String, text: &str| {
         let file = sources.add(name, text.to_owned());
         parser.expression(file, text, &mut errors)

@@ -40,6 +40,7 @@ impl Checker<'_> {
     /// The hint gives `{}` and `[]` their type, and says what an unknown name should have been.
     pub(super) fn infer(&mut self, expr: ExprId, hint: Option<&Type>) -> Option<Typed> {
         let (datum, found) = deep(|| self.datum(expr, hint))?;
+        self.note_type(self.tree.span(expr), &found);
         Some((self.code.data.add(datum, self.tree.span(expr)), found))
     }
 

@@ -16,6 +16,7 @@ mod types;
 
 pub use declare::Override;
 pub use label::Links;
+pub use types::Type;
 
 use super::code::{Code, DataVariable, Owner, TermCode};
 use super::data_code::DataCode;
@@ -29,7 +30,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, check_not_built_in, defined_twice};
 use std::rc::Rc;
 use std::sync::Arc;
-use types::Type;
 
 /// What a name means between its binder and the end of the binder's scope.
 #[derive(Clone)]
@@ -56,6 +56,8 @@ pub struct Checker<'a> {
     sources: &'a Sources,
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
+    /// If present, it is given the type of each expression and field name. The checker never reads it.
+    pub types: Option<FxHashMap<Span, Type>>,
     scope: Scope,
     declarations: Declarations,
     code: Code,
@@ -89,6 +91,7 @@ impl<'a> Checker<'a> {
             sources,
             errors,
             warnings: Vec::new(),
+            types: None,
             scope: Scope::default(),
             declarations: Declarations::default(),
             code: Code::default(),
@@ -147,6 +150,12 @@ impl<'a> Checker<'a> {
     fn warn(&mut self, warning: Diagnostic) {
         if self.warnings.len() < MOST_ERRORS {
             self.warnings.push(warning);
+        }
+    }
+
+    fn note_type(&mut self, span: Span, found: &Type) {
+        if let Some(types) = &mut self.types {
+            types.insert(span, found.clone());
         }
     }
 

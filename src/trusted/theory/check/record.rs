@@ -31,6 +31,7 @@ impl<'a> Checker<'a> {
                     );
                 }
             };
+            self.note_type(name.span, &next);
             let datum = if found == Type::Loc { Datum::Read(code, field) } else { Datum::Field(code, field) };
             let Some(later) = later else { return Some((datum, next)) };
             (code, found, rest) = (self.code.data.add(datum, self.tree.span(record).to(name.span)), next, later);

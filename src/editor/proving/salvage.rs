@@ -1,0 +1,45 @@
+//! Loading a script without the items that have errors, so that the other lemmas can still be checked.
+
+use super::worker::Job;
+use crate::editor::reading::snapshot::{Files, Snapshot};
+use crate::editor::reading::tokens::{spelling, tokens};
+use crate::script::{Prover, Unloadable};
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::trusted::theory::Extras;
+use std::time::Duration;
+
+/// Each round drops the items that use those of the round before.
+const MOST_ROUNDS: usize = 32;
+/// A claim depends on these without naming them.
+const NEEDED_BY_ALL: [&str; 3] = ["import", "locations", "messages"];
+/// Loading evaluates a little, to find warnings. Running out of this time only loses some of those.
+const TIME_FOR_WARNINGS: Duration = Duration::from_secs(2);
+
+pub fn open(files: &Files, job: &Job) -> Result<Prover, Unloadable> {
+    job.watched(Some(TIME_FOR_WARNINGS), || Prover::open(files.input(), Extras::default(), job.settings)).0
+}
+
+/// What is left of the script, and its prover. Blanks stand for the dropped items, so that all spans stay right.
+pub fn salvage(snapshot: &Snapshot, job: &Job) -> Option<(Files, Prover)> {
+    let mut files = snapshot.files.clone();
+    let mut faulty: Vec<Span> = snapshot.items.iter().filter(|item| item.is_broken).map(|item| item.span).collect();
+    for _ in 0..MOST_ROUNDS {
+        for item in faulty {
+            let first = tokens(&files.text(item.file)[item.range()]).into_iter().next();
+            if first.is_some_and(|(_, first, _)| spelling(&first).is_some_and(|word| NEEDED_BY_ALL.contains(&word))) {
+                return None;
+            }
+            files = files.replaced(item, &" ".repeat(item.range().len()));
+        }
+        let errors = match open(&files, job) {
+            Ok(prover) => return Some((files, prover)),
+            Err(unloadable) => unloadable.errors,
+        };
+        let places = errors.iter().filter_map(Diagnostic::span);
+        faulty = places.filter_map(|place| Some(snapshot.item_around(place)?.span)).collect();
+        if faulty.is_empty() || job.cancellation.is_cancelled() {
+            return None;
+        }
+    }
+    None
+}

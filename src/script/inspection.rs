@@ -1,0 +1,57 @@
+//! What can be told about a script whether or not it has errors.
+
+use crate::support::diagnostic::{Diagnostic, Span};
+use crate::trusted::source::Sources;
+use crate::trusted::syntax::ast::{ExprId, Item, Tree};
+use crate::trusted::syntax::{MOST_ERRORS, Parser};
+use crate::trusted::term::Declarations;
+use crate::trusted::theory::{self, Checker, Input, Loaded, Type};
+use rustc_hash::FxHashMap;
+
+pub struct Inspection {
+    pub sources: Sources,
+    pub tree: Tree,
+    /// The items of an imported file come before those of the file that imports it.
+    pub items: Vec<Item>,
+    pub declarations: Declarations,
+    /// Of the expressions and the field names that the checker reached.
+    pub types: FxHashMap<Span, Type>,
+    /// The errors and warnings that the text alone shows.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Inspection {
+    pub fn of(input: Input) -> Inspection {
+        let mut sources = Sources::default();
+        let Loaded { parser, items, errors, is_complete } =
+            theory::read(&mut sources, Parser::new(super::mend::explain), input);
+        let mut checker = Checker::new(&parser.tree, &sources, errors.clone());
+        checker.types = Some(FxHashMap::default());
+        checker.declare(&items, &[]);
+        checker.lemmas(&items);
+        let declarations = checker.finish().declarations;
+        let Checker { types, errors: all_errors, warnings, .. } = checker;
+        // With a file missing, every name from it would be reported as well.
+        let mut diagnostics = if is_complete { all_errors } else { errors };
+        diagnostics.sort_by_key(Diagnostic::span);
+        diagnostics.dedup();
+        diagnostics.truncate(MOST_ERRORS);
+        // After an error, a variable may only seem to be unused.
+        let is_faulty = |item: &Item| diagnostics.iter().filter_map(Diagnostic::span).any(|at| item.span.holds(at));
+        let faulty: Vec<Span> = items.iter().filter(|item| is_faulty(item)).map(|item| item.span).collect();
+        let is_reliable = |warning: &Diagnostic| {
+            is_complete && !warning.span().is_some_and(|at| faulty.iter().any(|item| item.holds(at)))
+        };
+        diagnostics.extend(warnings.into_iter().filter(is_reliable));
+        Inspection { sources, tree: parser.tree, items, declarations, types: types.unwrap_or_default(), diagnostics }
+    }
+
+    pub fn type_of(&self, expr: ExprId) -> Option<&Type> {
+        self.types.get(&self.tree.span(expr))
+    }
+
+    /// The last item of the file that starts at or before the place.
+    pub fn item_from(&self, place: Span) -> Option<&Item> {
+        self.items.iter().rfind(|item| item.span.file == place.file && item.span.start <= place.start)
+    }
+}
