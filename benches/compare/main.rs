@@ -3,6 +3,9 @@
 //! `cargo bench` runs every group, and `cargo bench -- WORD...` those whose name contains one of the words.
 //! `RCNT_BENCH_LIMIT` gives the seconds after which a job is stopped; the default is 300.
 
+#[path = "../../tests/cli/editor/connection.rs"]
+mod connection;
+mod editor;
 mod generate;
 mod groups;
 mod maude;
@@ -21,7 +24,7 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 8] = [
+const GROUPS: [Group; 9] = [
     ("normalize", groups::normalize),
     ("minimize", groups::minimize),
     ("refinement", groups::refinement),
@@ -29,6 +32,7 @@ const GROUPS: [Group; 8] = [
     ("certificate", groups::certificate),
     ("rewrite", groups::rewrite),
     ("linear", groups::linear),
+    ("editor", editor::editor),
     ("maude", maude::compare),
 ];
 

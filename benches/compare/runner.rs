@@ -78,6 +78,11 @@ impl Runner {
         Ok(right.then_some(runs[middle].time))
     }
 
+    /// Prints the row of a job that has measured and checked itself.
+    pub fn row(&self, name: &str, median: Duration, runs: usize, peak_bytes: u64, result: &str) {
+        table::print_row(self.group, name, &table::time(median), runs, peak_bytes, result);
+    }
+
     /// Keeps a paragraph for below the table.
     pub fn note(&mut self, text: String) {
         self.notes.push(text);
