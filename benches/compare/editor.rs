@@ -1,7 +1,6 @@
-//! How soon the language server answers, with the AODV model open.
+//! How soon the language server answers, with the AODV model open beside a script of its properties.
 
 use std::fs;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
@@ -11,7 +10,8 @@ use crate::connection::{Connection, uri_of};
 use crate::runner::{Runner, expect, in_repository};
 use crate::table;
 
-const MODEL: &str = "proofs/aodv.rcnt";
+const MODEL: &str = "proofs/aodv_protocol.rcnt";
+const PROPERTIES: &str = "proofs/aodv_properties.rcnt";
 const ROUNDS: usize = 100;
 /// The pause of a quick typist, in which background work gets going.
 const KEYSTROKE: Duration = Duration::from_millis(50);
@@ -28,19 +28,17 @@ struct Editor {
 }
 
 pub fn editor(runner: &mut Runner) -> Result<()> {
-    let path: PathBuf = in_repository(MODEL);
-    let model: String = fs::read_to_string(&path)?;
+    let model: String = fs::read_to_string(in_repository(MODEL))?;
 
-    let mut editor: Editor = Editor::open(uri_of(&path), &model);
+    let mut editor: Editor = Editor::open(&model)?;
     editor.time(runner, "from an edit of AODV to its diagnostics", |editor, round| {
-        // Every other text is sound, so that the next edit has lemmas to cancel.
         let is_faulty: bool = round.is_multiple_of(2);
         let text: String = format!("{model}net Edit{round} = {};", if is_faulty { "Missing" } else { "0" });
         let diagnostics: Value = editor.change(round + 1, &text);
         expect("the error", diagnostics.to_string().contains("unknown name `Missing`"), is_faulty)
     })?;
 
-    let mut editor: Editor = Editor::open(uri_of(&path), &format!("{LONG_LEMMA}{model}"));
+    let mut editor: Editor = Editor::open(&format!("{LONG_LEMMA}{model}"))?;
     let place: Value = json!({ "textDocument": { "uri": editor.uri }, "position": { "line": 2, "character": 12 } });
     editor.time(runner, "hover, while a long lemma is checked", |editor, _| {
         let hover: Value = editor.request("textDocument/hover", place.clone());
@@ -51,13 +49,17 @@ pub fn editor(runner: &mut Runner) -> Result<()> {
 }
 
 impl Editor {
-    fn open(uri: String, text: &str) -> Editor {
+    fn open(model: &str) -> Result<Editor> {
         let connection: Connection = Connection::open(&["--budget", "1000", "--max-states", "1000000000"]);
-        let mut editor: Editor = Editor { connection, uri, last_id: 0 };
+        let mut editor: Editor = Editor { connection, uri: uri_of(&in_repository(MODEL)), last_id: 0 };
         editor.request("initialize", json!({ "capabilities": {} }));
-        let document: Value = json!({ "uri": editor.uri, "languageId": "rcnt", "version": 0, "text": text });
-        editor.connection.notify("textDocument/didOpen", json!({ "textDocument": document }));
-        editor
+        let properties: String = fs::read_to_string(in_repository(PROPERTIES))?;
+        for (file, text) in [(MODEL, model), (PROPERTIES, &properties)] {
+            let uri: String = uri_of(&in_repository(file));
+            let document: Value = json!({ "uri": uri, "languageId": "rcnt", "version": 0, "text": text });
+            editor.connection.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        }
+        Ok(editor)
     }
 
     fn request(&mut self, method: &str, params: Value) -> Value {
