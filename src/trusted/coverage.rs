@@ -91,8 +91,17 @@ impl Coverage {
         let claim = subject.claim(&mut terms)?;
         let space =
             Space::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
-        let interchangeable =
-            if uses_symmetry { symmetry::interchangeable(subject, &mut terms, &claim, &space)? } else { Vec::new() };
+        let interchangeable = match uses_symmetry {
+            true => symmetry::interchangeable(
+                &subject.theory,
+                subject.lemma(),
+                subject.values(),
+                &mut terms,
+                &claim,
+                &space,
+            )?,
+            false => Vec::new(),
+        };
         let (assumed, holds, fails) = (space.assumed().clone(), space.nothing(), space.nothing());
         Ok(Coverage { subject: subject.clone(), space, assumed, holds, fails, interchangeable })
     }

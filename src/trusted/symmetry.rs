@@ -4,11 +4,11 @@
 //! address or compares addresses by their order. It leaves the claim as it is if it also keeps the assumed
 //! topologies, and only reorders the operands of the first state's `||`.
 
-use super::coverage::Subject;
 use super::semantics::claim::Claim;
 use super::semantics::skeleton::{Shape, Skeleton};
 use super::term::{Address, Instance, MessageSet, Op, Term, Terms, Value};
 use super::theory::data_code::{Datum, Scalar};
+use super::theory::{Lemma, Theory};
 use super::topology::Space;
 use crate::support::stop::Result;
 use rustc_hash::FxHashMap;
@@ -26,14 +26,16 @@ struct Start {
 
 /// Groups of two or more addresses. Any two of one group can be swapped.
 pub fn interchangeable(
-    subject: &Subject,
+    theory: &Theory,
+    lemma: &Lemma,
+    values: Vec<Value>,
     terms: &mut Terms,
     claim: &Claim,
     space: &Space,
 ) -> Result<Vec<Vec<Address>>> {
     let root = terms.opened(claim.left, &mut FxHashMap::default())?;
     let Some(mut start) = Start::of(terms, root) else { return Ok(Vec::new()) };
-    let (code, lemma) = (&subject.theory.program.code, subject.lemma());
+    let code = &theory.program.code;
     let calls = start.operands.iter().filter_map(|(_, call)| call.as_ref());
     let templates =
         code.templates_reached(calls.map(|call| code.bodies[call.family]).chain([lemma.sides[1]]).collect());
@@ -44,7 +46,7 @@ pub fn interchangeable(
             _ => {}
         }
     }
-    start.fixed.extend(subject.values());
+    start.fixed.extend(values);
     let mut groups: Vec<Vec<Address>> = Vec::new();
     'addresses: for address in terms.signature.known_addresses() {
         for group in &mut groups {

@@ -1,8 +1,8 @@
 //! One open script with its imports, as last read.
 
+use super::document::Documents;
 use super::names::Names;
 use super::snapshot::Snapshot;
-use super::workspace::Documents;
 use crate::editor::protocol::lines::Lines;
 use crate::editor::protocol::uri;
 use crate::script::inspection::Inspection;

@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod comments;
+mod document;
 pub mod names;
 mod resolve;
 pub mod snapshot;

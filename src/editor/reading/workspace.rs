@@ -1,6 +1,7 @@
 //! The files that are open in the editor, and the scripts that they make up.
 
 use super::analysis::Analysis;
+use super::document::{Document, Documents};
 use crate::editor::protocol::{Reply, refusal, uri};
 use crate::support::diagnostic::Span;
 use crate::support::limits::FILE_BYTES;
@@ -10,18 +11,6 @@ use lsp_types::{TextDocumentPositionParams, Uri};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-pub struct Document {
-    pub uri: Uri,
-    pub version: i32,
-    /// The editor's text, with `\n` for each of its line endings.
-    pub shown: String,
-    pub decoded: Arc<str>,
-    pub has_crlf: bool,
-}
-
-/// By the identities of their files.
-pub type Documents = BTreeMap<PathBuf, Document>;
 
 #[derive(Default)]
 pub struct Workspace {

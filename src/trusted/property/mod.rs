@@ -14,7 +14,6 @@
 mod evaluate;
 mod model;
 mod nodes;
-mod runs;
 mod steps;
 
 pub use evaluate::{Evaluator, Points};

@@ -1,8 +1,7 @@
 //! What grew, when a limit is reached. It only words a message.
 
-use super::graph::States;
 use crate::support::wording::grouped;
-use crate::trusted::term::{Op, State, Term, Terms, Value};
+use crate::trusted::term::{Op, Term, Terms, Value};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -10,15 +9,16 @@ use std::collections::BTreeMap;
 const MOST_STATES_COUNTED: usize = 200_000;
 
 /// The part with most states, and if it is a node or a call, its parameter with most values.
-pub fn what_grew(terms: &Terms, states: &States) -> Option<String> {
-    let stride = states.len().div_ceil(MOST_STATES_COUNTED);
-    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); states.skeleton.parts()];
-    for state in (0..states.len() as State).rev().step_by(stride) {
-        seen.iter_mut().zip(states.parts(state)).for_each(|(seen, &part)| _ = seen.insert(part));
+/// Each state has `width` terms of `vectors`.
+pub fn what_grew(terms: &Terms, vectors: &[Term], width: usize) -> Option<String> {
+    let stride = (vectors.len() / width).div_ceil(MOST_STATES_COUNTED);
+    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); width];
+    for parts in vectors.chunks(width).rev().step_by(stride) {
+        seen.iter_mut().zip(parts).for_each(|(seen, &part)| _ = seen.insert(part));
     }
     let (position, locals) = seen.iter().enumerate().rev().max_by_key(|(_, locals)| locals.len())?;
     let at_least = if stride > 1 { "at least " } else { "" };
-    let (owner, prefix) = match terms.op(states.parts(0)[position]) {
+    let (owner, prefix) = match terms.op(vectors[position]) {
         Op::Deploy(address) => {
             let name = terms.signature.address_name(address);
             (format!("the node at {name} has most states, {at_least}{}; ", grouped(locals.len())), format!("{name}."))

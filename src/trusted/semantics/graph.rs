@@ -160,7 +160,9 @@ impl Graph {
     pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
         match stop {
             Stop::Limit(mut limit) => self.semantics.growth.explanation(terms).unwrap_or_else(|| {
-                limit.notes.extend(what_grew(terms, &self.states).filter(|_| self.expanded > 1));
+                limit
+                    .notes
+                    .extend(what_grew(terms, &self.states.vectors, self.states.width).filter(|_| self.expanded > 1));
                 Stop::Limit(limit)
             }),
             other => other,

@@ -1,27 +1,7 @@
 //! Links, constraints and actions, and the interned labels that they form.
 
-use super::{FxIndexSet, Internal, Message};
+use super::{Action, Address, FxIndexSet};
 use rustc_hash::FxHashMap;
-
-/// A declared address, or `?`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Address(pub u8);
-
-impl Address {
-    pub const UNKNOWN: Address = Address(u8::MAX);
-
-    pub fn swapped(self, first: Address, second: Address) -> Address {
-        match self {
-            _ if self == first => second,
-            _ if self == second => first,
-            _ => self,
-        }
-    }
-
-    pub fn is_known(self) -> bool {
-        self != Address::UNKNOWN
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link {
@@ -52,28 +32,6 @@ impl Literal {
             self.link.from = new;
         }
         self
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Action {
-    Tau,
-    Internal(Internal),
-    Send(Message, Address),
-    Receive(Message),
-}
-
-impl Action {
-    pub fn message(self) -> Option<Message> {
-        match self {
-            Action::Send(message, _) | Action::Receive(message) => Some(message),
-            Action::Tau | Action::Internal(_) => None,
-        }
-    }
-
-    /// Whether the constraint of a step with this action may have links from `?`.
-    pub fn has_unknown_sender(self) -> bool {
-        matches!(self, Action::Tau | Action::Receive(_) | Action::Send(_, Address::UNKNOWN))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Hash-consed ground terms. Equal ids mean equal terms up to Ch1-4 and the names of bound variables:
 //! a sum is a sorted set of summands, and variables are de Bruijn indices.
 
+mod action;
+mod address;
 mod binder;
 mod cover;
 pub mod data;
@@ -15,9 +17,11 @@ mod signature;
 mod sort;
 mod spelling;
 
+pub use action::Action;
+pub use address::Address;
 pub use data::Value;
 pub use declarations::{Declarations, Kind};
-pub use label::{Action, Address, Constraint, Label, Labels, Link, Literal};
+pub use label::{Constraint, Label, Labels, Link, Literal};
 pub use linear::{Linear, State};
 pub use names::{Closure, Definitions, Origins, Query, Spelling, System};
 pub use selection::Selection;

@@ -3,8 +3,7 @@
 use super::data::Value;
 use super::declarations::{Declarations, Kind};
 use super::selection::Selection;
-use super::spelling::Alphabet;
-use super::{Action, Address, FxIndexSet};
+use super::{Address, FxIndexSet};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{FEW_VALUES, MESSAGES};
 use crate::support::stop::{Result, Stop};
@@ -135,21 +134,6 @@ impl Signature {
     pub fn brief_name(&self, name: Name) -> String {
         let Instance { family, arguments } = self.name_instance(name);
         self.brief_call(&self.definitions[*family].1.name, arguments)
-    }
-
-    pub fn spell_action(&self, alphabet: &impl Alphabet, action: Action) -> String {
-        let message = |message: Message| self.spell(alphabet, &self.message_value(message));
-        match action {
-            Action::Tau => alphabet.name("tau"),
-            Action::Internal(internal) => {
-                let Instance { family, arguments } = self.internal_instance(internal);
-                self.spell_call(alphabet, &self.actions[*family].name, arguments)
-            }
-            Action::Send(sent, sender) => {
-                format!("{}({}, {})", alphabet.name("nsnd"), message(sent), alphabet.name(self.address_name(sender)))
-            }
-            Action::Receive(received) => format!("{}({})", alphabet.name("nrcv"), message(received)),
-        }
     }
 
     /// All of `Msg` if there are few messages, and otherwise those that have occurred.

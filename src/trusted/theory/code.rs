@@ -1,5 +1,6 @@
 //! Checked terms with their parameters still open. `evaluate` makes them ground.
 
+pub use super::data_code::{Call, Selected};
 use super::data_code::{DataCode, Datum, Expressions, LinkCode};
 use crate::support::diagnostic::Span;
 use crate::trusted::term::{Address, Kind, MessageSet, Op, Sort};
@@ -9,27 +10,12 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TermCode(pub u32);
 
-/// An action or a definition, with its arguments.
-pub struct Call {
-    pub family: usize,
-    pub arguments: Vec<DataCode>,
-}
-
 pub enum ActionCode {
     Tau,
     Internal(Call),
     /// The message and the sender.
     Send(DataCode, DataCode),
     Receive(DataCode),
-}
-
-/// An item of the first argument of `abstract` or `encap`.
-pub enum Selected {
-    AllMessages,
-    Messages(usize),
-    Message(DataCode),
-    Actions(usize),
-    Action(Call),
 }
 
 pub enum Template {

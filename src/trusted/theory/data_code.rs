@@ -1,6 +1,5 @@
 //! Checked expressions: data, and formulas, which are conditions with some more operators.
 
-use super::code::Selected;
 use crate::support::diagnostic::Span;
 use crate::trusted::syntax::ast::{Arrow, Binary, FunctionKind};
 use crate::trusted::term::{Address, Family, Sort, Value};
@@ -15,6 +14,21 @@ pub struct LinkCode {
     pub from: DataCode,
     pub arrow: Arrow,
     pub to: DataCode,
+}
+
+/// An action or a definition, with its arguments.
+pub struct Call {
+    pub family: usize,
+    pub arguments: Vec<DataCode>,
+}
+
+/// An item of the first argument of `abstract` or `encap`.
+pub enum Selected {
+    AllMessages,
+    Messages(usize),
+    Message(DataCode),
+    Actions(usize),
+    Action(Call),
 }
 
 /// A value without parts, which threads can share.

@@ -3,10 +3,10 @@
 //! Each follows the steps from its points, up to the *ends*: where the body is true, or for `always` false.
 //! Then a least fixed point finds the points from which some run, or for `inevitably` every run, gets to an end.
 
-use super::evaluate::{Evaluator, Points, Refuting, each};
-use super::steps::StepSet;
+use super::{Evaluator, Points, Refuting, each};
 use crate::support::stop::{Result, Stop};
 use crate::support::sweep::Worklist;
+use crate::trusted::property::StepSet;
 use crate::trusted::term::{FxIndexMap, State};
 use crate::trusted::theory::data_code::{DataCode, Modality};
 use crate::trusted::topology::Set;

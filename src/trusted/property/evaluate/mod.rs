@@ -1,7 +1,8 @@
 //! Where a formula is true, from the top down.
 
+mod runs;
+
 use super::nodes::{Deployed, Read, StateReader, deployed};
-use super::runs::Runs;
 use super::steps::StepSet;
 use super::{Model, Occurrences};
 use crate::support::diagnostic::Span;
@@ -15,6 +16,7 @@ use crate::trusted::theory::Program;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, StepsItem};
 use crate::trusted::theory::machine::{Machine, Memory, calls_too_deep, evaluation_too_long};
 use crate::trusted::topology::Set;
+use runs::Runs;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::hash::Hash;
