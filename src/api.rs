@@ -2,7 +2,7 @@
 
 use crate::report::diagnostics::Renderer;
 use crate::report::export::Export;
-use crate::report::{Look, text};
+use crate::report::{Look, remainder, text};
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};
 use crate::support::diagnostic::Diagnostic;
@@ -95,7 +95,7 @@ impl Script {
         let count = prover.theory.lemmas.len();
         let check = |index: usize| {
             let mut verdict = prover.check(index, &Quiet);
-            let diagnostics = rendered(&prover.sources, &verdict.diagnostics);
+            let diagnostics = rendered(&prover.sources, &remainder::diagnostics(&prover, &verdict));
             if verdict.is_invalid {
                 return Err(Error(diagnostics));
             }

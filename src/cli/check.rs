@@ -9,7 +9,7 @@ use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
-use crate::report::{dot, latex};
+use crate::report::{Look, dot, latex, remainder};
 use crate::script::{Plan, Prover, Settings, Status, Verdict, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
@@ -58,8 +58,11 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
         certificate.iter().try_for_each(|certificate| certificate.spare(&prover.sources))?;
         reporter.begin(&file, &prover, options.files.len() > 1);
         for (index, is_asked) in prover.plan(&names) {
-            let mut verdict = prover.check_each(index, terminal, &mut |kernel, instance| {
-                writer.iter_mut().for_each(|writer| writer.add(kernel, instance));
+            let mut verdict = prover.check_each(index, terminal, &mut |prover, instance| {
+                writer.iter_mut().for_each(|writer| writer.add(&mut prover.kernel, instance));
+                if is_asked {
+                    reporter.instance(prover, instance);
+                }
             });
             if is_asked || verdict.is_invalid {
                 reporter.verdict(&file, &mut prover, &mut verdict);
@@ -202,6 +205,16 @@ impl<'a> Reporter<'a> {
         self.diagnostics(file, &prover.sources, &prover.warnings);
     }
 
+    /// An instance that has just been proved can be explained only while its kernel lasts.
+    fn instance(&self, prover: &mut Prover, verdict: &mut Verdict) {
+        let Some(detail) = self.explain else { return };
+        match self.format {
+            CheckFormat::Latex => latex::keep_instance(prover, verdict, detail),
+            CheckFormat::Text => text::keep_instance(prover, verdict, detail, self.terminal.look),
+            _ => text::keep_instance(prover, verdict, detail, Look::default()),
+        }
+    }
+
     fn verdict(&mut self, file: &str, prover: &mut Prover, verdict: &mut Verdict) {
         let number = self.reported.get_or_insert(0);
         *number += 1;
@@ -211,7 +224,7 @@ impl<'a> Reporter<'a> {
             CheckFormat::Dot => self.output.print(&dot::lemma(prover, verdict, *number)),
             CheckFormat::Latex => self.output.print(&latex::lemma(prover, verdict, self.explain)),
         }
-        self.diagnostics(file, &prover.sources, &verdict.diagnostics);
+        self.diagnostics(file, &prover.sources, &remainder::diagnostics(prover, verdict));
         self.is_invalid |= verdict.is_invalid;
         self.tally.add(verdict, self.explain.is_some());
     }

@@ -93,7 +93,7 @@ impl Encoder<'_> {
 
     fn evidence(&mut self, evidence: &Evidence, pairs: &[(Term, Term)]) -> Option<EvidenceRecord> {
         Some(match evidence {
-            Evidence::None => return None,
+            Evidence::None | Evidence::Leftovers(_) => return None,
             Evidence::Equation { theorem, .. } => EvidenceRecord::Theorem(self.theorem(*theorem)),
             Evidence::Difference { inequality, .. } => {
                 let formula = inequality.difference.formula();
@@ -109,6 +109,11 @@ impl Encoder<'_> {
                     obligations.push((self.term(left), self.term(right), self.set(space, set, &mut written)));
                 }
                 EvidenceRecord::Obligations { obligations, expansions }
+            }
+            Evidence::Written(proof) => {
+                let cited =
+                    proof.cited.values().map(|citation| (citation.name.to_string(), self.values(&citation.values)));
+                EvidenceRecord::Unfolding(cited.collect())
             }
             Evidence::Failure(counterexample) => self.topology(counterexample.failure.topology()),
             Evidence::Property(evidence) if let Some((_, topology)) = &evidence.failing => self.topology(topology),

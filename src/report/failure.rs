@@ -2,11 +2,10 @@
 
 use super::Page;
 use super::moves::{MoveView, is_shown, write_moves, write_parts};
+use super::part::PartView;
 use super::print::Printer;
-use super::property::PartView;
 use super::state::StateView;
 use super::topologies::TopologiesView;
-use crate::script::{Evidence, Prover};
 use crate::search::refinement::Counterexample;
 use crate::search::refinement::run::{Ending, Fault, FaultKind, Move, Run};
 use crate::trusted::term::{Constraint, Term};
@@ -58,7 +57,7 @@ struct Teller<'a> {
 }
 
 impl FailureView {
-    fn new(printer: &Printer<'_>, counterexample: &Counterexample) -> FailureView {
+    pub fn new(printer: &Printer<'_>, counterexample: &Counterexample) -> FailureView {
         let Counterexample { failure, run: Run { moves, fault, ending }, topologies } = counterexample;
         let teller = Teller { printer, topology: failure.topology() };
         let topologies = TopologiesView::new(printer, Some(topologies), failure.topology());
@@ -70,16 +69,6 @@ impl FailureView {
             run: teller.moves(moves, 0, failure.claim().right),
             fault: teller.fault(fault),
             ending: ending.as_ref().map(|ending| teller.ending(ending, moves.len(), fault.specification)),
-        }
-    }
-
-    /// That of a refinement or of a formula, if the evidence has a run.
-    pub fn of(prover: &Prover, evidence: &Evidence) -> Option<FailureView> {
-        let printer = Printer::brief(&prover.kernel.terms);
-        match evidence {
-            Evidence::Failure(counterexample) => Some(FailureView::new(&printer, counterexample)),
-            Evidence::Property(evidence) => super::property::view(&printer, &prover.sources, evidence),
-            _ => None,
         }
     }
 

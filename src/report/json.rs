@@ -4,7 +4,7 @@ use super::derivation::Detail;
 use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::state::structured;
-use super::{Page, text};
+use super::{Page, leftovers, text};
 use crate::report::print::Printer;
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::diagnostic::{Diagnostic, Severity};
@@ -42,6 +42,9 @@ pub struct LemmaRecord {
     witness: Option<Witness>,
     #[serde(skip_serializing_if = "Option::is_none")]
     explanation: Option<String>,
+    /// For a written refinement that is not complete: the items to put in its place.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    leftovers: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -74,6 +77,10 @@ impl LemmaRecord {
         let mut page = Page::new(super::Look::default().width);
         if let Some(detail) = detail {
             text::proof(&mut page, 0, prover, verdict, detail);
+        }
+        let mut items = Page::new(page.width);
+        if let Evidence::Leftovers(open) = &verdict.evidence {
+            leftovers::write(&mut items, 0, prover, open);
         }
         let printer = Printer::brief(&prover.kernel.terms);
         let counts = verdict.topologies.as_ref();
@@ -109,6 +116,7 @@ impl LemmaRecord {
                 evidence => FailureView::of(prover, evidence).map(Witness::Run),
             },
             explanation: (!page.text.is_empty()).then_some(page.text),
+            leftovers: (!items.text.is_empty()).then_some(items.text),
         }
     }
 }

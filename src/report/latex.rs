@@ -2,11 +2,11 @@
 //!
 //! Each equation is a paragraph of inline mathematics, so that TeX breaks long terms and pages itself.
 
-use super::Page;
 use super::derivation::Detail;
 use super::derive::derive;
 use super::obligations::Sheet;
 use super::presentation::{Part, Proof, present};
+use super::{Page, instances};
 use crate::report::latex_text::text;
 use crate::report::print::Notation;
 use crate::script::{Evidence, Prover, Status, Verdict};
@@ -38,20 +38,36 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
         verdict.status.name(),
         text(&super::text::remark(verdict, explain))
     );
+    if explain && !verdict.values.is_empty() && verdict.status == Status::Proved {
+        out.extend(verdict.explained.iter().map(String::as_str));
+        out.extend(instances::omission(verdict).map(|omission| format!("\\medskip {}\\par\n", text(&omission))));
+        return out;
+    }
+    out + &evidence(prover, verdict, detail)
+}
+
+/// Explains an instance of a lemma with data variables that has just been proved, and keeps the text for `lemma`.
+pub fn keep_instance(prover: &mut Prover, verdict: &mut Verdict, detail: Detail) {
+    if instances::is_shown(verdict, detail) {
+        let heading = format!("\\medskip For {}:\\par\\smallskip\n", text(&verdict.values_text));
+        let explained = heading + &evidence(prover, verdict, Some(detail));
+        verdict.explained.push(explained);
+    }
+}
+
+fn evidence(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>) -> String {
+    let (explain, name) = (detail.is_some(), instances::name(prover, verdict, verdict.instances));
+    let mut out = String::new();
     match &mut verdict.evidence {
         Evidence::Equation { steps, rooted, .. } if let Some(detail) = detail => {
             let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
-            out.extend(present(prover, &derivation, &verdict.name, Notation::Latex).iter().map(part));
+            out.extend(present(prover, &derivation, &name, Notation::Latex).iter().map(part));
         }
         Evidence::Refinement(proof) if explain => {
-            let sheet = Sheet::new(&mut prover.kernel.terms, Notation::Latex, proof);
-            for (number, row) in (1..).zip(&sheet.rows) {
-                out += &step(&format!("({number})"), &row.claim, &text(row.remark.as_deref().unwrap_or("")));
-                out.extend(
-                    row.cases.iter().map(|(label, outcome)| step("", &format!("\\quad {label}"), &text(outcome))),
-                );
-            }
-            out += &format!("{}\\par\n", text(&sheet.closing));
+            out += &sheet(&Sheet::new(&mut prover.kernel.terms, Notation::Latex, proof));
+        }
+        Evidence::Written(proof) if explain => {
+            out += &sheet(&Sheet::of_written(&prover.kernel.terms, Notation::Latex, proof));
         }
         evidence if explain || verdict.status != Status::Proved => {
             let mut page = Page::new(WITNESS_WIDTH);
@@ -65,6 +81,15 @@ pub fn lemma(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>)
         _ => {}
     }
     out
+}
+
+fn sheet(sheet: &Sheet) -> String {
+    let mut out = String::new();
+    for (number, row) in (1..).zip(&sheet.rows) {
+        out += &step(&format!("({number})"), &row.claim, &text(row.remark.as_deref().unwrap_or("")));
+        out.extend(row.cases.iter().map(|(label, outcome)| step("", &format!("\\quad {label}"), &text(outcome))));
+    }
+    out + &format!("{}\\par\n", text(&sheet.closing))
 }
 
 fn part(part: &Part) -> String {

@@ -1,11 +1,16 @@
 //! The obligations of a proved refinement, as numbered rows.
 
 use super::Page;
+use super::leftovers::under;
 use crate::report::print::{Notation, Printer};
+use crate::script::WrittenProof;
 use crate::search::refinement::Proof;
 use crate::search::refinement::outline::{CaseRule, Obligation, outline};
+use crate::search::refinement::written::Reason;
 use crate::support::wording::{counted, listed};
-use crate::trusted::term::{Constraint, Terms};
+use crate::trusted::term::{Constraint, Term, Terms};
+
+const NO_STEP: &str = "has no step on these topologies";
 
 pub struct Row {
     pub claim: String,
@@ -39,6 +44,42 @@ impl Sheet {
         Sheet { rows: shown.map(|obligation| row(&printer, &obligations, obligation)).collect(), closing }
     }
 
+    /// One row, whose cases name the lemmas that were cited.
+    pub fn of_written(terms: &Terms, notation: Notation, proof: &WrittenProof) -> Sheet {
+        let (printer, plain) = (Printer::with_notation(terms, notation).cutting_at(2000), Printer::brief(terms));
+        let (claim, account) = (proof.refinement.claim(), &proof.account);
+        let name = |reason: &Reason| match reason.map(|premise| &proof.cited[&premise]) {
+            None => "the claim itself".to_owned(),
+            Some(cited) if cited.values.is_empty() => cited.name.to_string(),
+            Some(cited) => {
+                let values: Vec<String> = cited.values.iter().map(|value| plain.value(value)).collect();
+                format!("{} (for {})", cited.name, values.join(", "))
+            }
+        };
+        let names = |reasons: &mut dyn Iterator<Item = &Reason>| listed(&reasons.map(name).collect::<Vec<_>>(), "and");
+        let mut cases = Vec::new();
+        for answer in &account.answers {
+            let outcome = outcome(&plain, answer.rule, answer.right);
+            cases.push((printer.label(answer.label), format!("{outcome}: {}", names(&mut answer.reasons.iter()))));
+        }
+        let mut remarks = Vec::new();
+        if !account.cases.is_empty() {
+            remarks.push(format!("holds by {} where that applies", names(&mut account.cases.iter())));
+        }
+        for (&action, paid) in &account.owed {
+            let mut ways = Vec::new();
+            ways.extend((!paid.at_once.is_empty()).then(|| "at once".to_owned()));
+            ways.extend((!paid.later.is_empty()).then(|| format!("through {}", names(&mut paid.later.iter()))));
+            remarks.push(format!("reaches {} {} wherever that is owed", plain.action(action), ways.join(" or ")));
+        }
+        if cases.is_empty() && remarks.is_empty() {
+            remarks.push(NO_STEP.to_owned());
+        }
+        let claim = spell(&printer, (claim.left, claim.right), under(terms, &printer, &claim.assumption, &[]));
+        let row = Row { claim, cases, remark: (!remarks.is_empty()).then(|| remarks.join("; ")) };
+        Sheet { rows: vec![row], closing: "No obligation is left. The kernel checked this one step.".to_owned() }
+    }
+
     pub fn write(&self, page: &mut Page, indent: usize) {
         for (number, row) in (1..).zip(&self.rows) {
             page.term(indent, &format!("({number}) "), &row.claim);
@@ -52,36 +93,40 @@ impl Sheet {
     }
 }
 
+fn spell(printer: &Printer<'_>, (left, right): (Term, Term), under: Option<String>) -> String {
+    let claim = format!("{} {} {}", printer.term(left), printer.pick("<=", "\\sqsubseteq"), printer.term(right));
+    match under {
+        Some(under) => format!("{claim} {} {under}", printer.pick("under", "\\;\\mathrm{under}\\;\\allowbreak")),
+        None => claim,
+    }
+}
+
+/// What becomes of a step, after which the right side is `right`.
+fn outcome(plain: &Printer<'_>, rule: CaseRule, right: Term) -> String {
+    match rule {
+        CaseRule::Wait => "waits".to_owned(),
+        CaseRule::MoveOn if right == Term::ZERO => "gives up, as the spec allows, and the rest refines 0".to_owned(),
+        CaseRule::MoveOn => format!("moves on to {}", plain.term(right)),
+        CaseRule::Match => "is matched".to_owned(),
+        CaseRule::MatchBack => "of the right side is matched".to_owned(),
+    }
+}
+
 fn row(printer: &Printer<'_>, all: &[Obligation], obligation: &Obligation) -> Row {
     let plain = Printer::brief(printer.terms());
-    let (left, right) = (printer.term(obligation.sides.0), printer.term(obligation.sides.1));
-    let mut claim = format!("{left} {} {right}", printer.pick("<=", "\\sqsubseteq"));
-    if obligation.under != Constraint::EMPTY {
-        claim += &format!(
-            " {} {}",
-            printer.pick("under", "\\;\\mathrm{under}\\;\\allowbreak"),
-            printer.constraint(obligation.under)
-        );
-    }
+    let under = (obligation.under != Constraint::EMPTY).then(|| printer.constraint(obligation.under));
+    let claim = spell(printer, obligation.sides, under);
     let cases = obligation.cases.iter().flatten().map(|case| {
         let mut step = printer.label(case.label);
         if !case.split.is_empty() {
             step += &format!(" {} {}", printer.pick("with", "\\;\\mathrm{with}\\;"), printer.literals(&case.split));
         }
-        let rule = match case.rule {
-            CaseRule::Wait => "waits".to_owned(),
-            CaseRule::MoveOn if all[case.next].sides.1 == crate::trusted::term::Term::ZERO => {
-                "gives up, as the spec allows, and the rest refines 0".to_owned()
-            }
-            CaseRule::MoveOn => format!("moves on to {}", plain.term(all[case.next].sides.1)),
-            CaseRule::Match => "is matched".to_owned(),
-            CaseRule::MatchBack => "of the right side is matched".to_owned(),
-        };
+        let rule = outcome(&plain, case.rule, all[case.next].sides.1);
         (step, format!("{rule}: ({}){}", case.next + 1, if case.is_reference { ", already met" } else { "" }))
     });
     let owed: Vec<String> = obligation.owed.iter().map(|&action| plain.action(action)).collect();
     let remark = match &obligation.cases {
-        Some(cases) if cases.is_empty() => Some("has no step on these topologies".to_owned()),
+        Some(cases) if cases.is_empty() => Some(NO_STEP.to_owned()),
         _ if !owed.is_empty() => Some(format!("can reach {} wherever that is owed", listed(&owed, "and"))),
         _ => None,
     };

@@ -2,51 +2,17 @@
 
 use super::failure::{EndingView, FailureView, FaultView};
 use super::moves::{MoveView, is_shown};
+use super::part::{PartView, ReadView};
 use super::print::{Printer, on_one_line};
 use super::state::{StateView, structured};
 use super::topologies::TopologiesView;
 use crate::script::PropertyEvidence;
 use crate::search::witness::{Conclusion, ConclusionKind, Ending, Move, Reading, Witness};
 use crate::support::diagnostic::Span;
-use crate::support::wording::{counted, listed};
+use crate::support::wording::listed;
 use crate::trusted::source::Sources;
-use serde::Serialize;
-use serde_json::{Map, Value as Json};
 
-const MOST_READS_SHOWN: usize = 12;
 const LONGEST_PART: usize = 200;
-
-/// A part of a formula at one point.
-#[derive(Serialize)]
-pub struct PartView {
-    pub part: String,
-    pub value: bool,
-    pub variables: Map<String, Json>,
-    pub reads: Vec<ReadView>,
-}
-
-#[derive(Serialize)]
-pub struct ReadView {
-    pub node: String,
-    /// The argument, and the fields inside it. It is empty if `at` looked at the process.
-    pub path: Vec<String>,
-    pub text: String,
-    pub value: Json,
-}
-
-impl PartView {
-    pub fn lines(&self) -> Vec<String> {
-        let line = |read: &ReadView| match read.path[..] {
-            [] => format!("{}: {}", read.node, read.text),
-            _ => format!("{}.{} = {}", read.node, read.path.join("."), read.text),
-        };
-        let mut lines: Vec<String> = self.reads.iter().take(MOST_READS_SHOWN).map(line).collect();
-        if self.reads.len() > MOST_READS_SHOWN {
-            lines.push(format!("and {}", counted(self.reads.len() - MOST_READS_SHOWN, "more value")));
-        }
-        lines
-    }
-}
 
 /// `None` if there is no run to show.
 pub fn view(printer: &Printer<'_>, sources: &Sources, evidence: &PropertyEvidence) -> Option<FailureView> {

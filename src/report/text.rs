@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::presentation::present;
-use super::{Look, Page, fragment};
+use super::{Look, Page, fragment, instances, leftovers};
 use crate::report::print::{Notation, Printer};
 use crate::script::{Counts, Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped, listed};
@@ -43,7 +43,7 @@ pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail
     if let Some(detail) = detail {
         proof(&mut page, DETAIL_INDENT, prover, verdict, detail);
     }
-    if explain || verdict.status != Status::Proved {
+    if explain && verdict.values.is_empty() || verdict.status != Status::Proved {
         witness(&mut page, DETAIL_INDENT, prover, &verdict.evidence);
     }
     if page.text.len() > before {
@@ -52,15 +52,45 @@ pub fn verdict(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail
     page.text
 }
 
-/// Writes nothing if the evidence is a witness.
+/// Explains an instance of a lemma with data variables that has just been proved, and keeps the text for `proof`.
+pub fn keep_instance(prover: &mut Prover, verdict: &mut Verdict, detail: Detail, look: Look) {
+    if instances::is_shown(verdict, detail) {
+        let mut page = Page::new(look.width.saturating_sub(DETAIL_INDENT));
+        page.comment(0, |page| page.prose(0, "", &format!("For {}:", verdict.values_text)));
+        let name = instances::name(prover, verdict, verdict.instances);
+        proof_of_instance(&mut page, 0, prover, verdict, &name, detail);
+        witness(&mut page, 0, prover, &verdict.evidence);
+        verdict.explained.push(page.text);
+    }
+}
+
+/// Writes nothing if the evidence is a witness, except for the instances that were kept.
 pub fn proof(page: &mut Page, indent: usize, prover: &mut Prover, verdict: &mut Verdict, detail: Detail) {
+    if !verdict.values.is_empty() && verdict.status == Status::Proved {
+        return instances::write(page, indent, prover, verdict);
+    }
+    let name = instances::name(prover, verdict, verdict.instances);
+    proof_of_instance(page, indent, prover, verdict, &name, detail);
+}
+
+fn proof_of_instance(
+    page: &mut Page,
+    indent: usize,
+    prover: &mut Prover,
+    verdict: &mut Verdict,
+    name: &str,
+    detail: Detail,
+) {
     match &mut verdict.evidence {
         Evidence::Equation { steps, rooted, .. } => {
             let derivation = derive(&mut prover.kernel, steps, *rooted, detail);
-            fragment::write(page, indent, &present(prover, &derivation, &verdict.name, Notation::Script));
+            fragment::write(page, indent, &present(prover, &derivation, name, Notation::Script));
         }
         Evidence::Refinement(proof) => {
             Sheet::new(&mut prover.kernel.terms, Notation::Script, proof).write(page, indent)
+        }
+        Evidence::Written(proof) => {
+            Sheet::of_written(&prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
         Evidence::Surveyed(_) => {
             page.prose(indent, "", "The kernel checked the obligations part by part, and they were too many to keep.")
@@ -82,6 +112,7 @@ pub fn witness(page: &mut Page, indent: usize, prover: &Prover, evidence: &Evide
         Evidence::Difference { sides, inequality, instance, is_about_step } => {
             DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(page, indent);
         }
+        Evidence::Leftovers(open) => leftovers::write(page, indent, prover, open),
         _ => FailureView::of(prover, evidence).iter().for_each(|view| view.write(page, indent)),
     }
 }
@@ -91,10 +122,7 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
     let names: Vec<&str> = verdict.values.iter().map(|(name, _)| &**name).collect();
     let scope = match verdict.status {
         _ if names.is_empty() => return result(verdict, explain),
-        Status::Proved => {
-            let shown = if explain { format!(" (shown for {})", verdict.values_text) } else { String::new() };
-            format!("for {} of {}{shown}", counted(verdict.instances, "value"), names.join(", "))
-        }
+        Status::Proved => format!("for {} of {}", counted(verdict.instances, "value"), names.join(", ")),
         _ => format!("for {}", verdict.values_text),
     };
     match result(verdict, explain) {
@@ -112,8 +140,14 @@ fn result(verdict: &Verdict, explain: bool) -> String {
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
     match (&verdict.evidence, &verdict.topologies) {
         (Evidence::Property(_), Some(counts)) => format!("formula {}", tally_of(counts)),
+        (Evidence::Leftovers(open), _) => format!("needs {}", counted(open.lemmas.len(), "more lemma")),
+        (Evidence::Written(_), Some(counts)) if !explain && !verdict.lemmas.is_empty() => {
+            format!("refinement {}, by {}", tally_of(counts), names[names.len() - verdict.lemmas.len()..].join(", "))
+        }
         // Every expansion uses much the same rules, so they say little here.
-        (Evidence::Refinement(_) | Evidence::Surveyed(_), Some(counts)) if explain && !by.is_empty() => {
+        (Evidence::Refinement(_) | Evidence::Written(_) | Evidence::Surveyed(_), Some(counts))
+            if explain && !by.is_empty() =>
+        {
             format!("refinement {}, {by}", tally_of(counts))
         }
         (_, Some(counts)) => format!("refinement {}", tally_of(counts)),

@@ -1,15 +1,15 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
+use super::goal::{Disproof, Goal};
 use super::{Evidence, Prover, Status, Verdict};
-use crate::report::print::Printer;
-use crate::search::equivalence::{self, Decision, Inequality};
+use crate::search::equivalence::{self, Decision};
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::tactics::Tactics;
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
-use crate::support::wording::{counted, grouped, listed};
+use crate::support::wording::{grouped, listed};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::syntax::ast::Relation;
@@ -24,32 +24,11 @@ const OTHER_RULES: &str = "this step is true, but the rules named did not suffic
 const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law that \
     does not follow from those of `rcnt axioms Law` may be provable only for particular terms";
 /// The states that are explored to tell whether a failed step is true.
-const STATES_FOR_DIAGNOSIS: usize = 20_000;
-const MOST_SUMMANDS: usize = 4;
-const LONGEST_SUMMAND: usize = 240;
-const LONGEST_REMAINDER_LINE: usize = 80;
-
-#[derive(Clone, Copy)]
-pub struct Goal {
-    pub sides: [Term; 2],
-    pub rooted: bool,
-}
-
-pub struct Disproof {
-    pub sides: [Term; 2],
-    pub inequality: Box<Inequality>,
-    pub instance: Vec<(u32, Term)>,
-}
+const STATES_FOR_DIAGNOSIS: usize = 150_000;
 
 enum Attempt {
     Done(Derived),
     Failed(Option<Diagnostic>, Option<Disproof>),
-}
-
-impl Disproof {
-    fn evidence(self, is_about_step: bool) -> Evidence {
-        Evidence::Difference { sides: self.sides, inequality: self.inequality, instance: self.instance, is_about_step }
-    }
 }
 
 impl Prover {
@@ -64,7 +43,7 @@ impl Prover {
         let goal = Goal { sides, rooted: lemma.relation == Relation::Rooted };
         Ok(match &lemma.method {
             Method::Chain(start, steps) => self.check_chain(lemma, goal, *start, steps, progress, verdict)?,
-            Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress)? {
+            Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress, verdict)? {
                 Attempt::Done(Derived { theorem, lemmas }) => {
                     verdict.lemmas.extend(lemmas);
                     Evidence::Equation { theorem, steps: vec![theorem], rooted: goal.rooted }
@@ -109,7 +88,13 @@ impl Prover {
         for ChainStep { rooted, term: code, hints } in steps {
             let next = program.term(&mut self.kernel.terms, *code, values)?;
             place = program.span(*code);
-            match self.attempt(Goal { sides: [current, next], rooted: *rooted }, hints.as_ref(), place, progress)? {
+            match self.attempt(
+                Goal { sides: [current, next], rooted: *rooted },
+                hints.as_ref(),
+                place,
+                progress,
+                verdict,
+            )? {
                 Attempt::Done(derived) => {
                     verdict.lemmas.extend(derived.lemmas);
                     links.push(self.for_claim(lemma, derived.theorem, *rooted)?);
@@ -165,7 +150,14 @@ impl Prover {
         Ok(())
     }
 
-    fn attempt(&mut self, goal: Goal, hints: Option<&Hints>, place: Span, progress: &dyn Progress) -> Result<Attempt> {
+    fn attempt(
+        &mut self,
+        goal: Goal,
+        hints: Option<&Hints>,
+        place: Span,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<Attempt> {
         let is_closed = goal.sides.iter().all(|&side| !self.kernel.terms.has_variable(side));
         let permitted = match hints {
             Some(hints) => Permitted { rules: hints.rules, lemmas: self.citations(&hints.lemmas)? },
@@ -178,18 +170,21 @@ impl Prover {
                     }
                 });
             }
-            None => return self.attempt_with_all_axioms(goal, place, progress),
+            None => return self.attempt_with_all_axioms(goal, place, progress, verdict),
         };
         let equation = self.equation(goal.sides, goal.rooted);
         let stuck = match rewrite::prove_with_progress(&mut self.kernel, equation, &permitted, progress)? {
             Ok(derived) => return Ok(Attempt::Done(derived)),
             Err(stuck) => stuck,
         };
-        let mut error = self.describe_stuck(&stuck, hints, place);
-        Ok(match self.truth(goal, permitted.rules, progress)? {
-            Truth::True(theorem) if theorem.rules().without(permitted.rules).is_empty() => {
-                Attempt::Done(Derived { theorem, lemmas: Vec::new() })
-            }
+        let truth = self.truth(goal, permitted.rules, progress)?;
+        if let Truth::True(theorem) = truth
+            && theorem.rules().without(permitted.rules).is_empty()
+        {
+            return Ok(Attempt::Done(Derived { theorem, lemmas: Vec::new() }));
+        }
+        let mut error = self.describe_stuck(&stuck, hints, place, verdict);
+        Ok(match truth {
             Truth::True(theorem) => {
                 error.message = OTHER_RULES.to_owned();
                 let needed = listed(&theorem.rules().without(permitted.rules).names(), "and");
@@ -213,7 +208,13 @@ impl Prover {
     }
 
     /// A `forall` step without `by`. The paper's axioms are tried before the general laws.
-    fn attempt_with_all_axioms(&mut self, goal: Goal, place: Span, progress: &dyn Progress) -> Result<Attempt> {
+    fn attempt_with_all_axioms(
+        &mut self,
+        goal: Goal,
+        place: Span,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<Attempt> {
         let equation = self.equation(goal.sides, goal.rooted);
         let [basic, all] = [RuleSet::all().without(RuleSet::laws()), RuleSet::all()]
             .map(|rules| Permitted { rules, lemmas: Vec::new() });
@@ -231,7 +232,9 @@ impl Prover {
         }
         Ok(match search {
             Ok(derived) => Attempt::Done(derived),
-            Err(stuck) => Attempt::Failed(Some(self.describe_stuck(&stuck, None, place).help(WITHOUT_INDUCTION)), None),
+            Err(stuck) => {
+                Attempt::Failed(Some(self.describe_stuck(&stuck, None, place, verdict).help(WITHOUT_INDUCTION)), None)
+            }
         })
     }
 
@@ -249,13 +252,20 @@ impl Prover {
         }
         let mut linearizer =
             Linearizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
-        let is_named = |theorem: &Theorem| theorem.rules().without(named).is_empty();
+        let missing = |theorem: Theorem| theorem.rules().without(named).iter().count();
         let mut decision = equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted);
-        if matches!(&decision, Ok(Decision::Equal(theorem)) if !is_named(theorem) && !theorem.rules().has(Rule::Rsp))
-            && let Ok(Decision::Equal(other)) = equivalence::decide(&mut linearizer, goal.sides, goal.rooted)
-            && is_named(&other)
+        // That proof may take short cuts, such as Step, which the named rules can do without.
+        if let Ok(Decision::Equal(theorem)) = decision
+            && missing(theorem) > 0
+            && (named.has(Rule::Rsp) || !theorem.rules().has(Rule::Rsp))
         {
-            decision = Ok(Decision::Equal(other));
+            let linearizer = Linearizer::new(&mut self.kernel, progress);
+            let mut linearizer = linearizer.with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS).by_axioms_alone();
+            if let Ok(Decision::Equal(other)) = equivalence::decide(&mut linearizer, goal.sides, goal.rooted)
+                && missing(other) < missing(theorem)
+            {
+                decision = Ok(Decision::Equal(other));
+            }
         }
         self.kernel.terms.budget.states = states;
         Ok(match decision {
@@ -287,7 +297,7 @@ impl Prover {
         Ok((!missing.is_empty()).then(|| format!("add {}", listed(&missing.names(), "and"))))
     }
 
-    fn describe_stuck(&self, stuck: &Stuck, hints: Option<&Hints>, place: Span) -> Diagnostic {
+    fn describe_stuck(&self, stuck: &Stuck, hints: Option<&Hints>, place: Span, verdict: &mut Verdict) -> Diagnostic {
         let mut error = Diagnostic::error("this step was not proved").at(place, "not proved");
         error.places.extend(hints.map(|hints| (hints.span, "with these rules".to_owned())));
         let nodes = grouped(stuck.nodes);
@@ -296,9 +306,7 @@ impl Prover {
             End::OutOfBudget => format!("the budget ran out at {nodes} e-nodes, before saturation ended"),
             End::Refused => format!("the rules joined the two sides at {nodes} e-nodes, but not soundly"),
         });
-        let [left, right] = stuck.remainder.map(|side| self.describe_remainder(side));
-        error = error
-            .note(format!("leaving out what they share, the sides still differ at\n  left:  {left}\n  right: {right}"));
+        verdict.remainders.push((place, stuck.remainder));
         error.notes.extend(stuck.refusal.map(|rejection| format!("the kernel refused what was found: {rejection}")));
         let failed =
             hints.iter().flat_map(|hints| &hints.lemmas).filter(|&&index| self.judge.status(index) != Status::Proved);
@@ -306,21 +314,6 @@ impl Prover {
             failed.map(|&index| format!("`{}` was not proved, so it gives nothing", self.theory.lemmas[index].name)),
         );
         error
-    }
-
-    /// A long sum is shown by its first summands, one on each line.
-    fn describe_remainder(&self, remainder: Term) -> String {
-        let terms = &self.kernel.terms;
-        let printer = Printer::new(terms).cutting_at(LONGEST_SUMMAND);
-        let (whole, summands) = (printer.term(remainder), terms.summands(remainder));
-        if summands.len() < 2 || whole.len() <= LONGEST_REMAINDER_LINE {
-            return whole;
-        }
-        let mut lines: Vec<String> = summands.iter().take(MOST_SUMMANDS).map(|&part| printer.operand(part)).collect();
-        if summands.len() > MOST_SUMMANDS {
-            lines.push(counted(summands.len() - MOST_SUMMANDS, "more summand"));
-        }
-        lines.join("\n       + ")
     }
 }
 

@@ -1,6 +1,6 @@
 //! Looking for small terms on which a `forall` equation fails.
 
-use super::equation::{Disproof, Goal};
+use super::goal::{Disproof, Goal};
 use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;

@@ -2,6 +2,7 @@
 
 mod empty_reasons;
 mod equation;
+mod goal;
 mod idle_parts;
 pub mod inspection;
 mod instances;
@@ -12,10 +13,11 @@ mod refinement;
 mod verdict;
 mod verify;
 mod warnings;
+mod written_refinement;
 
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
-pub use verdict::{Counts, Evidence, PropertyEvidence, Verdict};
+pub use verdict::{Counts, Evidence, Leftovers, PropertyEvidence, Verdict, WrittenProof};
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, SUM_INSTANCES};
@@ -92,15 +94,15 @@ impl Prover {
         &mut self,
         index: usize,
         progress: &dyn Progress,
-        on_proved: &mut dyn FnMut(&mut Kernel, &Verdict),
+        on_proved: &mut dyn FnMut(&mut Prover, &mut Verdict),
     ) -> Verdict {
         let theory = Arc::clone(&self.theory);
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
         let mut is_stopped = false;
         for (instance, values) in theory.instances(lemma).into_iter().enumerate() {
-            let Verdict { diagnostics: mut warnings, topologies: counted, .. } = verdict;
-            verdict = Verdict { lemmas: verdict.lemmas, instances: verdict.instances, ..Verdict::new(lemma) };
+            let Verdict { diagnostics: mut warnings, topologies: counted, lemmas, instances, explained, .. } = verdict;
+            verdict = Verdict { lemmas, instances, explained, ..Verdict::new(lemma) };
             verdict.values =
                 lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
             let spelled =
@@ -119,7 +121,7 @@ impl Prover {
             if outcome != Ok(Status::Proved) {
                 break;
             }
-            on_proved(&mut self.kernel, &verdict);
+            on_proved(self, &mut verdict);
             verdict.instances += 1;
             if let (Some(sum), Some(earlier)) = (&mut verdict.topologies, counted) {
                 sum.add(&earlier);

@@ -12,7 +12,7 @@ use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::term::{Action, Plain, Term};
-use crate::trusted::theory::Lemma;
+use crate::trusted::theory::{Lemma, Method};
 use num_bigint::BigUint;
 
 const EMPTY_REASON: &str = "so `<=` holds for an empty reason";
@@ -31,6 +31,26 @@ impl Prover {
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
+        let lemma = subject.lemma();
+        let written = match &lemma.method {
+            Method::Step(Some(hints)) => self.check_written_refinement(subject, hints, progress, verdict)?,
+            _ => None,
+        };
+        let (evidence, owes_nothing) = match written {
+            Some(outcome) => outcome,
+            None => self.decide_refinement(subject, progress, verdict)?,
+        };
+        verdict.diagnostics.extend(self.advice(lemma, verdict, &evidence, owes_nothing));
+        Ok(evidence)
+    }
+
+    /// Gives the evidence, and whether a spec owes nothing.
+    fn decide_refinement(
+        &mut self,
+        subject: &Subject,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<(Evidence, bool)> {
         let (lemma, claim) = (subject.lemma(), subject.claim(&mut self.kernel.terms)?);
         // Obligations can be shown, or stored, only if all topologies are taken at once.
         let most_states = if self.settings.keeps_proofs && !lemma.negated { usize::MAX } else { FEW_STATES };
@@ -38,7 +58,7 @@ impl Prover {
             true => None,
             false => refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim, most_states)?,
         };
-        let (evidence, owes_nothing) = match outcome {
+        Ok(match outcome {
             None => self.survey_refinement(subject, progress, verdict)?,
             Some(Outcome { topologies, failing, finding }) => {
                 verdict.topologies = Some(Counts { all: topologies, failing, ..Counts::default() });
@@ -48,12 +68,10 @@ impl Prover {
                     Finding::Fails(counterexample) => (Evidence::Failure(counterexample), false),
                 }
             }
-        };
-        verdict.diagnostics.extend(self.advice(lemma, verdict, &evidence, owes_nothing));
-        Ok(evidence)
+        })
     }
 
-    /// Gives the evidence, and whether a spec owes nothing.
+    /// The same, part by part.
     fn survey_refinement(
         &mut self,
         subject: &Subject,

@@ -2,14 +2,18 @@
 
 use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
+use crate::search::refinement::leftovers::Leftover;
+use crate::search::refinement::written::Account;
 use crate::search::refinement::{Counterexample, Proof};
 use crate::search::witness::Witness;
-use crate::support::diagnostic::Diagnostic;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::coverage::Coverage;
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
+use crate::trusted::kernel::refinement::Refinement;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::term::{FxIndexSet, Term, Value};
+use crate::trusted::semantics::claim::Claim;
+use crate::trusted::term::{FxIndexMap, FxIndexSet, Term, Value};
 use crate::trusted::theory::Lemma;
 use crate::trusted::topology::Topology;
 use num_bigint::BigUint;
@@ -34,10 +38,35 @@ pub enum Evidence {
         is_about_step: bool,
     },
     Refinement(Box<Proof>),
+    /// A refinement by one step and cited lemmas.
+    Written(Box<WrittenProof>),
+    /// What such a proof lacks.
+    Leftovers(Box<Leftovers>),
     Failure(Box<Counterexample>),
     /// A refinement that was checked part by part. Its obligations are gone.
     Surveyed(Box<Coverage>),
     Property(Box<PropertyEvidence>),
+}
+
+pub struct WrittenProof {
+    pub refinement: Refinement,
+    pub account: Account,
+    /// The premises that the account names, by their places.
+    pub cited: FxIndexMap<usize, Citation>,
+}
+
+/// A lemma, with values for its data variables.
+#[derive(Clone)]
+pub struct Citation {
+    pub name: Rc<str>,
+    pub values: Vec<Value>,
+}
+
+pub struct Leftovers {
+    /// That of the lemma.
+    pub index: usize,
+    pub claim: Claim,
+    pub lemmas: Vec<Leftover>,
 }
 
 pub struct PropertyEvidence {
@@ -75,12 +104,13 @@ impl Evidence {
     /// The part of it that the judge takes.
     pub fn for_judge(&self) -> Option<judge::Evidence<'_>> {
         Some(match self {
-            Evidence::None | Evidence::Difference { is_about_step: true, .. } => return None,
+            Evidence::None | Evidence::Leftovers(_) | Evidence::Difference { is_about_step: true, .. } => return None,
             Evidence::Equation { theorem, .. } => judge::Evidence::Theorem(*theorem),
             Evidence::Difference { inequality, instance, .. } => {
                 judge::Evidence::Difference(&inequality.difference, instance)
             }
             Evidence::Refinement(proof) => judge::Evidence::Refinement(&proof.refinement),
+            Evidence::Written(proof) => judge::Evidence::Refinement(&proof.refinement),
             Evidence::Failure(counterexample) => judge::Evidence::Failure(&counterexample.failure),
             Evidence::Surveyed(coverage) => judge::Evidence::Coverage(coverage),
             Evidence::Property(evidence) => judge::Evidence::Coverage(&evidence.coverage),
@@ -91,10 +121,10 @@ impl Evidence {
     pub fn refutation(&self) -> &'static str {
         match self {
             Evidence::Equation { .. } => "the sides are equal",
-            Evidence::Refinement(_) | Evidence::Surveyed(_) => "it refines on every topology",
+            Evidence::Refinement(_) | Evidence::Written(_) | Evidence::Surveyed(_) => "it refines on every topology",
             Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
             Evidence::Failure(_) | Evidence::Property(_) => "it fails on some topology",
-            Evidence::Difference { .. } | Evidence::None => "the sides differ",
+            Evidence::Difference { .. } | Evidence::Leftovers(_) | Evidence::None => "the sides differ",
         }
     }
 }
@@ -102,6 +132,7 @@ impl Evidence {
 pub struct Verdict {
     pub name: Rc<str>,
     pub file: u32,
+    pub claim_span: Span,
     pub status: Status,
     pub rules: RuleSet,
     pub lemmas: FxIndexSet<Rc<str>>,
@@ -112,9 +143,13 @@ pub struct Verdict {
     pub values_text: String,
     /// How many choices of values were proved.
     pub instances: usize,
+    /// What a report wrote about each of the first instances, while its kernel lasted.
+    pub explained: Vec<String>,
     /// For `<=` and `|=`. If all instances are proved, their sum.
     pub topologies: Option<Counts>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The place of each step that is stuck, and where its sides still differ. A report adds them to the diagnostics.
+    pub remainders: Vec<(Span, [Term; 2])>,
     /// The script was found to be at fault while this lemma was checked.
     pub is_invalid: bool,
 }
@@ -126,6 +161,8 @@ impl Verdict {
             values: Vec::new(),
             values_text: String::new(),
             instances: 0,
+            explained: Vec::new(),
+            claim_span: lemma.claim_span,
             file: lemma.name_span.file,
             status: Status::Unproved,
             rules: RuleSet::default(),
@@ -133,6 +170,7 @@ impl Verdict {
             evidence: Evidence::None,
             topologies: None,
             diagnostics: Vec::new(),
+            remainders: Vec::new(),
             is_invalid: false,
         }
     }

@@ -16,8 +16,15 @@ impl Prover {
         let mut is_wanted = vec![false; self.theory.lemmas.len()];
         lemmas.iter().for_each(|&index| is_wanted[index] = true);
         let findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
+        let names: Vec<String> = lemmas.iter().map(|&index| self.theory.lemmas[index].name.to_string()).collect();
         let mut verdicts = Vec::new();
-        for &index in lemmas {
+        for (index, _) in self.plan(&names) {
+            if !is_wanted[index] {
+                if findings[index].needs_evaluation {
+                    self.check(index, progress);
+                }
+                continue;
+            }
             if findings[index].needs_evaluation {
                 verdicts.push(self.check(index, progress));
                 continue;

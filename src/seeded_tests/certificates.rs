@@ -41,7 +41,8 @@ fn script(is_true: bool) -> String {
 fn certificate() -> String {
     let (mut prover, mut writer) = (open(&script(true), None), Writer::default());
     for (index, (claim, _)) in CLAIMS.iter().enumerate() {
-        let verdict = prover.check_each(index, &Quiet, &mut |kernel, instance| writer.add(kernel, instance));
+        let verdict =
+            prover.check_each(index, &Quiet, &mut |prover, instance| writer.add(&mut prover.kernel, instance));
         assert_eq!(verdict.status, Status::Proved, "{claim}");
     }
     writer.finish()

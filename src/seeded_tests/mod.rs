@@ -12,6 +12,7 @@ mod normal_forms;
 mod refinement;
 mod rewriting;
 mod syntax;
+mod written_refinement;
 
 use crate::report::diagnostics::Renderer;
 use crate::report::print::Printer;

@@ -143,7 +143,7 @@ fn rows(random: &mut Rng, size: usize, star: &str, actions: &[&str]) -> Vec<Stri
     rows.into_iter().map(|row| format!("0{}", row[..random.usize(..=4)].concat())).collect()
 }
 
-fn script(random: &mut Rng, is_spec: bool) -> String {
+pub fn script(random: &mut Rng, is_spec: bool) -> String {
     let define = |keyword: &str, name: &str, rows: &[String]| -> String {
         rows.iter()
             .enumerate()

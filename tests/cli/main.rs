@@ -19,6 +19,7 @@ mod proofs;
 mod properties;
 mod protocols;
 mod sizes;
+mod written;
 
 use serde_json::Value;
 use std::io::Write;

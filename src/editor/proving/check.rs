@@ -4,7 +4,7 @@ use super::salvage::salvage;
 use super::worker::{Job, without_panic};
 use crate::editor::reading::snapshot::{Anchored, Fingerprint, LemmaPlace, Snapshot};
 use crate::report::derivation::Detail;
-use crate::report::{Look, text};
+use crate::report::{Look, remainder, text};
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Quiet;
@@ -77,7 +77,10 @@ pub fn check(snapshot: &Snapshot, wanted: &[LemmaPlace], time: Option<Duration>,
             if time == Some(Duration::ZERO) {
                 return Outcome::bare(Standing::OverBudget, "not checked".to_owned());
             }
-            let (mut verdict, was_interrupted) = job.watched(time, || prover.check(index, &Quiet));
+            let keep = &mut |prover: &mut Prover, instance: &mut Verdict| {
+                text::keep_instance(prover, instance, Detail::Brief, REPORT_LOOK)
+            };
+            let (mut verdict, was_interrupted) = job.watched(time, || prover.check_each(index, &Quiet, keep));
             let is_decided = matches!(verdict.status, Status::Proved | Status::Refuted);
             if !is_decided && (was_interrupted || lacks_citation) {
                 let seconds = time.unwrap_or_default().as_secs_f64();
@@ -113,7 +116,7 @@ impl Outcome {
         Outcome {
             standing: Standing::Checked(verdict.status),
             summary,
-            diagnostics: verdict.diagnostics.iter().map(anchor).collect(),
+            diagnostics: remainder::diagnostics(prover, verdict).iter().map(anchor).collect(),
             has_chain: verdict.status == Status::Proved && is_one_equation && !is_linear,
             is_cut_short: false,
             report: shortened(&text::verdict(prover, verdict, Some(Detail::Brief), REPORT_LOOK), &verdict.name),

@@ -1,20 +1,25 @@
 //! The reachable states of some terms, and the proof that they solve their linear specification.
 
 use super::Linearizer;
-use crate::support::limits::FEW_VALUES;
 use crate::support::stack::deep;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::semantics::exploration::Exploration;
-use crate::trusted::term::{Linear, Op, State, System, Term, Terms};
+use crate::trusted::term::{FxIndexSet, Linear, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
 const MOST_STATES_BY_AXIOMS: usize = 2000;
 
+enum States {
+    ByOperationalRules(Exploration),
+    /// The targets of head normal forms.
+    ByAxioms(FxIndexSet<Term>),
+}
+
 pub struct StateSpace {
-    exploration: Exploration,
+    states: States,
     pub linear: Rc<Linear>,
     /// For each term that was asked for: its state, and the theorem that equates the two.
     pub roots: Vec<(State, Theorem)>,
@@ -29,7 +34,10 @@ pub struct Solution {
 
 impl StateSpace {
     pub fn term(&self, terms: &mut Terms, state: State) -> Term {
-        self.exploration.term(terms, state)
+        match &self.states {
+            States::ByOperationalRules(exploration) => exploration.term(terms, state),
+            States::ByAxioms(states) => states[state as usize],
+        }
     }
 
     pub fn terms(&self, terms: &mut Terms) -> Vec<Term> {
@@ -40,28 +48,51 @@ impl StateSpace {
 impl Solution {
     /// The term of the state equals its name.
     pub fn theorem(&self, kernel: &mut Kernel, space: &StateSpace, state: State) -> Result<Theorem> {
-        match &self.theorems {
-            Some(theorems) => Ok(theorems[state as usize]),
-            None => kernel.explored(&space.exploration, self.system, state),
+        match (&self.theorems, &space.states) {
+            (Some(theorems), _) => Ok(theorems[state as usize]),
+            (None, States::ByOperationalRules(exploration)) => kernel.explored(exploration, self.system, state),
+            (None, States::ByAxioms(_)) => Err(Rejection::Mismatch.into()),
         }
     }
 }
 
 impl Linearizer<'_> {
     pub fn explore(&mut self, roots: &[Term]) -> Result<StateSpace> {
+        if self.explores_by_axioms {
+            return self.explore_by_axioms(roots);
+        }
         let exploration = Exploration::new(&mut self.kernel.terms, roots, self.progress)?;
         let (mut opened, mut theorems) = (FxHashMap::default(), FxHashMap::default());
         let mut states = Vec::new();
         for (&root, &state) in roots.iter().zip(exploration.roots()) {
             states.push((state, self.open(root, &mut opened, &mut theorems)?));
         }
-        Ok(StateSpace { linear: Rc::clone(exploration.linear()), exploration, roots: states })
+        let linear = Rc::clone(exploration.linear());
+        Ok(StateSpace { states: States::ByOperationalRules(exploration), linear, roots: states })
+    }
+
+    fn explore_by_axioms(&mut self, roots: &[Term]) -> Result<StateSpace> {
+        let (mut states, mut opened_roots) = (FxIndexSet::default(), Vec::new());
+        for &root in roots {
+            let theorem = self.open(root, &mut FxHashMap::default(), &mut FxHashMap::default())?;
+            opened_roots.push((states.insert_full(theorem.right()).0 as State, theorem));
+        }
+        let (mut linear, budget) = (Linear::default(), self.kernel.terms.budget);
+        while let Some(&state) = states.get_index(linear.len()) {
+            let head = self.head(state)?;
+            let steps = self.kernel.terms.steps(head.right()).ok_or(Rejection::NotHeadNormal)?;
+            linear.push(steps.into_iter().map(|(label, target)| (label, states.insert_full(target).0 as State)));
+            if states.len() > budget.states {
+                return Err(Stop::over_budget("states", budget.states));
+            }
+            self.progress.report("exploring", linear.len(), linear.steps().len());
+        }
+        Ok(StateSpace { states: States::ByAxioms(states), linear: Rc::new(linear), roots: opened_roots })
     }
 
     /// Whether a job with so many states is small enough for the axioms.
     pub fn suits_axioms(&self, states: usize) -> bool {
-        // Written proofs name their rules, so for them no other rule would do.
-        states <= MOST_STATES_BY_AXIOMS || self.kernel.terms.most_listed > FEW_VALUES
+        states <= MOST_STATES_BY_AXIOMS || self.explores_by_axioms
     }
 
     /// Names the states, and proves each equal to its name.
@@ -73,7 +104,11 @@ impl Linearizer<'_> {
         }
         let (mut heads, mut transitions) = (Vec::with_capacity(space.linear.len()), 0);
         for (state, term) in space.linear.states().zip(space.terms(&mut self.kernel.terms)) {
-            heads.push(if by_axioms { self.first_steps(term)? } else { self.kernel.step(term, None)? });
+            heads.push(match space.states {
+                States::ByAxioms(_) => self.head(term)?,
+                States::ByOperationalRules(_) if by_axioms => self.first_steps(term)?,
+                States::ByOperationalRules(_) => self.kernel.step(term, None)?,
+            });
             transitions += space.linear.row(state).len();
             self.progress.report("proving", heads.len(), transitions);
         }

@@ -28,6 +28,8 @@ pub struct Linearizer<'a> {
     /// For each term met, a strong theorem that equates it with a sum of prefixes.
     heads: FxHashMap<Term, Theorem>,
     stepwise_pairs: usize,
+    /// States are explored through their head normal forms, and not by the operational rules.
+    explores_by_axioms: bool,
     unfolding: unfolding::Unfolding,
 }
 
@@ -38,12 +40,18 @@ impl<'a> Linearizer<'a> {
             progress,
             heads: FxHashMap::default(),
             stepwise_pairs: STEPWISE_PAIRS,
+            explores_by_axioms: false,
             unfolding: unfolding::Unfolding::default(),
         }
     }
 
     pub fn with_stepwise_pairs(self, stepwise_pairs: usize) -> Linearizer<'a> {
         Linearizer { stepwise_pairs, ..self }
+    }
+
+    /// Slower, but a linear specification then needs no Step, however large it is and however a `rec` unfolds.
+    pub fn by_axioms_alone(self) -> Linearizer<'a> {
+        Linearizer { explores_by_axioms: true, ..self }
     }
 
     pub fn terms(&mut self) -> &mut Terms {

@@ -1,9 +1,11 @@
 //! Deciding `<=` on all topologies at once: a closed set of obligations for the kernel, or the exact set
 //! of failing topologies with a replayed run on one of them.
 
+pub mod leftovers;
 pub mod outline;
 pub mod run;
 pub mod solver;
+pub mod written;
 
 use crate::search::describe::FailingTopologies;
 use crate::search::linearize::Linearizer;

@@ -6,6 +6,7 @@
 use super::{Proof, pair_terms};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::refinement::{Demand, Pair};
+use crate::trusted::semantics::claim::Claim;
 use crate::trusted::term::{Action, Constraint, FxIndexMap, Label, Literal, Term, Terms};
 use crate::trusted::topology::Set;
 
@@ -38,6 +39,18 @@ pub enum CaseRule {
     Match,
     /// The step is the right side's.
     MatchBack,
+}
+
+impl CaseRule {
+    /// The rule behind an answer, after which the right side stays where it is, or not.
+    pub fn of(terms: &Terms, claim: &Claim, demand: &Demand, stays: bool) -> CaseRule {
+        match terms.labels.is_tau(demand.step.0) {
+            _ if !demand.is_left => CaseRule::MatchBack,
+            true if stays => CaseRule::Wait,
+            true if claim.has_specification(terms) => CaseRule::MoveOn,
+            _ => CaseRule::Match,
+        }
+    }
 }
 
 pub fn outline(terms: &mut Terms, proof: &mut Proof) -> Result<Vec<Obligation>> {
@@ -117,12 +130,7 @@ impl Outliner<'_> {
         // Waiting is the first answer. Giving up is shown where it serves, as in the paper.
         for (&next, set) in served.iter().rev() {
             if topologies.within(set)? {
-                let rule = match self.terms.labels.is_tau(demand.step.0) {
-                    _ if !demand.is_left => CaseRule::MatchBack,
-                    true if next.1 == pair.1 => CaseRule::Wait,
-                    true if self.proof.sides.claim().has_specification(self.terms) => CaseRule::MoveOn,
-                    _ => CaseRule::Match,
-                };
+                let rule = CaseRule::of(self.terms, self.proof.sides.claim(), demand, next.1 == pair.1);
                 let (next, is_reference) = self.obligation(next, links);
                 cases.push(Case { label: demand.step.0, split, rule, next, is_reference });
                 return Ok(());

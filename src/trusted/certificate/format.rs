@@ -147,6 +147,8 @@ pub enum EvidenceRecord {
         obligations: Vec<(Index, Index, Index)>,
         expansions: Vec<Index>,
     },
+    /// The instances of earlier refinements that one step of the claim needs.
+    Unfolding(Vec<Call>),
     /// The links that are up.
     Topology(Vec<(String, String)>),
     /// There is nothing to store: the claim is to be decided again.

@@ -10,8 +10,8 @@ use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::judge::{Evidence, Judge, Status};
-use crate::trusted::kernel::Kernel;
 use crate::trusted::kernel::refinement::WrittenObligations;
+use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::property::Model;
 use crate::trusted::rules::RuleSet;
 use crate::trusted::semantics::Semantics;
@@ -35,7 +35,7 @@ pub struct Findings {
     pub needs_evaluation: bool,
 }
 
-/// Reads the evidence for the lemmas that are `wanted`, and for the equations that they may cite.
+/// Reads the evidence for the lemmas that are `wanted`, and for those that they may cite.
 /// An error rejects the file as a whole.
 pub fn read(
     theory: &Arc<Theory>,
@@ -51,6 +51,7 @@ pub fn read(
         lemmas: theory.lemmas.iter().enumerate().map(|(index, lemma)| (&*lemma.name, index)).collect(),
         findings: vec![Findings::default(); theory.lemmas.len()],
     };
+    let cites_refinements = theory.lemmas.iter().zip(wanted).any(|(lemma, &wanted)| wanted && lemma.is_refinement());
     // Version 1 has one section for all lemmas, in which every `sum` is written out.
     let mut section = Some(Section::new(theory, &names, budget, SUM_INSTANCES, Ok(Vec::new())));
     for (number, line) in (2..).zip(envelope::open(bytes).map_err(Diagnostic::error)?) {
@@ -58,7 +59,9 @@ pub fn read(
         match (serde_json::from_str(line).map_err(invalid)?, &mut section) {
             (Record::Section(name, values, most_listed), _) => {
                 let is_needed = |&index: &usize| {
-                    wanted[index] || theory.lemmas[index].is_equation() && !theory.lemmas[index].negated
+                    let lemma = &theory.lemmas[index];
+                    wanted[index]
+                        || !lemma.negated && (lemma.is_equation() || lemma.is_refinement() && cites_refinements)
                 };
                 let most_listed = u128::from(most_listed).min(SUM_INSTANCES);
                 section = None;
@@ -120,7 +123,7 @@ impl Reader<'_> {
             Record::Set(from, to, low, high) => {
                 section.branches.push(tables.names.link(&from, &to).map(|link| (link, low, high)))
             }
-            Record::Lemma(name, EvidenceRecord::Evaluation) => {
+            Record::Lemma(name, evidence) if self.needs_evaluation(&evidence) => {
                 let index = self.lemmas.get(&*name).filter(|&&index| !self.theory.lemmas[index].is_equation());
                 index.into_iter().for_each(|&index| self.findings[index].needs_evaluation = true);
             }
@@ -139,28 +142,44 @@ impl Reader<'_> {
         }
     }
 
-    fn cite(
-        &self,
-        section: &mut Section<'_>,
-        name: &str,
-        values: &[Datum],
-    ) -> Checked<crate::trusted::kernel::Theorem> {
+    /// A lemma that cites one that is to be decided again has to wait for it.
+    fn needs_evaluation(&self, evidence: &EvidenceRecord) -> bool {
+        let is_put_off = |name: &str| self.lemmas.get(name).is_some_and(|&index| self.findings[index].needs_evaluation);
+        match evidence {
+            EvidenceRecord::Unfolding(cited) => cited.iter().any(|(name, _)| is_put_off(name)),
+            other => matches!(other, EvidenceRecord::Evaluation),
+        }
+    }
+
+    /// The index of a cited lemma, whose rules are added to `cited_rules`.
+    fn verified(&self, name: &str, cited_rules: &mut RuleSet) -> Checked<usize> {
         let index = self.lemmas.get(name).copied().filter(|&index| self.judge.status(index) == Status::Proved);
         let index =
             index.ok_or_else(|| format!("it cites the lemma `{}`, which is not verified", name.escape_debug()))?;
-        section.cited_rules =
-            section.cited_rules.union(self.judge.rules(index)).union(self.findings[index].cited_rules);
+        *cited_rules = cited_rules.union(self.judge.rules(index)).union(self.findings[index].cited_rules);
+        Ok(index)
+    }
+
+    fn cite(&self, section: &mut Section<'_>, name: &str, values: &[Datum]) -> Checked<Theorem> {
+        let index = self.verified(name, &mut section.cited_rules)?;
         Ok(self.judge.cite(&mut section.kernel, index, &section.tables.names.values(values)?)?)
     }
 
     /// The claim comes from the script; the certificate only offers evidence for it.
     fn weigh(&mut self, section: &mut Section<'_>, index: usize, evidence: &EvidenceRecord) -> Checked<Status> {
-        let Section { kernel, tables, values, branches, .. } = section;
+        let Section { kernel, tables, values, branches, cited_rules } = section;
         let (lemma, values) = (&self.theory.lemmas[index], &values.clone()?);
         if !self.theory.has_instance(&kernel.terms, lemma, values) {
             return Err("it gives other values than the variables of this claim take".into());
         }
         let claim = self.theory.claim(&mut kernel.terms, lemma, values)?;
+        let mut premises = Vec::new();
+        if let EvidenceRecord::Unfolding(cited) = evidence {
+            for (name, values) in cited {
+                let cited = self.verified(name, cited_rules)?;
+                premises.push(self.judge.cite_refinement(kernel, cited, &tables.names.values(values)?)?);
+            }
+        }
         let mut weigh =
             |kernel: &mut Kernel, evidence: Evidence<'_>| Ok(self.judge.weigh(kernel, index, values, evidence)?);
         match evidence {
@@ -192,6 +211,10 @@ impl Reader<'_> {
                 }
                 let obligations = sides.numbered(&mut kernel.terms, &written)?;
                 let refinement = kernel.refines(&mut sides, &obligations)?;
+                weigh(kernel, Evidence::Refinement(&refinement))
+            }
+            EvidenceRecord::Unfolding(_) => {
+                let refinement = kernel.refines_by(&claim, &premises)?.refinement;
                 weigh(kernel, Evidence::Refinement(&refinement))
             }
             EvidenceRecord::Topology(links) => {

@@ -13,6 +13,7 @@
 
 use super::coverage::Coverage;
 use super::kernel::refinement::Refinement;
+use super::kernel::unfolding::Premise;
 use super::kernel::{Kernel, Theorem};
 use super::rules::{Grade, Rule, RuleSet};
 use super::semantics::difference::Difference;
@@ -169,6 +170,14 @@ impl Judge {
         require(self.theory.has_instance(&kernel.terms, lemma, values))?;
         let sides = equation(&self.theory, &mut kernel.terms, lemma, values)?;
         kernel.lemma(sides, self.records[index].grade, &lemma.name, values)
+    }
+
+    /// An instance of a proved refinement, with its own assumption, as a premise for another kernel.
+    pub fn cite_refinement(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Premise> {
+        let lemma = &self.theory.lemmas[index];
+        require(lemma.is_refinement() && !lemma.negated && self.status(index) == Status::Proved)?;
+        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
+        Ok(Premise(self.theory.claim(&mut kernel.terms, lemma, values)?))
     }
 }
 

@@ -73,7 +73,8 @@ fn a_lemma_with_data_variables_needs_every_instance() {
     let mut prover = open(&format!("{DECLARATIONS}{claim}"), None);
     let mut judge = Judge::new(Arc::clone(&prover.theory));
     let mut statuses = Vec::new();
-    prover.check_each(0, &Quiet, &mut |kernel, instance| {
+    prover.check_each(0, &Quiet, &mut |prover, instance| {
+        let kernel = &mut prover.kernel;
         let (evidence, values) = (instance.evidence.for_judge().unwrap(), instance.instance());
         let other = [Value::Bool(values[0] == Value::Bool(false))];
         assert!(judge.cite(kernel, 0, &values).is_err());
@@ -84,6 +85,19 @@ fn a_lemma_with_data_variables_needs_every_instance() {
         statuses.push(judge.status(0));
     });
     assert_eq!(statuses, [Status::Unproved, Status::Proved]);
+}
+
+#[test]
+fn only_a_proved_refinement_is_a_premise() {
+    let claims = ["Near <= Once under {A -> B}", "Near <= Once", "Near !<= Once", "Near = Near"];
+    for (claim, is_premise) in claims.into_iter().zip([true, false, false, false]) {
+        let mut prover = open(&format!("{DECLARATIONS} lemma l: {claim};"), None);
+        let (verdict, mut judge) = (prover.check(0, &Quiet), Judge::new(Arc::clone(&prover.theory)));
+        assert!(judge.cite_refinement(&mut prover.kernel, 0, &[]).is_err(), "{claim}");
+        judge.weigh(&mut prover.kernel, 0, &[], verdict.evidence.for_judge().unwrap()).unwrap();
+        assert_eq!(judge.cite_refinement(&mut prover.kernel, 0, &[]).is_ok(), is_premise, "{claim}");
+        assert!(judge.cite_refinement(&mut prover.kernel, 0, &[Value::Int(0)]).is_err(), "{claim}");
+    }
 }
 
 #[test]

@@ -1,11 +1,20 @@
 //! Side conditions, and the functions that look inside their arguments.
 
-use super::instance::Outcome;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Argument, Function};
-use crate::trusted::term::{Op, Term, Terms};
+use crate::trusted::term::{Message, Op, Term, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+#[derive(Clone, PartialEq)]
+pub enum Outcome {
+    Value(Argument),
+    Truth(bool),
+    List(Rc<[Message]>),
+    /// A constraint that sets a link both ways. Only `union` and `well_formed` accept it.
+    IllFormed,
+}
 
 pub fn inspect(terms: &mut Terms, function: Function, values: &[Argument]) -> Result<Outcome> {
     use Argument as A;

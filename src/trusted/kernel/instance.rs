@@ -1,20 +1,11 @@
 //! Instances of axioms: the meaning of each function of the pattern language.
 
-use super::{conditions, require};
+use super::conditions::{self, Outcome};
+use super::require;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::rules::{Argument, Axiom, Function, Pattern, VariableSort};
 use crate::trusted::term::{Action, Address, Constraint, Kind, Literal, Message, Op, Term, Terms};
 use smallvec::SmallVec;
-use std::rc::Rc;
-
-#[derive(Clone, PartialEq)]
-pub enum Outcome {
-    Value(Argument),
-    Truth(bool),
-    List(Rc<[Message]>),
-    /// A constraint that sets a link both ways. Only `union` and `well_formed` accept it.
-    IllFormed,
-}
 
 /// The two sides of an instance whose arguments have their sorts and meet the side condition.
 pub fn sides(terms: &mut Terms, axiom: &Axiom, arguments: &[Argument]) -> Result<(Term, Term)> {

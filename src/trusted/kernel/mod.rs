@@ -17,6 +17,7 @@
 //! | `step` | t = its head normal form | the operational rules |
 //! | `explored` | ti = Xi | the operational rules gave each equation |
 //! | `refines` | t <= s | a closed set of obligations |
+//! | `refines_by` | t <= s | proved refinements of what its first steps lead to |
 //!
 //! An equation with free variables holds for all closed network terms in their place. Ch1-4 and the
 //! renaming of bound variables are no rules: terms that differ only by them are one term.
@@ -28,8 +29,10 @@ mod recursion;
 pub mod refinement;
 #[cfg(test)]
 mod tests;
+pub mod unfolding;
 
-pub use instance::{Outcome, evaluate};
+pub use conditions::Outcome;
+pub use instance::evaluate;
 
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Argument, Grade, Rule, RuleSet};

@@ -23,9 +23,9 @@ pub type WrittenObligations = FxIndexMap<(Term, Term), Set>;
 
 /// A claim that is proved on some topologies.
 pub struct Refinement {
-    claim: Claim,
-    topologies: Set,
-    rules: RuleSet,
+    pub(super) claim: Claim,
+    pub(super) topologies: Set,
+    pub(super) rules: RuleSet,
 }
 
 impl Refinement {

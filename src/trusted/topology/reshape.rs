@@ -51,6 +51,16 @@ impl Space {
         links.filter(|link| link.from < link.to || link.from > link.to && !self.symmetric).collect()
     }
 
+    /// The topologies in which every link works both ways.
+    pub fn symmetric_topologies(&self) -> Result<Set> {
+        let mut symmetric = self.everything();
+        for link in self.proper_links().into_iter().rev().filter(|link| link.from < link.to) {
+            let back = self.link(Link { from: link.to, to: link.from })?;
+            symmetric = symmetric.and(&self.branch(link, &self.everything().without(&back)?, &back)?)?;
+        }
+        Ok(symmetric)
+    }
+
     /// The set of just this topology.
     pub fn only(&mut self, topology: &Topology) -> Result<Set> {
         let links = self.known().flat_map(|from| self.known().map(move |to| Link { from, to }));

@@ -5,6 +5,7 @@ mod equality;
 mod recursion;
 mod refinement;
 mod steps;
+mod unfolding;
 
 use crate::search::rewrite::{Permitted, prove};
 use crate::support::stop::{Rejection, Result, Stop};

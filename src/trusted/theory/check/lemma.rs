@@ -16,8 +16,8 @@ use crate::trusted::theory::lemma::{ChainStep, Hints, Lemma, Method};
 
 const ASSUMPTIONS: [&str; 3] = ["symmetric", "connected", "lossy"];
 
-/// Every lemma of the script: its index, its place, and whether it can be cited.
-type Catalogue<'a> = FxIndexMap<&'a str, (usize, Span, bool)>;
+/// Every lemma of the script: its index, its place, and its claim.
+type Catalogue<'a> = FxIndexMap<&'a str, (usize, Span, &'a Claim)>;
 
 impl<'a> Checker<'a> {
     pub fn lemmas(&mut self, items: &'a [Item]) -> Vec<Lemma> {
@@ -27,7 +27,7 @@ impl<'a> Checker<'a> {
         let mut catalogue = Catalogue::default();
         for (index, (lemma, _)) in written.iter().enumerate() {
             let name = &lemma.name;
-            let first = catalogue.entry(&name.text).or_insert((index, name.span, is_equation(&lemma.claim))).1;
+            let first = catalogue.entry(&name.text).or_insert((index, name.span, &lemma.claim)).1;
             self.fail::<()>(|_| (first != name.span).then(|| defined_twice(name, first)));
         }
         let check = |(index, &(lemma, span)): (usize, &(&ast::Lemma, Span))| {
@@ -90,6 +90,9 @@ impl<'a> Checker<'a> {
         let hints = |checker: &mut Self, names: &[Ident]| checker.hints(names, catalogue, index);
         let method = match &lemma.proof {
             Proof::Automatic => Method::Step(None),
+            Proof::By(names) if is_refinement(claim) => {
+                Method::Step(Some(self.cited_refinements(names, catalogue, index)))
+            }
             Proof::By(names) => Method::Step(Some(hints(self, names))),
             Proof::Chain(start, steps) => {
                 let start = self.closed_term(*start, Kind::Network);
@@ -134,9 +137,14 @@ impl<'a> Checker<'a> {
                 "`forall` over networks goes with `=` and `~` only",
                 "state this claim for particular terms; a variable for data has a sort: `forall l: Loc`",
             ))
-        } else if !is_equation(claim) && !matches!(lemma.proof, Proof::Automatic) {
+        } else if is_refinement(claim) && matches!(lemma.proof, Proof::Chain(..)) {
             self.error(error(
-                "`by` and `proof` go with `=` and `~` only",
+                "`proof` goes with `=` and `~` only, as `<=` is not transitive",
+                "cite a `<=` lemma for each first step with `by`; `by Step` prints them",
+            ))
+        } else if !is_equation(claim) && !is_refinement(claim) && !matches!(lemma.proof, Proof::Automatic) {
+            self.error(error(
+                "a written proof goes with `=`, `~` and `<=` only",
                 "this claim is decided automatically: end it with `;`",
             ))
         } else {
@@ -185,6 +193,39 @@ impl<'a> Checker<'a> {
         (0..ends.len()).filter(|_| ends.len() > 1).map(path).collect()
     }
 
+    /// What follows `by` in a refinement. The first steps come from Step, so that name alone cites nothing.
+    fn cited_refinements(&mut self, names: &[Ident], catalogue: &Catalogue<'_>, index: usize) -> Hints {
+        let mut hints = Hints { span: names[0].span.to(names[names.len() - 1].span), ..Hints::default() };
+        for name in names {
+            let error = |message: String| Diagnostic::error(message).at(name.span, "cited here");
+            let error = match catalogue.get(&*name.text) {
+                Some(&(earlier, _, claim)) if earlier < index && is_refinement(claim) => {
+                    hints.lemmas.push(earlier);
+                    continue;
+                }
+                _ if *name.text == *Rule::Step.name() => continue,
+                Some(&(own, ..)) if own == index => error("a lemma cannot cite itself".to_owned())
+                    .help("a step back to the claim needs no citation; to cite no lemma, write `by Step`"),
+                Some(&(later, declared, _)) if later > index => not_earlier(name, declared),
+                Some(&(_, declared, _)) => {
+                    error(format!("a refinement cites only `<=` lemmas, and `{}` is not one", name.text))
+                        .at(declared, "stated here")
+                }
+                None if RuleSet::named(&name.text).is_some() => {
+                    error(format!("a refinement cites only `<=` lemmas, and `{}` names axioms", name.text))
+                        .help("its first steps need no axioms; to cite no lemma, write `by Step`")
+                }
+                None if matches!(self.scope.get(&name.text), Some(Meaning::Broken)) => continue,
+                None => error(format!("unknown lemma `{}`", name.text)).did_you_mean(closest(
+                    &name.text,
+                    catalogue.keys().copied().take(index).chain([Rule::Step.name()]),
+                )),
+            };
+            self.error::<()>(error);
+        }
+        hints
+    }
+
     /// A name that a lemma shares with a rule allows both.
     fn hints(&mut self, names: &[Ident], catalogue: &Catalogue<'_>, index: usize) -> Hints {
         let mut hints = Hints { span: names[0].span.to(names[names.len() - 1].span), ..Hints::default() };
@@ -193,20 +234,17 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(message).at(name.span, "cited here").at(declared, "stated here")
             };
             match (catalogue.get(&*name.text), RuleSet::named(&name.text)) {
-                (Some(&(earlier, _, true)), rules) if earlier < index => {
+                (Some(&(earlier, _, claim)), rules) if earlier < index && is_equation(claim) => {
                     hints.lemmas.push(earlier);
                     hints.rules = hints.rules.union(rules.unwrap_or_default());
                 }
                 (_, Some(rules)) => hints.rules = hints.rules.union(rules),
                 (Some(&(later, declared, _)), _) if later >= index => {
-                    self.error::<()>(error(
-                        format!("a lemma cites only earlier lemmas, and `{}` is not one", name.text),
-                        declared,
-                    ));
+                    self.error::<()>(not_earlier(name, declared));
                 }
                 (Some(&(_, declared, _)), _) => {
                     self.error::<()>(error(
-                        format!("`{}` is not an equation, so it cannot be cited", name.text),
+                        format!("`{}` is not an equation, so it cannot be cited here", name.text),
                         declared,
                     ));
                 }
@@ -228,6 +266,16 @@ impl<'a> Checker<'a> {
 
 fn is_equation(claim: &Claim) -> bool {
     !claim.negated && matches!(claim.relation, Relation::Rooted | Relation::Branching)
+}
+
+fn is_refinement(claim: &Claim) -> bool {
+    !claim.negated && claim.relation == Relation::Refines
+}
+
+fn not_earlier(name: &Ident, declared: Span) -> Diagnostic {
+    Diagnostic::error(format!("a lemma cites only earlier lemmas, and `{}` is not one", name.text))
+        .at(name.span, "cited here")
+        .at(declared, "stated here")
 }
 
 fn unknown_rule<'a>(name: &Ident, lemmas: impl Iterator<Item = &'a str>) -> Diagnostic {

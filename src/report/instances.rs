@@ -1,0 +1,46 @@
+//! Explaining a lemma with `forall` over data: each instance is a lemma of its own, and the claim cites them all.
+
+use super::Page;
+use super::derivation::Detail;
+use super::leftovers::write_lemma;
+use super::naming::unused;
+use super::print::on_one_line;
+use crate::script::{Evidence, Prover, Verdict};
+use crate::support::wording::counted;
+
+/// `--explain=full` shows all.
+const MOST_SHOWN: usize = 16;
+
+/// Whether the instance that has just been proved is to be shown.
+pub fn is_shown(verdict: &Verdict, detail: Detail) -> bool {
+    !verdict.values.is_empty() && (detail == Detail::Full || verdict.instances < MOST_SHOWN)
+}
+
+/// The name of an instance, by its place. The lemma's own name serves only if it has no data variables.
+pub fn name(prover: &Prover, verdict: &Verdict, instance: usize) -> String {
+    if verdict.values.is_empty() {
+        return verdict.name.to_string();
+    }
+    let is_taken = |name: &str| prover.theory.lemmas.iter().any(|lemma| *lemma.name == *name);
+    unused(format!("{}_{}", verdict.name, instance + 1), is_taken)
+}
+
+/// What says that instances were left out, if any were.
+pub fn omission(verdict: &Verdict) -> Option<String> {
+    let omitted = verdict.instances - verdict.explained.len();
+    (omitted > 0).then(|| format!("Not shown: {}. `--explain=full` shows all.", counted(omitted, "more instance")))
+}
+
+/// The instances of a proved lemma that were kept, and for an equation the lemma that joins them.
+pub fn write(page: &mut Page, indent: usize, prover: &Prover, verdict: &Verdict) {
+    for line in verdict.explained.iter().flat_map(|text| text.lines()) {
+        page.line(if line.is_empty() { 0 } else { indent }, line);
+    }
+    if let Some(omission) = omission(verdict) {
+        page.comment(indent, |page| page.prose(0, "", &omission));
+    } else if matches!(verdict.evidence, Evidence::Equation { .. }) {
+        let names: Vec<String> = (0..verdict.instances).map(|instance| name(prover, verdict, instance)).collect();
+        let claim = on_one_line(prover.sources.text(verdict.claim_span));
+        write_lemma(page, indent, &verdict.name, &claim, Some(format!("by {}", names.join(", "))));
+    }
+}

@@ -1,0 +1,18 @@
+//! The run that a piece of evidence has to show.
+
+use super::failure::FailureView;
+use super::print::Printer;
+use super::property;
+use crate::script::{Evidence, Prover};
+
+impl FailureView {
+    /// That of a refinement or of a formula, if the evidence has a run.
+    pub fn of(prover: &Prover, evidence: &Evidence) -> Option<FailureView> {
+        let printer = Printer::brief(&prover.kernel.terms);
+        match evidence {
+            Evidence::Failure(counterexample) => Some(FailureView::new(&printer, counterexample)),
+            Evidence::Property(evidence) => property::view(&printer, &prover.sources, evidence),
+            _ => None,
+        }
+    }
+}
