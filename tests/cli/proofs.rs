@@ -66,7 +66,7 @@ fn a_forall_lemma_without_by_is_proved_refuted_or_left() {
 fn a_failed_step_says_how_the_search_ended() {
     check("lemma l: {} |> 0 = 0 by LM3;", &[]).expect(1, "saturation ended").expect(1, "add TRes5");
     let endless = "net Up(k: 0..9999) = ({}, a).Up((k + 1) % 9999); lemma l: Up(0) = rec X . ({}, a).X by Unfold;";
-    check(endless, &[]).expect(1, "the budget ran out").expect(1, "it also needs RSP");
+    check(endless, &[]).expect(1, "the budget ran out").expect(1, "it also needs Step and RSP");
 }
 
 #[test]

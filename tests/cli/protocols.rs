@@ -134,7 +134,7 @@ fn a_claim_about_all_values_says_which_it_shows() {
         .expect(1, "refuted  wrong  for l = A, x = 1\n")
         .expect(1, "for 2 values of x: refinement holds on 128 of 128")
         .expect(1, "3 proved, 1 refuted");
-    check(script, &["--lemma", "each", "--explain"]).expect(0, "(shown for x = 2)");
+    check(script, &["--lemma", "each", "--explain"]).expect(0, "// For x = 2:");
     assert_eq!(check(script, &["--format", "json"]).json()["lemmas"][2]["values"], json!({"l": "A", "x": 1}));
     piped(&["check", "-"], "lemma l: forall x: Loc . hide(x, 0) != 0;").expect(0, "holds for an empty reason");
 }
