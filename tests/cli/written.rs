@@ -104,6 +104,16 @@ fn a_certificate_holds_the_citations_and_fits_no_other_claim() {
 }
 
 #[test]
+fn verify_decides_a_cited_lemma_again_if_its_obligations_were_too_many() {
+    let lemmas = "lemma base: Observed <= Delivery under symmetric;
+        lemma top: ({}, tau).Observed <= Delivery under symmetric by base;";
+    let folder = Folder::with(&[("relay.rcnt", &(read("benches/models/relay_1.rcnt") + lemmas))]);
+    folder.rcnt(&["check", "relay.rcnt", "--max-states", "12", "--certificate", "c"]).expect(0, "2 proved");
+    assert!(std::fs::read_to_string(folder.path("c")).unwrap().contains(r#"["base","evaluation"]"#));
+    folder.rcnt(&["verify", "relay.rcnt", "c", "--lemma", "top"]).expect(0, "by base");
+}
+
+#[test]
 fn the_explanation_of_a_lemma_over_data_pastes_back_whole() {
     let claim = "forall l: Loc, x . {A -> l} |> ({}, a).x = ({A -> l}, a).x";
     let run = check(&format!("lemma each: {claim} by TRes1;"), &["--explain"]).expect(0, "for 3 values of l");
