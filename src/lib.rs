@@ -33,6 +33,7 @@ mod script;
 mod search;
 #[cfg(test)]
 mod seeded_tests;
+mod simulator;
 mod support;
 mod trusted;
 

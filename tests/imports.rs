@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// A layer may use those before it.
-const LAYERS: [&[&str]; 6] =
-    [&["support"], &["trusted"], &["search"], &["script"], &["report"], &["cli", "editor", "api"]];
+const LAYERS: [&[&str]; 7] =
+    [&["support"], &["trusted"], &["search"], &["script"], &["report"], &["simulator"], &["cli", "editor", "api"]];
 
 /// A module, or an item, by its path from the root of the crate.
 type ItemPath = Vec<String>;

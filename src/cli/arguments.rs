@@ -1,6 +1,7 @@
 //! The command line's grammar.
 
 use crate::report::derivation::Detail;
+use crate::simulator::MOST_RANDOM_STEPS;
 use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
@@ -46,6 +47,7 @@ Examples:
   rcnt check routing.rcnt
   rcnt check routing.rcnt --lemma scenario --explain
   rcnt check routing.rcnt --lemma scenario --format dot | dot -Tsvg > run.svg
+  rcnt check routing.rcnt --format html -o report.html
   rcnt check routing.rcnt --certificate routing.cert")]
     Check(Check),
 
@@ -63,6 +65,17 @@ Examples:
   rcnt normalize routing.rcnt N --format aut --topology '{A -> C, C -> B}' -o n.aut"
     )]
     Normalize(Normalize),
+
+    /// Try a network out step by step, or step through a lemma's counterexample
+    #[command(after_help = "\
+Examples:
+  rcnt simulate routing.rcnt N
+  rcnt simulate routing.rcnt N --topology '{A -> C, C -> B}'
+  rcnt simulate routing.rcnt --lemma no_delivery
+  rcnt simulate routing.rcnt N --random 30 --seed 1 --format html -o run.html
+
+Commands are typed, or read from a pipe; `help` lists them.")]
+    Simulate(Simulate),
 
     /// Recheck the lemmas of a script from a certificate, with no search
     #[command(after_help = "Examples:\n  rcnt verify routing.rcnt routing.cert")]
@@ -201,6 +214,8 @@ pub enum CheckFormat {
     Dot,
     /// A document for pdflatex
     Latex,
+    /// One page for a browser, with all derivations and counterexamples
+    Html,
 }
 
 #[derive(Args)]
@@ -267,6 +282,57 @@ pub enum NormalFormat {
     Dot,
     /// A document for pdflatex
     Latex,
+    /// One page for a browser, to walk the states and switch links
+    Html,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// The script; with `--random`, `-` is standard input
+    pub file: PathBuf,
+
+    /// A network term, such as a `net` name
+    #[arg(required_unless_present = "lemma")]
+    pub term: Option<String>,
+
+    /// Check this lemma, and open its counterexample
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["term", "topology", "random"])]
+    pub lemma: Option<String>,
+
+    /// The links that are up at the start [default: all; with `--random`, the nodes move]
+    #[arg(long, value_name = "CONSTRAINT")]
+    pub topology: Option<String>,
+
+    /// Print a run of N random moves, and read no commands
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=MOST_RANDOM_STEPS as i64))]
+    pub random: Option<u32>,
+
+    /// The same seed gives the same random choices [default: a new one]
+    #[arg(long, value_name = "S")]
+    pub seed: Option<u64>,
+
+    /// With `--random`: the form of the run
+    #[arg(long, value_enum, default_value = "text", requires = "random")]
+    pub format: RunFormat,
+
+    #[command(flatten)]
+    pub size: Size,
+
+    #[command(flatten)]
+    pub memory: Memory,
+
+    #[command(flatten)]
+    pub constants: Constants,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum RunFormat {
+    /// Each move in words, with what it changed
+    Text,
+    /// The start, and each move with the state after it
+    Json,
+    /// One page for a browser
+    Html,
 }
 
 #[derive(Args)]

@@ -9,7 +9,7 @@ use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
-use crate::report::{Look, dot, latex, remainder};
+use crate::report::{Look, dot, html, latex, remainder};
 use crate::script::{Plan, Prover, Settings, Status, Verdict, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
@@ -50,7 +50,8 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     }
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
     certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
-    let settings = options.size.settings(&options.memory, options.explain.is_some() || certificate.is_some());
+    let keeps_proofs = options.explain.is_some() || certificate.is_some() || options.format == CheckFormat::Html;
+    let settings = options.size.settings(&options.memory, keeps_proofs);
     let mut reporter = Reporter::new(options.format, options.explain.map(Detail::from), terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, &options.constants, settings)?;
     let mut writer = certificate.is_some().then(Writer::default);
@@ -117,6 +118,7 @@ struct Reporter<'a> {
     renderer: Renderer,
     tally: Tally,
     document: Document,
+    page: html::Report,
     /// The number of lemmas reported, once a script has been begun.
     reported: Option<usize>,
     is_invalid: bool,
@@ -133,7 +135,19 @@ impl<'a> Reporter<'a> {
         output: &'a mut Output,
     ) -> Reporter<'a> {
         let (renderer, tally, document) = (terminal.renderer(), Tally::default(), Document::default());
-        Reporter { format, explain, terminal, output, renderer, tally, document, reported: None, is_invalid: false }
+        let page = html::Report::default();
+        Reporter {
+            format,
+            explain,
+            terminal,
+            output,
+            renderer,
+            tally,
+            document,
+            page,
+            reported: None,
+            is_invalid: false,
+        }
     }
 
     /// Loads all files first, so that an unknown `--lemma` is found before any work is done.
@@ -181,7 +195,15 @@ impl<'a> Reporter<'a> {
 
     fn reject(&mut self, path: &Path, sources: &Sources, errors: &[Diagnostic]) {
         (self.is_invalid, self.renderer) = (true, self.terminal.renderer());
-        self.diagnostics(&display_name(path), sources, errors);
+        self.script_diagnostics(&display_name(path), sources, errors);
+    }
+
+    /// For those that belong to no lemma.
+    fn script_diagnostics(&mut self, file: &str, sources: &Sources, diagnostics: &[Diagnostic]) {
+        if self.format == CheckFormat::Html {
+            self.page.add_diagnostics(file, sources, diagnostics);
+        }
+        self.diagnostics(file, sources, diagnostics);
     }
 
     fn diagnostics(&mut self, file: &str, sources: &Sources, diagnostics: &[Diagnostic]) {
@@ -202,7 +224,7 @@ impl<'a> Reporter<'a> {
         }
         self.reported.get_or_insert(0);
         self.renderer = self.terminal.renderer();
-        self.diagnostics(file, &prover.sources, &prover.warnings);
+        self.script_diagnostics(file, &prover.sources, &prover.warnings);
     }
 
     /// An instance that has just been proved can be explained only while its kernel lasts.
@@ -223,6 +245,7 @@ impl<'a> Reporter<'a> {
             CheckFormat::Json => self.document.lemmas.push(LemmaRecord::new(prover, verdict, self.explain)),
             CheckFormat::Dot => self.output.print(&dot::lemma(prover, verdict, *number)),
             CheckFormat::Latex => self.output.print(&latex::lemma(prover, verdict, self.explain)),
+            CheckFormat::Html => self.page.add_lemma(prover, verdict),
         }
         self.diagnostics(file, &prover.sources, &remainder::diagnostics(prover, verdict));
         self.is_invalid |= verdict.is_invalid;
@@ -235,6 +258,7 @@ impl<'a> Reporter<'a> {
             (CheckFormat::Json, _) => self.output.stream(|out| {
                 serde_json::to_writer_pretty(&mut *out, &self.document).map_err(Into::into).and_then(|()| writeln!(out))
             }),
+            (CheckFormat::Html, _) => self.output.stream(|out| self.page.write(out, summary.trim_end())),
             (_, None) => {}
             (CheckFormat::Text, _) => self.output.print(&summary),
             (CheckFormat::Dot, _) => self.output.print(dot::CLOSING),

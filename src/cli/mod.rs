@@ -2,9 +2,11 @@
 
 mod arguments;
 mod check;
+mod lines;
 mod lsp;
 mod normalize;
 mod output;
+mod simulate;
 mod terminal;
 
 use crate::report::axioms;
@@ -54,6 +56,7 @@ fn execute(arguments: &Arguments, terminal: &Terminal) -> Outcome {
         Command::Verify(options) => check::verify(options, terminal, &mut output)?,
         Command::Expand(options) => normalize::expand(options, terminal, &mut output)?,
         Command::Normalize(options) => normalize::normalize(options, terminal, &mut output)?,
+        Command::Simulate(options) => simulate::simulate(options, arguments.output.is_some(), terminal, &mut output)?,
         Command::Axioms { name } => {
             let rules = name.as_deref().map_or(Ok(RuleSet::all()), named_rules)?;
             output.print(&axioms::table(rules, terminal.look.width));

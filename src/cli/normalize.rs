@@ -1,12 +1,12 @@
 //! `rcnt expand` and `rcnt normalize`.
 
-use super::arguments::{Expand, Explain, NormalFormat, Normalize};
+use super::arguments::{Constants, Expand, Explain, NormalFormat, Normalize};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
 use crate::report::export::Export;
 use crate::report::print::Printer;
-use crate::report::{Page, text};
+use crate::report::{Page, html, text};
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings};
 use crate::support::diagnostic::Diagnostic;
@@ -15,11 +15,15 @@ use crate::support::stop::Stop;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::term::Op;
 use crate::trusted::theory::{Extras, Input};
+use std::path::Path;
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
     let budget = Budget { memory: options.memory.max_memory, ..Budget::default() };
     let settings = Settings { budget, keeps_proofs: options.explain.is_some(), ..Settings::default() };
-    let Some(mut prover) = open(options, None, settings, terminal, output)? else { return Ok(Exit::Invalid) };
+    let extras = Extras { subject: Some(&options.term), ..Extras::default() };
+    let Some(mut prover) = open(&options.file, extras, &options.constants, settings, terminal, output)? else {
+        return Ok(Exit::Invalid);
+    };
     let theorem = match prover.expand(terminal) {
         Ok(theorem) => theorem,
         Err(stop) => return Ok(give_up(&prover, stop, terminal)),
@@ -42,18 +46,31 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
 
 pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) -> Outcome {
     let silent = silent_name(options)?;
-    let settings = options.size.settings(&options.subject.memory, options.subject.explain.is_some());
-    let Some(mut prover) = open(&options.subject, options.topology.as_deref(), settings, terminal, output)? else {
+    let Expand { file, term, constants, .. } = &options.subject;
+    let mut settings = options.size.settings(&options.subject.memory, options.subject.explain.is_some());
+    let is_page = options.format == NormalFormat::Html;
+    // What will not fit on the page is refused before it is all explored.
+    let stops_at_page = is_page && !options.minimize && settings.budget.states > html::MOST_STATES;
+    if stops_at_page {
+        settings.budget.states = html::MOST_STATES;
+    }
+    let extras = Extras { subject: Some(term), topology: options.topology.as_deref(), ..Extras::default() };
+    let Some(mut prover) = open(file, extras, constants, settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };
     let request = Request {
         minimize: options.minimize,
         skips_proof: options.no_proof,
         as_term: options.format == NormalFormat::Term,
-        skips_members: !matches!(options.format, NormalFormat::Rcnt | NormalFormat::Json | NormalFormat::Dot),
+        skips_members: !is_page
+            && !matches!(options.format, NormalFormat::Rcnt | NormalFormat::Json | NormalFormat::Dot),
     };
     let form = match prover.normalize(request, terminal) {
+        Ok(form) if is_page && !html::fits(&form) => return Ok(give_up(&prover, html::too_large(), terminal)),
         Ok(form) => form,
+        Err(stop @ Stop::Limit(_)) if stops_at_page && stop.is_about_size() => {
+            return Ok(give_up(&prover, html::too_large(), terminal));
+        }
         Err(stop) => return Ok(give_up(&prover, stop, terminal)),
     };
     let export = Export { prover: &prover, form: &form, width: terminal.look.width };
@@ -70,6 +87,7 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         NormalFormat::Aut => export.aut(out, silent, is_plain),
         NormalFormat::Dot => export.dot(out),
         NormalFormat::Latex => export.latex(out),
+        NormalFormat::Html => html::write_walk(out, &prover, &form, &export.heading()),
     });
     let mut page = Page::new(terminal.look.width);
     match (form.theorem, options.subject.explain) {
@@ -104,17 +122,18 @@ fn silent_name(options: &Normalize) -> Result<&str, Diagnostic> {
 }
 
 /// `None` if the script has errors, which have been shown.
-fn open(
-    options: &Expand,
-    topology: Option<&str>,
+pub fn open(
+    file: &Path,
+    extras: Extras<'_>,
+    constants: &Constants,
     settings: Settings,
     terminal: &Terminal,
     output: &Output,
 ) -> Result<Option<Prover>, Diagnostic> {
-    let extras = Extras { subject: Some(&options.term), topology, constants: &options.constants.values };
-    match Prover::open(Input::File(options.file.clone()), extras, settings) {
+    let extras = Extras { constants: &constants.values, ..extras };
+    match Prover::open(Input::File(file.to_owned()), extras, settings) {
         Ok(prover) => {
-            if let Some(error) = options.constants.unknown(std::iter::once(&prover)).into_iter().next() {
+            if let Some(error) = constants.unknown(std::iter::once(&prover)).into_iter().next() {
                 return Err(error);
             }
             output.spare(&prover.sources)?;
@@ -128,12 +147,16 @@ fn open(
     }
 }
 
-fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
-    let exit = match stop {
+pub fn exit_for(stop: &Stop) -> Exit {
+    match stop {
         Stop::Invalid(_) => Exit::Invalid,
         Stop::Limit(_) | Stop::Growth { .. } => Exit::Limit,
         Stop::Rejected(_) => Exit::Failure,
-    };
+    }
+}
+
+fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
+    let exit = exit_for(&stop);
     terminal.show(&prover.sources, &[prover.diagnose(stop, prover.subject_span())]);
     exit
 }

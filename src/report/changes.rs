@@ -1,7 +1,7 @@
 //! What a step changed, by name.
 
 use super::print::Printer;
-use super::state::{parts, structured};
+use super::state::{outline, parts, structured};
 use crate::trusted::term::{Address, Op, Term, Value};
 use serde::Serialize;
 use serde_json::Value as Json;
@@ -96,10 +96,7 @@ impl Finder<'_> {
         };
         let family = &terms.signature.definitions[call.family].1;
         if !is_same_process {
-            let whole_call = terms.signature.spell_call(printer, &family.name, &call.arguments);
-            let outline = text.strip_suffix(&whole_call).filter(|_| !call.arguments.is_empty());
-            let outline = outline.map_or(text.clone(), |prefixes| format!("{prefixes}{}(..)", family.name));
-            self.add(outline, old_text.into(), text.into());
+            self.add(outline(printer, after).0, old_text.into(), text.into());
         }
         for (name, value) in family.names.iter().flatten().zip(call.arguments.iter()) {
             let old =

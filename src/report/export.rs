@@ -46,7 +46,7 @@ impl Export<'_> {
         linear.states().flat_map(|state| linear.row(state).iter().map(move |&(label, target)| (state, label, target)))
     }
 
-    fn heading(&self) -> String {
+    pub fn heading(&self) -> String {
         let linear = &self.form.linear;
         let check = if self.form.theorem.is_some() { "checked by the kernel" } else { "not checked by the kernel" };
         format!("{} and {}, {check}", counted(linear.len(), "state"), counted(linear.steps().len(), "transition"))

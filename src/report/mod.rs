@@ -2,7 +2,7 @@
 
 pub mod axioms;
 pub mod certificate;
-mod changes;
+pub mod changes;
 pub mod derivation;
 pub mod derive;
 pub mod diagnostics;
@@ -11,13 +11,14 @@ pub mod dot;
 pub mod export;
 mod failure;
 mod fragment;
+pub mod html;
 mod instances;
 pub mod json;
 pub mod latex;
 pub mod latex_text;
 pub mod layout;
 mod leftovers;
-mod moves;
+pub mod moves;
 mod naming;
 mod obligations;
 mod page;
@@ -28,10 +29,11 @@ mod property;
 pub mod remainder;
 mod runs;
 mod shortcut;
-mod state;
+pub mod state;
 pub mod text;
 mod tidy;
-mod topologies;
+pub mod topologies;
+pub mod trace;
 
 pub use page::Page;
 

@@ -18,6 +18,8 @@ const MOST_BESIDE_EQUATIONS: usize = 8;
 
 pub struct Step {
     pub term: String,
+    /// The term that it prints.
+    pub end: Term,
     /// Rules, lemmas and facts. None if only names were unfolded.
     pub by: Vec<String>,
     /// The numbers of its notes.
@@ -199,7 +201,7 @@ impl Presenter<'_> {
     }
 
     fn solutions(&mut self, label: String, system: System, solutions: &[Term], reason: &Reason) {
-        let Step { mut by, notes, .. } = self.step(String::new(), reason);
+        let Step { mut by, notes, .. } = self.step(Term::ZERO, reason);
         let facts = reason.supports.len() - notes.len();
         if facts > MOST_RULES_NAMED {
             by.truncate(by.len() - facts);
@@ -266,10 +268,10 @@ impl Presenter<'_> {
             if term == *steps.last().map_or(&start, |step| &step.term) {
                 unshown = Some(reason).filter(|reason| !reason.is_free());
             } else {
-                steps.push(self.step(term, &reason));
+                steps.push(self.step(line.term, &reason));
             }
         }
-        steps.extend(unshown.map(|reason| self.step(self.printer.term(chain.end()), &reason)));
+        steps.extend(unshown.map(|reason| self.step(chain.end(), &reason)));
         let has_variable = chain.terms().any(|term| self.printer.terms().has_variable(term));
         Proof {
             name,
@@ -282,7 +284,7 @@ impl Presenter<'_> {
         }
     }
 
-    fn step(&self, term: String, reason: &Reason) -> Step {
+    fn step(&self, end: Term, reason: &Reason) -> Step {
         let rules = rule_names(reason.rules, MOST_RULES_NAMED).into_iter().map(|(name, _)| name.to_owned());
         let mut by: Vec<String> = rules.chain(reason.lemmas.iter().map(|name| name.to_string())).collect();
         let mut notes = Vec::new();
@@ -292,6 +294,6 @@ impl Presenter<'_> {
         }
         let redex = reason.redex.filter(|_| self.derivation.detail == Detail::Full);
         let redex = redex.map(|(redex, is_backwards)| (self.printer.excerpt(redex, LONGEST_REDEX), is_backwards));
-        Step { term, by, notes, redex }
+        Step { term: self.printer.term(end), end, by, notes, redex }
     }
 }

@@ -85,6 +85,18 @@ pub fn parts(terms: &Terms, state: Term) -> Option<Vec<Term>> {
     Some(parts)
 }
 
+/// A process with `(..)` for the arguments of the call that it reaches, and those by name.
+pub fn outline<'a>(printer: &Printer<'a>, process: Term) -> (String, Vec<(&'a str, &'a Value)>) {
+    let terms = printer.terms();
+    let Some(call) = terms.call_reached(process).filter(|call| !call.arguments.is_empty()) else {
+        return (printer.term(process), Vec::new());
+    };
+    let (text, family) = (printer.term(process), &terms.signature.definitions[call.family].1);
+    let prefixes = text.strip_suffix(&terms.signature.spell_call(printer, &family.name, &call.arguments));
+    let arguments = family.names.iter().flatten().map(|name| &**name).zip(call.arguments.iter()).collect();
+    (prefixes.map_or(text.clone(), |prefixes| format!("{prefixes}{}(..)", family.name)), arguments)
+}
+
 /// A value as JSON. `docs/formats.md` describes the form.
 pub fn structured(declarations: &Declarations, value: &Value) -> Json {
     let each = |values: &[Value]| -> Vec<Json> { values.iter().map(|value| structured(declarations, value)).collect() };

@@ -15,6 +15,7 @@ use crate::trusted::rules::RuleSet;
 use anstyle::AnsiColor;
 use num_bigint::BigUint;
 
+pub const SURVEYED: &str = "The kernel checked the obligations part by part, and they were too many to keep.";
 const STATUS_WIDTH: usize = 9;
 const DETAIL_INDENT: usize = 4;
 /// A verdict with more rules names their families.
@@ -92,9 +93,7 @@ fn proof_of_instance(
         Evidence::Written(proof) => {
             Sheet::of_written(&prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
-        Evidence::Surveyed(_) => {
-            page.prose(indent, "", "The kernel checked the obligations part by part, and they were too many to keep.")
-        }
+        Evidence::Surveyed(_) => page.prose(indent, "", SURVEYED),
         _ => {}
     }
 }

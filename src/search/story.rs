@@ -3,7 +3,7 @@
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::semantics::Semantics;
-use crate::trusted::semantics::compose::{AllSteps, Composer, Joint, Parts};
+use crate::trusted::semantics::compose::{AllSteps, Composer, Filter, Joint, Parts};
 use crate::trusted::semantics::skeleton::Skeleton;
 use crate::trusted::term::{Action, Address, Label, Literal, Message, Op, Query, Selection, Step, Term, Terms};
 use crate::trusted::topology::Topology;
@@ -85,6 +85,26 @@ impl Storyteller {
         Ok(best.map_or(Story::of(action), |(_, story)| story))
     }
 
+    /// Each step that the filter admits, once for each way to take it.
+    pub fn told_steps(
+        &mut self,
+        terms: &mut Terms,
+        source: Term,
+        query: Query,
+        filter: &mut impl Filter,
+    ) -> Result<Vec<(Step, Story)>> {
+        let mut steps = Vec::new();
+        for (label, (target, story)) in self.composed(terms, source, query, filter)? {
+            steps.push(((label, target), story.unwrap_or(Story::of(terms.labels.action(label)))));
+        }
+        Ok(steps)
+    }
+
+    /// Gives the error that was put off until one of those steps reached this state, if there is one.
+    pub fn require_faultless(&mut self, terms: &mut Terms, target: Term) -> Result<()> {
+        self.semantics.require_faultless(terms, target)
+    }
+
     fn stories(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<Vec<(Label, Told)>> {
         let mut stories = Vec::new();
         for summand in terms.unfolded_summands(term, Some(query))? {
@@ -123,15 +143,28 @@ impl Storyteller {
     }
 
     fn of_network(&mut self, terms: &mut Terms, network: Term, query: Query) -> Result<Vec<(Label, Told)>> {
-        // The step that is asked about has the added links already.
-        if let Op::Restrict(_) = terms.op(network) {
-            return self.stories(terms, terms.child(network, 0), query);
+        let Op::Restrict(added) = terms.op(network) else {
+            return self.composed(terms, network, query, &mut AllSteps);
+        };
+        let mut stories = Vec::new();
+        for (label, told) in self.stories(terms, terms.child(network, 0), query)? {
+            let (links, action) = terms.labels.parts(label);
+            stories.extend(terms.labels.union(links, added).map(|links| (terms.labels.label(links, action), told)));
         }
+        Ok(stories)
+    }
+
+    fn composed(
+        &mut self,
+        terms: &mut Terms,
+        network: Term,
+        query: Query,
+        filter: &mut impl Filter,
+    ) -> Result<Vec<(Label, Told)>> {
         let (skeleton, parts) = Skeleton::of(terms, network);
         let state: Vec<Told> = parts.into_iter().map(|part| (part, None)).collect();
         let mut joint = Joint::new(&skeleton);
-        Composer { terms, skeleton: &skeleton, parts: self, filter: &mut AllSteps, state: &state, joint: &mut joint }
-            .answer(query)?;
+        Composer { terms, skeleton: &skeleton, parts: self, filter, state: &state, joint: &mut joint }.answer(query)?;
         let mut stories = Vec::new();
         for (label, told) in joint.iter() {
             let parts: Vec<Term> = told.iter().map(|&(part, _)| part).collect();

@@ -7,7 +7,7 @@ use crate::{files_in, piped, rcnt, read};
 use std::path::Path;
 
 fn pages() -> Vec<String> {
-    [vec!["README.md".to_owned()], files_in("docs")].concat()
+    files_in("docs").into_iter().filter(|file| file.ends_with(".md")).chain(["README.md".to_owned()]).collect()
 }
 
 /// Each fenced block of each page, with its tag.

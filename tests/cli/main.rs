@@ -15,9 +15,11 @@ mod files;
 mod input_forms;
 #[cfg(target_os = "linux")]
 mod memory;
+mod page;
 mod proofs;
 mod properties;
 mod protocols;
+mod simulator;
 mod sizes;
 mod written;
 

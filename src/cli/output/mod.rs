@@ -110,6 +110,10 @@ impl Output {
         }
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
     /// A file is left as it was if there was no result.
     pub fn finish(self) -> Result<(), Diagnostic> {
         // Windows does not replace a file that is open.

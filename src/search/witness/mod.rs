@@ -33,6 +33,7 @@ pub struct Witness {
     pub ending: Option<Ending<Move>>,
 }
 
+#[derive(Clone)]
 pub enum Move {
     Step { topology: Topology, source: Term, label: Label, target: Term, story: Story },
     Change { state: Term, before: Topology, after: Topology },

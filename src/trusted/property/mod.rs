@@ -18,6 +18,7 @@ mod steps;
 
 pub use evaluate::{Evaluator, Points};
 pub use model::Model;
+pub use nodes::{StateReader, deployed};
 pub use steps::StepSet;
 
 use crate::support::diagnostic::Span;

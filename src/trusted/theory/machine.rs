@@ -24,6 +24,11 @@ pub trait Nodes {
 
     /// What the node is doing, for an error.
     fn describe(&self, address: Address) -> String;
+
+    /// Only a state that is paired with one topology can tell.
+    fn meets(&self, _: &[Literal]) -> Result<bool> {
+        Err(Rejection::IllSorted.into())
+    }
 }
 
 /// What outlasts one evaluation.
@@ -161,7 +166,11 @@ impl<'a> Machine<'a> {
                 let (address, nodes) = (self.address(*address)?, self.nodes.ok_or(Rejection::IllSorted)?);
                 Ok(Value::Bool(nodes.call(address, code)?.is_some_and(|call| call.family == *process)))
             }
-            Datum::Literal(_) | Datum::Slot(_) | Datum::Links(_) | Datum::Modal(..) => Err(Rejection::IllSorted.into()),
+            Datum::Links(links) => {
+                let literals = self.literals(links, false)?;
+                self.nodes.ok_or(Rejection::IllSorted)?.meets(&literals).map(Value::Bool)
+            }
+            Datum::Literal(_) | Datum::Slot(_) | Datum::Modal(..) => Err(Rejection::IllSorted.into()),
         }
     }
 

@@ -37,6 +37,7 @@ pub struct Theory {
     pub lemmas: Vec<Lemma>,
     pub subject: Option<TermCode>,
     pub topology: Option<Vec<LinkCode>>,
+    pub expression: Option<data_code::DataCode>,
     /// The text of every declaration and definition, those of imported files included, in pieces.
     pub declarations: Vec<Vec<Span>>,
     /// The names that `const` declares.
@@ -51,6 +52,8 @@ pub struct Extras<'a> {
     pub subject: Option<&'a str>,
     /// A constraint.
     pub topology: Option<&'a str>,
+    /// An expression, which may read nodes and links.
+    pub expression: Option<&'a str>,
     /// Names of constants, each with a value that overrides the script's. Other names are ignored.
     pub constants: &'a [(String, String)],
 }
@@ -70,6 +73,7 @@ pub fn load(
     };
     let subject = extras.subject.and_then(|text| parse("<term>".to_owned(), text));
     let topology = extras.topology.and_then(|text| parse("<topology>".to_owned(), text));
+    let expression = extras.expression.and_then(|text| parse("<expression>".to_owned(), text));
     let given = |(name, text): &(String, String)| {
         Some(Override { name: name.clone(), value: parse(format!("<--set {name}>"), text)? })
     };
@@ -85,6 +89,7 @@ pub fn load(
         checker.owning("<term>", parser.tree.span(expr), |checker| checker.closed_term(expr, Kind::Network))
     });
     let topology = topology.and_then(|expr| checker.constraint(expr, Links::Known));
+    let expression = expression.and_then(|expr| checker.observation(expr));
     let Checked { declarations, code, headers } = checker.finish();
     let Checker { mut errors, mut warnings, .. } = checker;
     if !errors.is_empty() {
@@ -103,6 +108,7 @@ pub fn load(
         lemmas,
         subject,
         topology,
+        expression,
         declarations: items
             .iter()
             .filter_map(|item| declaration_text(item, sources, &overrides, |expr| parser.tree.span(expr)))

@@ -25,11 +25,13 @@ impl Topology {
         self.0.iter().all(|link| self.has(link.to, link.from))
     }
 
-    /// Links from `?` are not the topology's business.
     pub fn meets(&self, labels: &Labels, constraint: Constraint) -> bool {
-        labels.literals(constraint).iter().all(|&Literal { link, multi_hop, up }| {
-            !link.from.is_known() || up == if multi_hop { self.connects(link) } else { self.has(link.from, link.to) }
-        })
+        labels.literals(constraint).iter().all(|&literal| self.satisfies(literal))
+    }
+
+    /// Links from `?` are not the topology's business.
+    pub fn satisfies(&self, Literal { link, multi_hop, up }: Literal) -> bool {
+        !link.from.is_known() || up == if multi_hop { self.connects(link) } else { self.has(link.from, link.to) }
     }
 
     fn connects(&self, ends: Link) -> bool {

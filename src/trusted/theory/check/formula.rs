@@ -43,6 +43,15 @@ impl Checker<'_> {
         code
     }
 
+    /// Like a formula, but of any type.
+    pub fn observation(&mut self, expr: ExprId) -> Option<DataCode> {
+        self.context.is_formula = true;
+        let code = self.infer(expr, None).map(|(code, _)| code);
+        self.context.is_formula = false;
+        self.formulas.extend(code);
+        code
+    }
+
     pub(super) fn outside_formula<T>(&mut self, what: &str, span: Span) -> Option<T> {
         let error = Diagnostic::error(format!("{what} belongs in a formula")).at(span, "not allowed here");
         self.error(error.help("a formula stands after `|=`, or in a `prop`"))
