@@ -147,6 +147,10 @@ browserTest("switching a link changes which steps of a normal form remain", asyn
   assert.deepEqual(await texts(page, ".card ins"), ["P1", "snd(req).M1"]);
   await page.keyboard.press("ArrowLeft");
   assert.deepEqual(await texts(page, "h2"), ["State S0"]);
+
+  await page.goto(pageOf("normalize", "proofs/aodv_properties.rcnt", "Aodv(rfc, {A: [C]})"));
+  const changed = "A.s.sn, A.s.seen, A.s.todo, A.s.waiting, B.s.inbox, C.s.inbox";
+  assert.deepEqual(await texts(page, "button.step code"), [changed]);
 });
 
 browserTest("hostile names and source are shown as text", async (page) => {

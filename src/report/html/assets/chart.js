@@ -46,7 +46,17 @@ export function chartRows(run, columns, [first, last], go) {
 
 /** @param {string[]} columns */
 export function chartHeading(columns) {
-  const names = columns.map((address) => html("span", "", html("span", { class: "address", title: address }, address)));
+  const names = columns.map((address) =>
+    html(
+      "span",
+      "",
+      html(
+        "span",
+        "address",
+        address.split(/(?<=_)/).flatMap((piece) => [piece, html("wbr")]),
+      ),
+    ),
+  );
   return html("div", "chart-heading", html("span", "number"), html("span", "columns", names));
 }
 

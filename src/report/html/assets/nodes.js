@@ -5,6 +5,7 @@ import { termView } from "./notation.js";
 
 /** A record with longer text has a line for each field. */
 const LONGEST_RECORD_ON_A_LINE = 28;
+const LONGEST_WHOLE_NODE = 32;
 
 /**
  * @param {StatePart[]} parts
@@ -27,8 +28,36 @@ export function nodeCards(parts, earlier, places = []) {
   return html("div", "cards", cards);
 }
 
+/**
+ * A node that has changed: whole if that is short, and otherwise by the places that differ.
+ * @param {StatePart} part
+ * @param {StatePart | undefined} old
+ */
+export function changeText(part, old) {
+  const whole = partText(part);
+  if (whole.length <= LONGEST_WHOLE_NODE || part.address === null || !old) return whole;
+  const places = changedPlaces(part.arguments, old.arguments, part.address);
+  return [...(part.process === old.process ? [] : [`${part.address}: ${part.process}`]), ...places].join(", ");
+}
+
+/**
+ * @param {[string | null, Value][]} fields
+ * @param {[string | null, Value][]} oldFields
+ * @param {string} place
+ * @returns {string[]}
+ */
+function changedPlaces(fields, oldFields, place) {
+  return fields.flatMap(([name, value]) => {
+    const old = oldFields.find(([other]) => other === name)?.[1];
+    if (old !== undefined && valueText(old) === valueText(value)) return [];
+    const [record, oldRecord] = [asRecord(value), asRecord(old)];
+    const hasSameFields = record && record.name === oldRecord?.name && record.fields.every(([own]) => own !== null);
+    return hasSameFields ? changedPlaces(record.fields, oldRecord.fields, `${place}.${name}`) : [`${place}.${name}`];
+  });
+}
+
 /** @param {StatePart} part */
-export function partText({ address, process, arguments: values }) {
+function partText({ address, process, arguments: values }) {
   const call = process.replace(/\(\.\.\)$/, () => `(${values.map(([, value]) => valueText(value)).join(", ")})`);
   return address === null ? call : `${address}: ${call}`;
 }

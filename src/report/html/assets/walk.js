@@ -1,7 +1,7 @@
 // A linear specification, walked state by state on a topology that the reader sets.
 
 import { button, counted, html, inBatches, onKey, refill } from "./dom.js";
-import { nodeCards, partText } from "./nodes.js";
+import { changeText, nodeCards } from "./nodes.js";
 import { termView } from "./notation.js";
 import { linksInWords, topologyPicture } from "./topology.js";
 
@@ -45,8 +45,10 @@ export function walkView({ states, labels, parts }) {
   /** @param {[number, number]} step */
   function stepView([label, target]) {
     const source = partsOf(stateAfter(trail.length));
-    const changed = partsOf(target).filter((part) => !source.includes(part));
-    const preview = changed.map(partText).join(",  ") || "nothing changes";
+    const changed = partsOf(target).flatMap((part, index) =>
+      part === source[index] ? [] : changeText(part, source[index]),
+    );
+    const preview = changed.join(",  ") || "nothing changes";
     const words = preview.length > LONGEST_PREVIEW ? `${preview.slice(0, LONGEST_PREVIEW)}…` : preview;
     const summand = termView(`${labels[label].text}.${states[target].name}`);
     const needs = unmet(label).map(([from, to, up]) => `${from} → ${to} ${up ? "up" : "down"}`);
