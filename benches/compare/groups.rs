@@ -31,8 +31,8 @@ impl Proof {
 }
 
 pub fn normalize(runner: &mut Runner) -> Result<()> {
-    for (proof, largest) in [(Proof::Skipped, 6), (Proof::Checked, 5)] {
-        for model in &MODELS[..largest] {
+    for proof in [Proof::Skipped, Proof::Checked] {
+        for model in &MODELS {
             explore(runner, model, proof)?;
         }
     }
@@ -41,20 +41,30 @@ pub fn normalize(runner: &mut Runner) -> Result<()> {
 
 pub fn explore(runner: &mut Runner, model: &Relay, proof: Proof) -> Result<Option<Duration>> {
     let name: String = format!("{}, {}", model.name(), proof.label());
-    runner.job(&name, &mut stats(&model.path(), "Network", proof), |run| {
+    count_states(runner, &name, (&model.path(), "Network"), proof, model.states)
+}
+
+pub fn count_states(
+    runner: &mut Runner,
+    name: &str,
+    (script, term): (&Path, &str),
+    proof: Proof,
+    states: u64,
+) -> Result<Option<Duration>> {
+    runner.job(name, &mut stats(script, term, proof), |run| {
         expect_exit(run, 0)?;
         let stats: Value = serde_json::from_str(&run.stdout)?;
-        expect("states", number(&stats, "states")?, model.states)?;
+        expect("states", number(&stats, "states")?, states)?;
         // This count depends on how labels are merged, so it has no right value.
         let transitions: u64 = number(&stats, "transitions")?;
         let each: f64 = run.time.as_secs_f64() * 1e6 / transitions as f64;
-        Ok(format!("{} states, {} transitions, {each:.2} µs each", count(model.states), count(transitions)))
+        Ok(format!("{} states, {} transitions, {each:.2} µs each", count(states), count(transitions)))
     })
 }
 
 pub fn minimize(runner: &mut Runner) -> Result<()> {
-    for (proof, largest) in [(Proof::Skipped, 5), (Proof::Checked, 4)] {
-        for model in &MODELS[..largest] {
+    for proof in [Proof::Skipped, Proof::Checked] {
+        for model in &MODELS[..5] {
             let name: String = format!("{}, {}", model.name(), proof.label());
             quotient(runner, &name, stats(&model.path(), "Network", proof), model.states)?;
         }
@@ -133,14 +143,17 @@ fn quotient(runner: &mut Runner, name: &str, mut stats: Command, classes: u64) -
     Ok(())
 }
 
-/// Times `Observed <= Delivery` with an `under` clause that leaves `free_links` choices open. A claim
-/// with no known count of failing topologies must still be refuted.
+/// Times `Observed <= Delivery` with an `under` clause that leaves `free_links` choices open.
 fn refine(runner: &mut Runner, model: &Relay, under: &str, free_links: u32, failing: u64) -> Result<()> {
     let claim: String = format!("Observed <= Delivery{under}");
     let script: PathBuf = model.with_claim(runner, &claim)?;
-    let topologies: u64 = 1 << free_links;
+    count_failing(runner, &format!("{}, `{claim}`", model.name()), &script, 1 << free_links, failing)
+}
+
+/// The script has one lemma, with `<=` or `|=`.
+pub fn count_failing(runner: &mut Runner, name: &str, script: &Path, topologies: u64, failing: u64) -> Result<()> {
     let (status, exit): (&str, i32) = if failing == 0 { ("proved", 0) } else { ("refuted", 1) };
-    runner.job(&format!("{}, `{claim}`", model.name()), rcnt("check", &script).args(["--format", "json"]), |run| {
+    runner.job(name, rcnt("check", script).args(["--format", "json"]), |run| {
         let report: Value = serde_json::from_str(&run.stdout)?;
         let lemma: &Value = &report["lemmas"][0];
         expect("topologies", number(lemma, "topologies")?, topologies)?;

@@ -3,6 +3,7 @@
 //! `cargo bench` runs every group, and `cargo bench -- WORD...` those whose name contains one of the words.
 //! `RCNT_BENCH_LIMIT` gives the seconds after which a job is stopped; the default is 300.
 
+mod aodv;
 #[path = "../../tests/cli/editor/connection.rs"]
 mod connection;
 mod editor;
@@ -24,10 +25,11 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 9] = [
+const GROUPS: [Group; 10] = [
     ("normalize", groups::normalize),
     ("minimize", groups::minimize),
     ("refinement", groups::refinement),
+    ("aodv", aodv::aodv),
     ("check", groups::check),
     ("certificate", groups::certificate),
     ("rewrite", groups::rewrite),

@@ -121,12 +121,12 @@ impl Progress for Terminal {
         });
     }
 
-    fn report_topologies(&self, done: usize, all: usize) {
+    fn report_parts(&self, noun: &'static str, done: usize, all: usize) {
         // These are far apart, so each is shown.
         self.reports.set(0);
         self.update("checking", |seconds| {
             let left = Duration::from_secs_f64(seconds * (all - done) as f64 / done as f64);
-            format!("{} of {} topologies, about {} left", grouped(done), grouped(all), HumanDuration(left))
+            format!("{} of {} {noun}, about {} left", grouped(done), grouped(all), HumanDuration(left))
         });
     }
 

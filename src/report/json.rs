@@ -57,7 +57,7 @@ enum Witness {
 
 #[derive(Serialize)]
 struct SymmetryRecord {
-    classes: usize,
+    classes: Option<usize>,
     addresses: Vec<Vec<String>>,
 }
 

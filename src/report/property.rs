@@ -38,6 +38,7 @@ fn introduction(evidence: &PropertyEvidence, witness: &Witness, topologies: &Top
     };
     let run = match () {
         () if witness.moves.is_empty() && evidence.failing.is_none() => "It holds at once, in",
+        () if witness.moves.is_empty() && witness.conclusion.kind == ConclusionKind::Avoidable => "The first state is",
         () if witness.moves.is_empty() => "It fails at once, in",
         () if moves && witness.has_fewest_changes => "A short run with fewest changes of topology starts from",
         () if moves => "A short run starts from",

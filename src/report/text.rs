@@ -171,7 +171,8 @@ fn tally_of(counts: &Counts) -> String {
     };
     let symmetry = symmetry.as_ref().map_or(String::new(), |(classes, groups)| {
         let groups: Vec<String> = groups.iter().map(|group| format!("{{{}}}", group.join(", "))).collect();
-        format!(" ({} up to symmetry in {})", grouped(classes), listed(&groups, "and"))
+        let used = classes.map_or("by".to_owned(), |classes| format!("{} up to", grouped(classes)));
+        format!(" ({used} symmetry in {})", listed(&groups, "and"))
     });
     format!("{outcome} of {} {topologies}{symmetry}", grouped(all))
 }

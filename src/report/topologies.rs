@@ -53,7 +53,10 @@ impl TopologiesView {
 
     /// A sentence about the one that is shown.
     pub fn introduction(&self) -> String {
-        format!("{} has {}.", self.shown, self.links_up())
+        match self.topology[..] {
+            [] if self.shown != SOLE => "One failing topology has no link up.".to_owned(),
+            _ => format!("{} has {}.", self.shown, self.links_up()),
+        }
     }
 
     pub fn links_up(&self) -> String {

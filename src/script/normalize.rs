@@ -96,7 +96,10 @@ fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request)
     if request.minimize {
         linearizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
         let minimal = minimize(linearizer.kernel, &space)?;
-        (form.linear, members, form.classes) = (Rc::new(minimal.linear), minimal.members, Some(minimal.classes));
+        if !request.as_term && !request.skips_proof {
+            form.theorem = minimal.proof_in_bulk(linearizer, &space)?;
+        }
+        (form.linear, members, form.classes) = (minimal.linear, minimal.members, Some(minimal.classes));
     }
     if !request.skips_members {
         form.members = members.into_iter().map(|state| space.term(linearizer.terms(), state)).collect();

@@ -18,7 +18,7 @@ impl Prover {
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
-        let mut survey = survey(subject, self.settings.budget, self.settings.plan, false, progress)?;
+        let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
         self.count(&mut survey, verdict)?;
         if survey.limit.is_none() {
             verdict.diagnostics.extend(idle_parts::warnings(subject, &self.sources, &survey, self.settings.budget));
@@ -61,8 +61,9 @@ impl Prover {
         let names = |group: &Vec<_>| {
             group.iter().map(|&address| self.theory.program.declarations.address_name(address).to_owned()).collect()
         };
-        let symmetry =
-            survey.classes.map(|classes| (classes, survey.coverage.interchangeable().iter().map(names).collect()));
+        let symmetry = survey
+            .uses_symmetry
+            .then(|| (survey.classes, survey.coverage.interchangeable().iter().map(names).collect()));
         let space = &mut survey.coverage.space;
         let (all, failing) = (space.count(&space.assumed().clone())?, space.count(&survey.failing)?);
         verdict.topologies = Some(Counts { all, failing, is_lower_bound, moves: subject.moves(), symmetry });

@@ -79,7 +79,7 @@ impl Prover {
         verdict: &mut Verdict,
     ) -> Result<(Evidence, bool)> {
         self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
-        let mut survey = survey(subject, self.settings.budget, self.settings.plan, true, progress)?;
+        let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
         self.count(&mut survey, verdict)?;
         let Some(topology) = survey.coverage.space.sparsest(&survey.failing) else {
             return Ok((Evidence::Surveyed(Box::new(survey.coverage)), !survey.owes));

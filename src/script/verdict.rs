@@ -86,8 +86,8 @@ pub struct Counts {
     pub is_lower_bound: bool,
     /// Each is only where a run starts.
     pub moves: bool,
-    /// The number of classes, of which one topology each was checked, and the groups of addresses that can be swapped.
-    pub symmetry: Option<(usize, Vec<Vec<String>>)>,
+    /// The number of classes, if one topology of each was checked, and the groups of addresses that can be swapped.
+    pub symmetry: Option<(Option<usize>, Vec<Vec<String>>)>,
 }
 
 impl Counts {

@@ -106,7 +106,7 @@ impl Prover {
                 return Ok(true);
             }
         }
-        let survey = survey(subject, self.settings.budget, self.settings.plan, false, progress)?;
+        let survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
         match survey.limit {
             Some(limit) if !survey.owes => Err(limit),
             _ => Ok(survey.owes),

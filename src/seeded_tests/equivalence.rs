@@ -8,6 +8,8 @@ use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::support::stop::Stop;
+use crate::trusted::kernel::Kernel;
+use crate::trusted::kernel::quotient::Quotient;
 use crate::trusted::term::{Label, Linear, State, Term, Terms};
 use std::rc::Rc;
 
@@ -113,4 +115,33 @@ fn equations_between_tangled_recursions_are_decided_rightly() {
     }
     assert_eq!(outcomes.len(), 20_000);
     assert!(outcomes.iter().filter(|&&outcome| outcome == [true, true]).count() > 1000);
+}
+
+#[test]
+fn whatever_the_kernel_merges_in_bulk_is_bisimilar() {
+    let mut kernel = Kernel::new(open(DECLARATIONS, None).theory.store(Default::default()), false);
+    let (mut random, mut accepted) = (Random::new(22), 0);
+    for round in 0..40_000 {
+        let labels = [Label::TAU, random.label(&mut kernel.terms), random.label(&mut kernel.terms)];
+        let [(size, states), (count, classes)] = [4, 2].map(|most| {
+            let (size, mut linear) = (random.0.u32(1..=most), Linear::default());
+            for _ in 0..size {
+                let steps = random.0.u8(..3);
+                linear.push((0..steps).map(|_| (labels[random.0.usize(..3)], random.0.u32(..size))));
+            }
+            (size, kernel.terms.define(Rc::new(linear)).unwrap())
+        });
+        let class_of: Vec<State> = (0..size).map(|_| random.0.u32(..count)).collect();
+        let quotient = Quotient { states, classes, class_of: &class_of, is_branching: round % 4 > 0 };
+        if let Ok(theorem) = kernel.merged(quotient, 0, random.0.bool().then_some(0)) {
+            let graph = Graph::new(&mut kernel.terms, [theorem.left(), theorem.right()], false).unwrap();
+            assert!(if quotient.is_branching {
+                graph.is_branching_bisimilar(true)
+            } else {
+                graph.is_strongly_bisimilar()
+            });
+            accepted += usize::from(size > 1);
+        }
+    }
+    assert!(accepted > 300, "{accepted}");
 }

@@ -7,8 +7,8 @@ pub trait Progress {
     /// The same for a `by` step, with the number of terms that it has found.
     fn report_rewriting(&self, _terms: usize) {}
 
-    /// Topologies are being taken one by one.
-    fn report_topologies(&self, _done: usize, _all: usize) {}
+    /// The topologies are being taken in parts, for which `noun` is the plural.
+    fn report_parts(&self, _noun: &'static str, _done: usize, _all: usize) {}
 
     /// The job has ended.
     fn finish(&self) {}

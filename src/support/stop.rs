@@ -38,11 +38,13 @@ impl Stop {
     }
 
     /// Whether a higher `--max-states` might help.
+    pub fn is_about_states(&self) -> bool {
+        matches!(self, Stop::Limit(limit) if limit.help.as_deref() == Some(RAISE_MAX_STATES))
+    }
+
+    /// The same, or the states seem to keep growing.
     pub fn is_about_size(&self) -> bool {
-        match self {
-            Stop::Limit(limit) => limit.help.as_deref() == Some(RAISE_MAX_STATES),
-            other => other.is_limit(),
-        }
+        self.is_about_states() || matches!(self, Stop::Growth(_))
     }
 
     pub fn too_many_steps() -> Stop {

@@ -1,6 +1,6 @@
 //! Large scripts end, without overflowing the stack, and those past a limit are refused.
 
-use crate::{HEADER, check, piped};
+use crate::{Folder, HEADER, check, piped};
 
 const MANY: usize = 100_000;
 
@@ -81,4 +81,36 @@ fn input_past_a_limit_is_refused() {
     check(&format!("sort S = {}Loc{};", "set(".repeat(MANY), ")".repeat(MANY)), &[]).expect(2, "nested too deep");
     piped(&["normalize", "benches/models/relay_2.rcnt", "Network", "--format", "term"], "")
         .expect(3, "more than 200,000 prefixes");
+}
+
+/// Such a space is proved in bulk, and with a certificate step by step.
+#[test]
+fn large_spaces_get_the_verdicts_and_classes_that_a_kept_proof_gives() {
+    let script = "
+        locations A, B; actions a, b;
+        net Up(k: 0..2999) = ({A -> B}, tau).Up(k) + ({}, tau).Mid(k) + if(k % 7 == 0, ({A -> B}, b).0);
+        net Mid(k: 0..2999) = ({A -> B}, a).Up((k + 1) % 2996) + ({A -/> B}, a).Up((k + 1) % 2996) + if(k % 7 == 0, ({A -> B}, b).0);
+        net Small(k: 0..6) = ({}, a).Small((k + 1) % 7) + if(k == 0, ({A -> B}, b).0);
+        lemma related: Up(0) ~ Small(0);
+        lemma not_at_root: Up(0) != Small(0);
+        lemma behind: Mid(0) = Small(0);
+        lemma shifted: Up(1) !~ Small(0);";
+    let folder = Folder::with(&[("s.rcnt", script)]);
+    folder.rcnt(&["check", "s.rcnt"]).expect(0, "4 proved");
+    folder.rcnt(&["check", "s.rcnt", "--certificate", "c"]).expect(0, "4 proved");
+    for (term, states) in [("Up(0)", 9), ("Mid(0)", 8)] {
+        let stats = folder.rcnt(&["normalize", "s.rcnt", term, "--minimize", "--format", "stats"]).json();
+        assert_eq!((&stats["classes"], &stats["states"]), (&8.into(), &states.into()), "{term}");
+    }
+}
+
+#[test]
+fn a_million_topologies_are_counted_alike_by_a_spec_and_a_formula() {
+    let script = "import \"benches/models/relay_3.rcnt\";
+        lemma by_spec: Observed !<= Delivery;
+        lemma by_formula: Observed !|= {A ->* B, B ->* A} implies always(possibly(can(deliver)));";
+    let report = piped(&["check", "-", "--format", "json"], script).expect(0, "proved").json();
+    for lemma in report["lemmas"].as_array().unwrap() {
+        assert_eq!((&lemma["failing_topologies"], &lemma["topologies"]), (&"224694".into(), &"1048576".into()));
+    }
 }

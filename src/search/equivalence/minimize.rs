@@ -1,19 +1,34 @@
-//! The smallest linear specification of a state space. It is only proposed here; `decide` proves it.
+//! The smallest linear specification of a state space. It is only proposed here, and proved apart.
 
+use super::prove::roots_to_classes;
 use super::quotient::{Classes, Mode, distinct};
-use crate::search::linearize::StateSpace;
+use crate::search::linearize::{Linearizer, StateSpace};
 use crate::support::stop::Result;
-use crate::trusted::kernel::Kernel;
+use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::term::{Action, Constraint, FxIndexSet, Label, Labels, Linear, State};
 use crate::trusted::topology::{Assumption, Space};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 pub struct Minimal {
     /// Its first state is the root.
-    pub linear: Linear,
+    pub linear: Rc<Linear>,
     /// For each state, one of its class in the state space.
     pub members: Vec<State>,
     pub classes: usize,
+    /// For each state of the space, one of `linear`.
+    class_of: Vec<State>,
+    mode: Mode,
+}
+
+impl Minimal {
+    /// That the root of the space equals the first state, if the space is large enough for a proof in bulk.
+    pub fn proof_in_bulk(&self, linearizer: &mut Linearizer<'_>, space: &StateSpace) -> Result<Option<Theorem>> {
+        if !linearizer.proves_in_bulk(space) || self.mode == Mode::Anonymous {
+            return Ok(None);
+        }
+        Ok(roots_to_classes(linearizer, space, (Rc::clone(&self.linear), &self.class_of), self.mode, Some(0))?.pop())
+    }
 }
 
 pub fn minimize(kernel: &mut Kernel, space: &StateSpace) -> Result<Minimal> {
@@ -45,8 +60,12 @@ pub fn minimize(kernel: &mut Kernel, space: &StateSpace) -> Result<Minimal> {
         };
         linear.push(row.into_iter().map(|(label, target)| (label, order.insert_full(target).0 as State)));
     }
+    // Only the class of the root can be one that no step leads to.
+    let position = |state: State| order.get_index_of(&classes.of(state)).unwrap_or(0) as State;
     Ok(Minimal {
-        linear,
+        class_of: space.linear.states().map(position).collect(),
+        mode: classes.mode,
+        linear: Rc::new(linear),
         members: order.iter().map(|&class| members[class as usize]).collect(),
         classes: quotient.len(),
     })

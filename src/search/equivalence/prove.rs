@@ -9,9 +9,10 @@ use crate::search::linearize::absorb::{Host, same_steps};
 use crate::search::linearize::tactics::Tactics;
 use crate::search::linearize::{Linearizer, StateSpace};
 use crate::support::stop::{Rejection, Result};
+use crate::trusted::kernel::quotient::Quotient;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Rule;
-use crate::trusted::term::{Action, Constraint, Label, Op, State, System, Term};
+use crate::trusted::term::{Action, Constraint, Label, Linear, Op, State, System, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -54,6 +55,9 @@ fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> 
 }
 
 pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
+    if linearizer.proves_in_bulk(space) && classes.mode != Mode::Anonymous {
+        return equal_in_bulk(linearizer, space, classes, rooted);
+    }
     let solution = linearizer.prove_linear(space)?;
     let states = solution.system;
     let kernel = &mut *linearizer.kernel;
@@ -87,6 +91,52 @@ pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Clas
     let middle = same_steps(kernel, sides[0].right(), sides[1].right(), classes.mode == Mode::Anonymous)?;
     let links = [sides[0], middle.ok_or(Rejection::Mismatch)?, kernel.symmetry(sides[1])?];
     kernel.chain(&links)
+}
+
+/// Both roots equal one name of K. For `=` that is an added name, with the first steps of the left root.
+fn equal_in_bulk(
+    linearizer: &mut Linearizer<'_>,
+    space: &StateSpace,
+    classes: &Classes,
+    rooted: bool,
+) -> Result<Theorem> {
+    let class_of: Vec<State> = space.linear.states().map(|state| classes.of(state)).collect();
+    let mut quotient = classes.quotient(&linearizer.kernel.terms.labels);
+    let first = rooted.then_some(quotient.len() as State);
+    quotient.push(space.linear.row(space.roots[0].0).iter().map(|&(label, target)| (label, classes.of(target))));
+    let sides = roots_to_classes(linearizer, space, (Rc::new(quotient), &class_of), classes.mode, first)?;
+    let back = linearizer.kernel.symmetry(sides[1])?;
+    linearizer.kernel.transitivity(sides[0], back)
+}
+
+/// For each term that the space was made for: it equals the name `first` of `classes`, or without one, its own
+/// class behind `({}, tau)`.
+pub fn roots_to_classes(
+    linearizer: &mut Linearizer<'_>,
+    space: &StateSpace,
+    (classes, class_of): (Rc<Linear>, &[State]),
+    mode: Mode,
+    first: Option<State>,
+) -> Result<Vec<Theorem>> {
+    let solution = linearizer.prove_linear(space)?;
+    let kernel = &mut *linearizer.kernel;
+    let quotient = Quotient {
+        states: solution.system,
+        classes: kernel.terms.define(classes)?,
+        class_of,
+        is_branching: mode != Mode::Strong,
+    };
+    let mut theorems = Vec::new();
+    for &(root, opened) in &space.roots {
+        let to_state = solution.theorem(kernel, space, root)?;
+        let mut to_name = kernel.transitivity(opened, to_state)?;
+        if first.is_none() {
+            to_name = kernel.congruence(Op::Prefix(Label::TAU), &[to_name])?;
+        }
+        let to_class = kernel.merged(quotient, root, first)?;
+        theorems.push(kernel.transitivity(to_name, to_class)?);
+    }
+    Ok(theorems)
 }
 
 /// Y, and a tie from each name of X to the name of its component.

@@ -95,11 +95,16 @@ impl Linearizer<'_> {
         states <= MOST_STATES_BY_AXIOMS || self.explores_by_axioms
     }
 
+    /// Whether its proofs make no term for each state.
+    pub fn proves_in_bulk(&self, space: &StateSpace) -> bool {
+        !self.suits_axioms(space.linear.len()) && !self.kernel.keeps_log()
+    }
+
     /// Names the states, and proves each equal to its name.
     pub fn prove_linear(&mut self, space: &StateSpace) -> Result<Solution> {
         let system = self.kernel.terms.define(Rc::clone(&space.linear))?;
         let by_axioms = self.suits_axioms(space.linear.len());
-        if !by_axioms && !self.kernel.keeps_log() {
+        if self.proves_in_bulk(space) {
             return Ok(Solution { system, theorems: None });
         }
         let (mut heads, mut transitions) = (Vec::with_capacity(space.linear.len()), 0);

@@ -8,6 +8,7 @@ use crate::trusted::coverage::{Findings, Subject};
 use crate::trusted::kernel::Kernel;
 use crate::trusted::kernel::refinement::Sides;
 use crate::trusted::property::{Model, Occurrences};
+use crate::trusted::semantics::graph::Graph;
 use crate::trusted::term::{State, Terms};
 use crate::trusted::topology::{Portable, Set, Space};
 use rustc_hash::FxBuildHasher;
@@ -21,8 +22,8 @@ pub enum Examiner {
 #[derive(Default)]
 pub struct Report {
     pub findings: Option<Findings>,
-    /// Failures that the findings do not hold.
-    pub failing: Option<Portable>,
+    /// For a part on which `<=` fails somewhere, and which the kernel has not seen: where it holds, and where not.
+    pub unchecked: Option<[Portable; 2]>,
     pub limit: Option<Stop>,
     pub occurrences: Occurrences,
     pub owes: bool,
@@ -72,12 +73,21 @@ impl Examiner {
         }
     }
 
+    /// How many decision nodes there are for each state of the last part.
+    pub fn nodes_per_state(&mut self) -> usize {
+        self.space().nodes() / self.graph().size().0.max(1)
+    }
+
+    fn graph(&self) -> &Graph {
+        match self {
+            Examiner::Property(model) => model.graph(),
+            Examiner::Refinement(_, _, sides) => sides.left(),
+        }
+    }
+
     /// A hash of each state of the last part. Equal states of other parts have the same.
     pub fn fingerprints(&self) -> Vec<u64> {
-        let states = match self {
-            Examiner::Property(model) => model.graph().states(),
-            Examiner::Refinement(_, _, sides) => sides.left().states(),
-        };
+        let states = self.graph().states();
         (0..states.len() as State).map(|state| FxBuildHasher.hash_one(states.parts(state))).collect()
     }
 }
@@ -92,12 +102,13 @@ fn refinement(
     sides.focus(topologies)?;
     let mut obligations = solver::solve(&mut kernel.terms, sides, progress)?;
     let failing = sides.topologies().without(&obligations[0])?;
-    let mut report = Report { failing: Some(sides.space().export(&failing)), ..Report::default() };
-    if !obligations[0].is_empty() {
-        obligations.retain(|_, topologies| !topologies.is_empty());
-        let refinement = kernel.refines(sides, &obligations)?;
-        report.owes = !owes_nothing(&kernel.terms, sides, &obligations)?;
-        report.findings = Some(Findings::of_refinement(subject, &mut kernel.terms, sides.space(), &refinement)?);
+    if !failing.is_empty() {
+        let unchecked = [&obligations[0], &failing].map(|set| sides.space().export(set));
+        return Ok(Report { unchecked: Some(unchecked), ..Report::default() });
     }
-    Ok(report)
+    obligations.retain(|_, topologies| !topologies.is_empty());
+    let refinement = kernel.refines(sides, &obligations)?;
+    let owes = !owes_nothing(&kernel.terms, sides, &obligations)?;
+    let findings = Findings::of_refinement(subject, &mut kernel.terms, sides.space(), &refinement)?;
+    Ok(Report { findings: Some(findings), owes, ..Report::default() })
 }

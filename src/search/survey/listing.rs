@@ -1,8 +1,8 @@
-//! The topologies of a claim, one by one.
+//! The topologies of a claim in parts: one by one, or by the setting of a few links.
 
 use crate::support::stop::Result;
 use crate::trusted::coverage::Coverage;
-use crate::trusted::term::{Address, Link, Literal};
+use crate::trusted::term::{Address, FxIndexSet, Link, Literal};
 use crate::trusted::topology::{Set, Space};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
@@ -11,13 +11,19 @@ const MOST_TOPOLOGIES: usize = 1 << 21;
 /// Those with fewest links go first, as they tend to be small and to fail. The others are mixed, so that the time
 /// taken tells the time left.
 const SPARSEST_FIRST: usize = 64;
+/// A coarse listing takes more links until it has this many classes, but never more than so many links.
+const COARSE_CLASSES: usize = 16;
+const MOST_COARSE_LINKS: usize = 12;
 
-/// A topology, with a bit for each link that `under` leaves open.
+/// A part, with a bit for each link of its listing.
 pub type Mask = u64;
 
 pub struct Listing {
+    /// Of its parts.
     pub count: usize,
-    /// In the order in which diagrams test them.
+    /// Each part is one topology.
+    pub is_fine: bool,
+    /// No swap leads out of them. A fine listing has all that `under` leaves open, in the order of the diagrams.
     open_links: Vec<Link>,
     /// For each swap of two addresses, where it takes each bit.
     swaps: Vec<Vec<usize>>,
@@ -25,25 +31,46 @@ pub struct Listing {
 
 impl Listing {
     /// `None` if there is no choice of topologies, or too wide a one.
-    pub fn new(coverage: &mut Coverage) -> Result<Option<Listing>> {
+    pub fn fine(coverage: &mut Coverage) -> Result<Option<Listing>> {
         let assumed = coverage.space.assumed().clone();
         let count = usize::try_from(coverage.space.count(&assumed)?).unwrap_or(usize::MAX);
         if !(2..=MOST_TOPOLOGIES).contains(&count) {
             return Ok(None);
         }
-        let mut open_links = Vec::new();
-        for link in coverage.space.proper_links() {
-            let up = coverage.space.cube(&[Literal::new(link.from, link.to, true)])?;
-            open_links.extend((assumed.meets(&up)? && !assumed.within(&up)?).then_some(link));
+        let links = open_links(&mut coverage.space)?;
+        Ok((links.len() <= Mask::BITS as usize).then(|| Listing {
+            count,
+            is_fine: true,
+            ..Listing::over(coverage, links)
+        }))
+    }
+
+    /// A few large parts. Their diagrams are smaller than those of the whole, and threads can share them out.
+    pub fn coarse(coverage: &mut Coverage) -> Result<Listing> {
+        let mut listing = Listing::over(coverage, Vec::new());
+        for link in open_links(&mut coverage.space)? {
+            let orbit = coverage.interchangeable().iter().flat_map(|group| group.windows(2));
+            let mut links: FxIndexSet<Link> = listing.open_links.iter().copied().chain([link]).collect();
+            let mut index = 0;
+            while let Some(&known) = links.get_index(index).filter(|_| links.len() <= MOST_COARSE_LINKS) {
+                links.extend(orbit.clone().map(|pair| swapped(&coverage.space, known, pair)));
+                index += 1;
+            }
+            if links.len() > MOST_COARSE_LINKS || listing.representatives(&coverage.space).len() >= COARSE_CLASSES {
+                break;
+            }
+            listing = Listing::over(coverage, links.into_iter().collect());
         }
-        let space = &coverage.space;
-        let bit_of = |link: Link| open_links.iter().position(|&other| space.variable(other) == space.variable(link));
+        Ok(listing)
+    }
+
+    fn over(coverage: &Coverage, open_links: Vec<Link>) -> Listing {
         let swap = |pair: &[Address]| -> Option<Vec<usize>> {
-            let end = |address: Address| address.swapped(pair[0], pair[1]);
-            open_links.iter().map(|link| bit_of(Link { from: end(link.from), to: end(link.to) })).collect()
+            let bit_of = |link: Link| open_links.iter().position(|&other| other == link);
+            open_links.iter().map(|&link| bit_of(swapped(&coverage.space, link, pair))).collect()
         };
         let swaps = coverage.interchangeable().iter().flat_map(|group| group.windows(2)).filter_map(swap).collect();
-        Ok((open_links.len() <= Mask::BITS as usize).then_some(Listing { count, open_links, swaps }))
+        Listing { count: 1 << open_links.len().min(MOST_COARSE_LINKS), is_fine: false, open_links, swaps }
     }
 
     pub fn has_symmetry(&self) -> bool {
@@ -56,14 +83,21 @@ impl Listing {
         space.cube(&literals)?.and(space.assumed())
     }
 
-    /// One topology of each class, in the order in which to check them.
+    /// One part of each class, in the order in which to check them.
     pub fn representatives(&self, space: &Space) -> Vec<Mask> {
         let mut masks = Vec::new();
-        self.list(space, space.assumed(), 0, 0, &mut masks);
+        match self.is_fine {
+            true => self.list(space, space.assumed(), 0, 0, &mut masks),
+            false => masks.extend(0..self.count as Mask),
+        }
         masks.sort_unstable_by_key(|&mask| (mask.count_ones(), mask));
         masks.dedup();
         let mut seen = FxHashSet::default();
         masks.retain(|&mask| self.swaps.is_empty() || self.mark_class(mask, &mut seen));
+        if !self.is_fine {
+            // The longest jobs should not be the last.
+            masks.reverse();
+        }
         let sparsest = masks.len().min(SPARSEST_FIRST);
         masks[sparsest..].sort_by_key(|mask| FxBuildHasher.hash_one(mask));
         masks
@@ -118,4 +152,19 @@ impl Listing {
         }
         Ok(samples)
     }
+}
+
+fn open_links(space: &mut Space) -> Result<Vec<Link>> {
+    let mut links = Vec::new();
+    for link in space.proper_links() {
+        let up = space.cube(&[Literal::new(link.from, link.to, true)])?;
+        links.extend((space.assumed().meets(&up)? && !space.assumed().within(&up)?).then_some(link));
+    }
+    Ok(links)
+}
+
+/// Under `symmetric`, it is given in the direction that stands for both.
+fn swapped(space: &Space, link: Link, pair: &[Address]) -> Link {
+    let (from, to) = (link.from.swapped(pair[0], pair[1]), link.to.swapped(pair[0], pair[1]));
+    if space.is_symmetric() && from > to { Link { from: to, to: from } } else { Link { from, to } }
 }

@@ -1,4 +1,5 @@
-//! Deciding a claim on all its topologies: at once where they share states, and otherwise one by one.
+//! Deciding a claim on all its topologies: at once, one by one where they share few states, or in a few large
+//! parts where their diagrams are costly.
 
 mod examiner;
 mod listing;
@@ -18,12 +19,16 @@ use rustc_hash::FxHashSet;
 pub const FEW_STATES: usize = 5000;
 /// Up to this many topologies, symmetry is used even if they are taken at once.
 const FEW_TOPOLOGIES: usize = 4096;
-/// Up to this many, they are taken one by one after all, if together they reach a limit.
+/// Up to this many, they are taken one by one if a single one is large, or if together they reach a limit.
 const MOST_TOPOLOGIES_AFTER_LIMIT: usize = 100_000;
 const SAMPLES: usize = 6;
 const STATES_OF_A_SAMPLE: usize = 20_000;
+/// Enough to tell what grew.
+const STATES_OF_A_CENSUS: usize = 100_000;
 /// Roughly how many states on one topology cost as much as one state with a set of topologies.
 const COST_OF_A_SET: usize = 8;
+/// With this many decision nodes for each state, most of the time goes to them, and not to the steps.
+const COSTLY_NODES_PER_STATE: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
@@ -43,8 +48,11 @@ pub struct Survey {
     pub occurrences: Occurrences,
     /// For `<=`: the spec owes an action somewhere.
     pub owes: bool,
-    /// If symmetry was used, the number of classes of topologies.
+    pub uses_symmetry: bool,
+    /// If one topology of each class was checked, their number.
     pub classes: Option<usize>,
+    /// Where it holds, for all that search knows.
+    holding: Set,
 }
 
 impl Default for Plan {
@@ -53,24 +61,25 @@ impl Default for Plan {
     }
 }
 
-/// With `is_large`, the claim is known to have more than `FEW_STATES`.
-pub fn survey(
-    subject: &Subject,
-    budget: Budget,
-    plan: Plan,
-    is_large: bool,
-    progress: &dyn Progress,
-) -> Result<Survey> {
+pub fn survey(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
     let mut coverage = Coverage::new(subject, budget, plan.uses_symmetry && !subject.moves())?;
-    let listing = if subject.moves() { None } else { Listing::new(&mut coverage)? };
-    let failing = coverage.space.nothing();
-    let survey =
-        Survey { coverage, failing, limit: None, occurrences: Occurrences::default(), owes: false, classes: None };
+    let listing = if subject.moves() { None } else { Listing::fine(&mut coverage)? };
+    let (failing, holding, occurrences) = (coverage.space.nothing(), coverage.space.nothing(), Occurrences::default());
+    let survey = Survey {
+        coverage,
+        failing,
+        holding,
+        limit: None,
+        occurrences,
+        owes: false,
+        uses_symmetry: false,
+        classes: None,
+    };
     let mut surveyor = Surveyor { subject, budget, plan, progress, survey, examiner: None };
     match listing {
-        Some(listing) if plan.always_splits => surveyor.one_by_one(&listing)?,
-        Some(listing) => surveyor.as_suits(&listing, is_large)?,
-        None => surveyor.at_once(None, budget.states)?,
+        _ if subject.moves() => surveyor.at_once(None, budget.states)?,
+        Some(listing) if plan.always_splits => surveyor.in_parts(&listing)?,
+        listing => surveyor.as_suits(listing.as_ref())?,
     }
     surveyor.use_symmetry()?;
     Ok(surveyor.survey)
@@ -86,32 +95,38 @@ struct Surveyor<'a> {
 }
 
 impl Surveyor<'_> {
-    fn as_suits(&mut self, listing: &Listing, is_large: bool) -> Result<()> {
-        if !is_large {
-            self.at_once(Some(listing), FEW_STATES)?;
-            if !self.survey.limit.as_ref().is_some_and(Stop::is_about_size) {
-                return Ok(());
-            }
+    fn as_suits(&mut self, fine: Option<&Listing>) -> Result<()> {
+        self.at_once(fine, FEW_STATES)?;
+        if !self.survey.limit.as_ref().is_some_and(Stop::is_about_size) {
+            return Ok(());
         }
-        if !self.shares_states(listing)? {
-            return self.one_by_one(listing);
+        let has_costly_sets = self.examiner()?.nodes_per_state() >= COSTLY_NODES_PER_STATE;
+        if let Some(fine) = fine
+            && !self.shares_states(fine)?
+        {
+            return self.in_parts(fine);
         }
         self.examiner = None;
-        self.at_once(Some(listing), self.budget.states)?;
-        let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(_)));
-        if is_too_large && listing.count <= MOST_TOPOLOGIES_AFTER_LIMIT {
-            self.one_by_one(listing)?;
+        if has_costly_sets {
+            let coarse = Listing::coarse(&mut self.survey.coverage)?;
+            self.in_parts(&coarse)?;
+        } else {
+            self.at_once(fine, self.budget.states)?;
         }
-        Ok(())
+        let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(_)));
+        match fine.filter(|fine| is_too_large && fine.count <= MOST_TOPOLOGIES_AFTER_LIMIT) {
+            Some(fine) => self.in_parts(fine),
+            None => Ok(()),
+        }
     }
 
     fn at_once(&mut self, listing: Option<&Listing>, most_states: usize) -> Result<()> {
         let coverage = &mut self.survey.coverage;
         let mut topologies = coverage.space.assumed().clone();
-        self.survey.classes = None;
+        (self.survey.uses_symmetry, self.survey.classes) = (false, None);
         if let Some(listing) = listing.filter(|listing| listing.count <= FEW_TOPOLOGIES && listing.has_symmetry()) {
             let representatives = listing.representatives(&coverage.space);
-            self.survey.classes = Some(representatives.len());
+            (self.survey.uses_symmetry, self.survey.classes) = (true, Some(representatives.len()));
             topologies = coverage.space.nothing();
             for mask in representatives {
                 topologies = topologies.or(&listing.part(&mut coverage.space, mask)?)?;
@@ -132,7 +147,11 @@ impl Surveyor<'_> {
             if matches!(report.limit, Some(Stop::Growth(_))) {
                 return Ok(true);
             }
+            let is_large = report.limit.is_some();
             self.survey.add(report)?;
+            if is_large && listing.count <= MOST_TOPOLOGIES_AFTER_LIMIT {
+                return Ok(false);
+            }
             let (before, states) = (known.len(), self.examiner()?.fingerprints());
             sizes.push(states.len());
             known.extend(states);
@@ -144,7 +163,7 @@ impl Surveyor<'_> {
         Ok(!is_mostly_new && one_by_one > COST_OF_A_SET * known.len())
     }
 
-    fn one_by_one(&mut self, listing: &Listing) -> Result<()> {
+    fn in_parts(&mut self, listing: &Listing) -> Result<()> {
         let pending = self.undecided(listing)?;
         let (mut done, mut threads) = (0, self.plan.threads);
         (self.examiner, self.survey.limit) = (None, None);
@@ -152,11 +171,19 @@ impl Surveyor<'_> {
             let job = workers::Job { subject: self.subject, budget: self.budget, listing, masks: &pending[done..] };
             job.run(threads, &mut |report| {
                 done += 1;
-                self.progress.report_topologies(done, pending.len());
+                self.progress.report_parts(if listing.is_fine { "topologies" } else { "parts" }, done, pending.len());
                 self.survey.add(report)
             })?;
-            // What stopped a worker is met again in a new store, so that its message is the same on any number of threads.
-            if let Some(&mask) = pending.get(done) {
+            // A worker's store depends on the parts that it had before. So that the words of a message do not, they
+            // come from a new one.
+            if self.survey.limit.is_some() {
+                let first_states = self.examine(listing, pending[done - 1], STATES_OF_A_CENSUS)?;
+                if let (Some(Stop::Limit(limit)), Some(Stop::Limit(earlier))) =
+                    (&mut self.survey.limit, first_states.limit)
+                {
+                    limit.notes = earlier.notes;
+                }
+            } else if let Some(&mask) = pending.get(done) {
                 let report = self.examine(listing, mask, self.budget.states)?;
                 self.survey.add(report)?;
                 (done, threads, self.examiner) = (done + 1, Some(1), None);
@@ -165,13 +192,14 @@ impl Surveyor<'_> {
         Ok(())
     }
 
-    /// One topology of each class that is not decided yet.
+    /// One part of each class that is not decided yet.
     fn undecided(&mut self, listing: &Listing) -> Result<Vec<Mask>> {
         self.use_symmetry()?;
-        let Survey { coverage, failing, classes, .. } = &mut self.survey;
-        let undecided = coverage.space.assumed().without(&coverage.holds().or(failing)?)?;
+        let Survey { coverage, failing, holding, uses_symmetry, classes, .. } = &mut self.survey;
+        let undecided = coverage.space.assumed().without(&holding.or(failing)?)?;
         let representatives = listing.representatives(&coverage.space);
-        *classes = listing.has_symmetry().then_some(representatives.len());
+        *uses_symmetry = listing.has_symmetry();
+        *classes = (listing.is_fine && *uses_symmetry).then_some(representatives.len());
         let mut pending = Vec::new();
         for mask in representatives {
             pending.extend(listing.part(&mut coverage.space, mask)?.meets(&undecided)?.then_some(mask));
@@ -196,6 +224,7 @@ impl Surveyor<'_> {
     fn use_symmetry(&mut self) -> Result<()> {
         let survey = &mut self.survey;
         survey.failing = survey.coverage.with_images(survey.failing.clone())?;
+        survey.holding = survey.coverage.with_images(survey.holding.clone())?;
         survey.coverage.use_symmetry()
     }
 }
@@ -206,7 +235,9 @@ impl Survey {
             self.coverage.add(findings)?;
         }
         self.failing = self.failing.or(self.coverage.fails())?;
-        if let Some(failing) = &report.failing {
+        self.holding = self.holding.or(self.coverage.holds())?;
+        if let Some([holding, failing]) = &report.unchecked {
+            self.holding = self.holding.or(&self.coverage.space.import(holding)?)?;
             self.failing = self.failing.or(&self.coverage.space.import(failing)?)?;
         }
         self.occurrences.add(&report.occurrences);
@@ -217,6 +248,6 @@ impl Survey {
 
     /// Whether each topology is known to hold or to fail. It can be so after a limit too.
     pub fn is_complete(&self) -> Result<bool> {
-        self.coverage.space.assumed().within(&self.coverage.holds().or(&self.failing)?)
+        self.coverage.space.assumed().within(&self.holding.or(&self.failing)?)
     }
 }

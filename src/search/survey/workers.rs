@@ -21,7 +21,8 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Hands over the reports in the order of the masks, up to the first topology that ends in an error or a limit.
+    /// Hands over the reports in the order of the masks, up to and with the first that has passed its states.
+    /// A part that ends in an error or in another limit has no report, and nor have the later ones.
     pub fn run(&self, threads: Option<usize>, take: &mut dyn FnMut(Report) -> Result<()>) -> Result<()> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = threads.unwrap_or_else(cores).min(self.masks.len());
@@ -29,7 +30,15 @@ impl Job<'_> {
         // The system may refuse more threads.
         let Some(Ok(pool)) = pool else {
             let mut examiner = None;
-            return self.masks.iter().map_while(|&mask| self.examine(&mut examiner, mask)).try_for_each(take);
+            for &mask in self.masks {
+                let Some(report) = self.examine(&mut examiner, mask) else { break };
+                let is_last = report.limit.is_some();
+                take(report)?;
+                if is_last {
+                    break;
+                }
+            }
+            return Ok(());
         };
         let (next, (sender, receiver)) = (&AtomicUsize::new(0), mpsc::channel());
         pool.in_place_scope(|scope| {
@@ -40,8 +49,8 @@ impl Job<'_> {
             for (index, report) in receiver {
                 early.insert(index, report);
                 while let Some(report) = early.remove(&awaited) {
+                    awaited = if report.limit.is_some() { usize::MAX } else { awaited + 1 };
                     take(report)?;
-                    awaited += 1;
                 }
             }
             Ok(())
@@ -53,7 +62,8 @@ impl Job<'_> {
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let report = self.masks.get(index).and_then(|&mask| self.examine(&mut examiner, mask));
-            if report.is_none_or(|report| sender.send((index, report)).is_err()) {
+            let is_last = report.as_ref().is_none_or(|report| report.limit.is_some());
+            if report.is_none_or(|report| sender.send((index, report)).is_err()) || is_last {
                 // No later topology is wanted.
                 next.fetch_max(self.masks.len(), Ordering::Relaxed);
                 return;
@@ -61,12 +71,13 @@ impl Job<'_> {
         }
     }
 
-    /// `None` after an error or a limit.
     fn examine(&self, kept: &mut Option<Examiner>, mask: Mask) -> Option<Report> {
         let mut examiner = kept.take().or_else(|| Examiner::new(self.subject, self.budget).ok())?;
         let part = self.listing.part(examiner.space(), mask).ok()?;
-        let report =
-            examiner.examine(&part, self.budget.states, &Quiet).ok().filter(|report| report.limit.is_none())?;
+        let report = examiner.examine(&part, self.budget.states, &Quiet).ok()?;
+        if report.limit.as_ref().is_some_and(|limit| !limit.is_about_states()) {
+            return None;
+        }
         *kept = (examiner.terms().count() < MOST_TERMS_KEPT).then_some(examiner);
         Some(report)
     }

@@ -3,6 +3,7 @@
 //! Both are derivable from the axioms, and property tests hold them equal. They are much faster, because
 //! they ask a part only for the receives of a message that is being sent.
 
+use super::quotient::{by_target, covers};
 use super::{Inference, Kernel, Theorem, require};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Grade, Rule};
@@ -10,10 +11,7 @@ use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::compose::{AllSteps, Composer, Joint, Parts};
 use crate::trusted::semantics::exploration::Exploration;
 use crate::trusted::semantics::skeleton::Skeleton;
-use crate::trusted::term::{
-    Action, Constraint, Label, Labels, Message, Query, Selection, State, Step, System, Term, Terms,
-};
-use rustc_hash::FxHashMap;
+use crate::trusted::term::{Label, Message, Query, Selection, State, System, Term, Terms};
 use std::rc::Rc;
 
 impl Kernel {
@@ -68,6 +66,7 @@ impl Kernel {
         let sum = sum.unwrap_or(own);
         if sum != own {
             let claimed = terms.steps(sum).ok_or(Rejection::NotHeadNormal)?;
+            let (steps, claimed) = (by_target(steps.into_iter()), by_target(claimed.into_iter()));
             let labels = &mut terms.labels;
             require(covers(labels, &steps, &claimed) && covers(labels, &claimed, &steps), Rejection::Mismatch)?;
         }
@@ -84,18 +83,6 @@ impl Kernel {
         let theorem = self.conclude(term, name, Some(Rule::Rsp), &[], || Inference::Reflexivity(term))?;
         Ok(Theorem { rules: theorem.rules.with(Rule::Step), ..theorem })
     }
-}
-
-/// Whether `host` has each point of each step of `guest`.
-fn covers(labels: &mut Labels, host: &[Step], guest: &[Step]) -> bool {
-    let mut groups: FxHashMap<(Action, Term), Vec<Constraint>> = FxHashMap::default();
-    for &(label, target) in host {
-        groups.entry((labels.action(label), target)).or_default().push(labels.parts(label).0);
-    }
-    guest.iter().all(|&(label, target)| {
-        let (links, action) = labels.parts(label);
-        groups.get(&(action, target)).is_some_and(|group| labels.uncovered(links, group).is_empty())
-    })
 }
 
 /// Parts that are each a term with its head normal form. One that does not move stays as it was written.

@@ -16,6 +16,7 @@
 //! | `expansion` | t = its head normal form | those of its parts |
 //! | `step` | t = its head normal form | the operational rules |
 //! | `explored` | ti = Xi | the operational rules gave each equation |
+//! | `merged` | Xi = Kj | each name of X has the points of its class in K |
 //! | `refines` | t <= s | a closed set of obligations |
 //! | `refines_by` | t <= s | proved refinements of what its first steps lead to |
 //!
@@ -25,6 +26,7 @@
 mod conditions;
 mod expansion;
 mod instance;
+pub mod quotient;
 mod recursion;
 pub mod refinement;
 #[cfg(test)]

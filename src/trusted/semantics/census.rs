@@ -1,7 +1,8 @@
 //! What grew, when a limit is reached. It only words a message.
 
+use super::numbering::States;
 use crate::support::wording::grouped;
-use crate::trusted::term::{Op, Term, Terms, Value};
+use crate::trusted::term::{Op, State, Term, Terms, Value};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -9,19 +10,17 @@ use std::collections::BTreeMap;
 const MOST_STATES_COUNTED: usize = 200_000;
 
 /// The part with most states, and if it is a node or a call, its parameter with most values.
-/// Each state has `width` terms of `vectors`.
-pub fn what_grew(terms: &Terms, vectors: &[Term], width: usize) -> Option<String> {
-    let stride = (vectors.len() / width).div_ceil(MOST_STATES_COUNTED);
-    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); width];
-    for parts in vectors.chunks(width).rev().step_by(stride) {
-        seen.iter_mut().zip(parts).for_each(|(seen, &part)| _ = seen.insert(part));
+pub fn what_grew(terms: &Terms, states: &States) -> Option<String> {
+    let stride = states.len().div_ceil(MOST_STATES_COUNTED);
+    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); states.skeleton.parts()];
+    for state in (0..states.len() as State).rev().step_by(stride) {
+        seen.iter_mut().zip(states.parts(state)).for_each(|(seen, &part)| _ = seen.insert(part));
     }
     let (position, locals) = seen.iter().enumerate().rev().max_by_key(|(_, locals)| locals.len())?;
-    let at_least = if stride > 1 { "at least " } else { "" };
-    let (owner, prefix) = match terms.op(vectors[position]) {
+    let (owner, prefix) = match terms.op(states.parts(0)[position]) {
         Op::Deploy(address) => {
             let name = terms.signature.address_name(address);
-            (format!("the node at {name} has most states, {at_least}{}; ", grouped(locals.len())), format!("{name}."))
+            (format!("the node at {name} has most states, at least {}; ", grouped(locals.len())), format!("{name}."))
         }
         _ => Default::default(),
     };
@@ -42,7 +41,7 @@ pub fn what_grew(terms: &Terms, vectors: &[Term], width: usize) -> Option<String
     };
     let largest = most.iter().max_by_key(|&&value| (size(value), value))?;
     let (count, example) = (grouped(most.len()), terms.signature.brief(largest));
-    Some(format!("{owner}the parameter `{path}` has most values, {at_least}{count}, such as {example}"))
+    Some(format!("{owner}the parameter `{path}` has most values, at least {count}, such as {example}"))
 }
 
 /// The fields of a record are counted each on their own.

@@ -55,18 +55,21 @@ impl<L: Copy> Joint<L> {
         self.labels.len()
     }
 
+    #[inline]
     fn push(&mut self, label: Label, locals: &[L]) {
         self.labels.push(label);
         self.locals.extend_from_slice(locals);
     }
 
     /// Gives the index of the copy.
+    #[inline]
     fn duplicate(&mut self, index: usize) -> usize {
         self.labels.push(self.labels[index]);
         self.locals.extend_from_within(index * self.width..(index + 1) * self.width);
         self.len() - 1
     }
 
+    #[inline]
     fn swap_remove(&mut self, index: usize) {
         self.labels.swap_remove(index);
         let last = self.len() * self.width;

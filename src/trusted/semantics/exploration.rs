@@ -1,7 +1,8 @@
 //! All states that some terms reach, as a linear specification.
 
 use super::compose::AllSteps;
-use super::graph::{Graph, Reading, States};
+use super::graph::{Graph, Reading};
+use super::numbering::States;
 use super::skeleton::Skeleton;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};

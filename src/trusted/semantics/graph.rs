@@ -2,12 +2,12 @@
 
 use super::census::what_grew;
 use super::compose::{Composer, Filter, Joint, Parts};
+use super::numbering::{Numbering, States, mix};
 use super::skeleton::Skeleton;
 use super::stepper::Semantics;
 use crate::support::limits::IDS;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::term::{Label, Labels, Linear, State, Step, Term, Terms};
-use hashbrown::HashTable;
 use rustc_hash::FxHashMap;
 
 /// A step to a numbered state.
@@ -17,17 +17,8 @@ const NOT_EXPANDED: (u32, u32) = (u32::MAX, u32::MAX);
 /// A longer row is sorted to find its repeats.
 const LONGEST_ROW_SCANNED: usize = 256;
 
-/// Vectors of one skeleton, numbered from 0.
-pub struct States {
-    pub skeleton: Skeleton,
-    width: usize,
-    vectors: Vec<Term>,
-}
-
 pub struct Graph {
-    states: States,
-    /// Each state with its hash, so that growing the table does not read the vectors.
-    numbers: HashTable<(u32, State)>,
+    numbering: Numbering,
     /// By state: where in `edges` its steps start and end.
     rows: Vec<(u32, u32)>,
     edges: Vec<Edge>,
@@ -45,20 +36,6 @@ pub struct Reading {
     /// Any link may be down for a step, so a label keeps only the links that it needs up.
     pub is_lossy: bool,
     pub sorts_by_action: bool,
-}
-
-impl States {
-    pub fn len(&self) -> usize {
-        self.vectors.len() / self.width
-    }
-
-    pub fn parts(&self, state: State) -> &[Term] {
-        &self.vectors[state as usize * self.width..][..self.width]
-    }
-
-    pub fn term(&self, terms: &mut Terms, state: State) -> Term {
-        self.skeleton.build(terms, self.parts(state))
-    }
 }
 
 impl Graph {
@@ -81,8 +58,7 @@ impl Graph {
     fn starting_at((skeleton, parts): (Skeleton, Vec<Term>), reading: Reading) -> Graph {
         let mut graph = Graph {
             joint: Joint::new(&skeleton),
-            states: States { skeleton, width: parts.len(), vectors: Vec::new() },
-            numbers: HashTable::new(),
+            numbering: Numbering::new(skeleton),
             rows: Vec::new(),
             edges: Vec::new(),
             expanded: 0,
@@ -96,10 +72,8 @@ impl Graph {
 
     /// Forgets all steps, and all states but the first. What is known of the parts is kept.
     pub fn clear(&mut self) {
-        let first = self.states.parts(0).to_vec();
-        self.states.vectors.clear();
-        // A table that was large once would be slow to clear each time.
-        self.numbers = HashTable::with_capacity(self.numbers.len().min(1 << 12));
+        let first = self.numbering.states.parts(0).to_vec();
+        self.numbering.clear();
         self.rows.clear();
         self.edges.clear();
         self.expanded = 0;
@@ -107,7 +81,7 @@ impl Graph {
     }
 
     pub fn states(&self) -> &States {
-        &self.states
+        &self.numbering.states
     }
 
     /// The numbers of expanded states, and of their steps.
@@ -118,7 +92,7 @@ impl Graph {
     /// The state that the term is, if it has this graph's skeleton.
     pub fn state_of(&mut self, terms: &Terms, term: Term) -> Option<State> {
         let is_closed = terms.openness(term) == 0 && !terms.has_variable(term);
-        let parts = self.states.skeleton.parts_of(terms, term).filter(|_| is_closed);
+        let parts = self.numbering.states.skeleton.parts_of(terms, term).filter(|_| is_closed);
         parts.map(|parts| self.number(&parts))
     }
 
@@ -136,7 +110,7 @@ impl Graph {
 
     /// Gives any error that the parts of the state have.
     pub fn require_faultless(&mut self, terms: &mut Terms, state: State) -> Result<()> {
-        for &part in self.states.parts(state) {
+        for &part in self.numbering.states.parts(state) {
             self.semantics.steps(terms, part, None)?;
         }
         Ok(())
@@ -144,7 +118,7 @@ impl Graph {
 
     /// Gives the error of a branch of `sense`, if that is what a step to this state stands for.
     pub fn require_no_faulty_branch(&mut self, terms: &mut Terms, state: State) -> Result<()> {
-        self.semantics.require_no_faulty_branch(terms, self.states.parts(state))
+        self.semantics.require_no_faulty_branch(terms, self.numbering.states.parts(state))
     }
 
     /// Works out the steps that the filter admits. Until `clear`, it must be the same filter each time.
@@ -160,9 +134,7 @@ impl Graph {
     pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
         match stop {
             Stop::Limit(mut limit) => self.semantics.growth.explanation(terms).unwrap_or_else(|| {
-                limit
-                    .notes
-                    .extend(what_grew(terms, &self.states.vectors, self.states.width).filter(|_| self.expanded > 1));
+                limit.notes.extend(what_grew(terms, &self.numbering.states).filter(|_| self.expanded > 1));
                 Stop::Limit(limit)
             }),
             other => other,
@@ -171,21 +143,17 @@ impl Graph {
 
     fn add_row(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {
         let start = self.edges.len();
-        let parts = self.states.parts(state);
+        let parts = self.numbering.states.parts(state);
         if let Some(given) = &self.given {
             for (label, target) in given.get(&parts[0]).ok_or(Rejection::NotHeadNormal)?.clone() {
                 let target = self.number(&[target]);
                 self.edges.push((label, target));
             }
         } else {
-            let (skeleton, joint) = (&self.states.skeleton, &mut self.joint);
+            let (skeleton, joint) = (&self.numbering.states.skeleton, &mut self.joint);
             Composer { terms, skeleton, parts: &mut self.semantics, filter, state: parts, joint }.all_steps()?;
-            for (label, parts) in self.joint.iter() {
-                let is_loop = parts == self.states.parts(state);
-                self.edges
-                    .push((label, if is_loop { state } else { number(&mut self.states, &mut self.numbers, parts) }));
-            }
-            self.rows.resize(self.states.len(), NOT_EXPANDED);
+            self.numbering.number_targets(&self.joint, &mut self.edges);
+            self.rows.resize(self.numbering.states.len(), NOT_EXPANDED);
         }
         self.tidy_row(&mut terms.labels, start);
         self.rows[state as usize] = (start as u32, self.edges.len() as u32);
@@ -219,34 +187,15 @@ impl Graph {
     }
 
     fn number(&mut self, parts: &[Term]) -> State {
-        let state = number(&mut self.states, &mut self.numbers, parts);
-        self.rows.resize(self.states.len(), NOT_EXPANDED);
+        let state = self.numbering.number(parts);
+        self.rows.resize(self.numbering.states.len(), NOT_EXPANDED);
         state
     }
 
     /// All states have been expanded, in the order of their numbers.
     pub(super) fn into_linear(self) -> (States, Linear) {
-        (self.states, Linear::from_rows(self.rows.into_iter().map(|(_, end)| end).collect(), self.edges))
+        (self.numbering.states, Linear::from_rows(self.rows.into_iter().map(|(_, end)| end).collect(), self.edges))
     }
-}
-
-#[inline]
-fn number(states: &mut States, numbers: &mut HashTable<(u32, State)>, parts: &[Term]) -> State {
-    let hash = parts.iter().fold(0, |hash, part| mix(hash, part.index() as u64));
-    let (hash, spread) = ((hash >> 32) as u32, |hash: u32| u64::from(hash) << 32 | u64::from(hash));
-    if let Some(&(_, state)) =
-        numbers.find(spread(hash), |&(own, state)| own == hash && states.parts(state).iter().eq(parts))
-    {
-        return state;
-    }
-    let state = states.len() as State;
-    states.vectors.extend_from_slice(parts);
-    numbers.insert_unique(spread(hash), (hash, state), |&(hash, _)| spread(hash));
-    state
-}
-
-fn mix(hash: u64, word: u64) -> u64 {
-    (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 /// Never false for a row with a repeat, and seldom true for a short one without.

@@ -17,6 +17,7 @@ pub mod game;
 pub mod graph;
 mod growth;
 pub mod modal;
+mod numbering;
 pub mod skeleton;
 mod stepper;
 

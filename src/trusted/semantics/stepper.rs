@@ -48,7 +48,7 @@ struct Offers {
 impl Parts for Semantics {
     type Local = Term;
 
-    #[inline]
+    #[inline(always)]
     fn steps(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<&[Step]> {
         let (start, end) = match self.answers.get(&(term, query)) {
             Some(&known) => known,

@@ -161,10 +161,16 @@ impl Labels {
         self.label(needed, action)
     }
 
+    pub fn count(&self) -> usize {
+        self.parts.len()
+    }
+
+    #[inline]
     pub fn parts(&self, label: Label) -> (Constraint, Action) {
         self.parts[label.index()]
     }
 
+    #[inline]
     pub fn action(&self, label: Label) -> Action {
         self.parts(label).1
     }

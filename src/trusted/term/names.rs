@@ -1,9 +1,11 @@
 //! What names stand for: the script's definitions, made on demand, and generated linear specifications.
 
+use super::Label;
 use super::{FxIndexSet, Instance, Kind, Linear, Message, Name, Op, State, Term, Terms, Value};
 use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -87,11 +89,9 @@ impl Names {
 impl Terms {
     /// Gives fresh names to the states of `linear`.
     pub fn define(&mut self, linear: Rc<Linear>) -> Result<System> {
-        if !linear
-            .steps()
-            .iter()
-            .all(|&(label, target)| (target as usize) < linear.len() && self.is_network_label(label))
-        {
+        let mut is_checked = FixedBitSet::with_capacity(self.labels.count());
+        let mut is_well_formed = |label: Label| is_checked.put(label.index()) || self.is_network_label(label);
+        if !linear.steps().iter().all(|&(label, target)| (target as usize) < linear.len() && is_well_formed(label)) {
             return Err(Rejection::IllSorted.into());
         }
         let systems = &mut self.names.systems;
@@ -116,7 +116,7 @@ impl Terms {
     }
 
     /// A row of a linear specification, with `targets[s]` for each state `s`.
-    pub fn row_term(&mut self, row: &[(super::Label, State)], targets: &[Term]) -> Term {
+    pub fn row_term(&mut self, row: &[(Label, State)], targets: &[Term]) -> Term {
         self.sum_of_steps(row.iter().map(|&(label, target)| (label, targets[target as usize])))
     }
 

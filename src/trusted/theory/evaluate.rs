@@ -248,7 +248,8 @@ impl Evaluator<'_> {
             Template::Name(call) => {
                 let arguments =
                     self.machine().arguments(&program.declarations.definitions[call.family].1, &call.arguments)?;
-                let op = Op::Name(self.terms.signature.name(Instance { family: call.family, arguments }));
+                let op =
+                    Op::Name(self.terms.signature.name(Instance { family: call.family, arguments: arguments.into() }));
                 self.note_caller(op);
                 op
             }
@@ -355,7 +356,7 @@ impl Evaluator<'_> {
     fn internal(&mut self, call: &Call) -> Result<Internal> {
         let family = &self.program.declarations.actions[call.family];
         let arguments = self.machine().arguments(family, &call.arguments)?;
-        Ok(self.terms.signature.internal(Instance { family: call.family, arguments }))
+        Ok(self.terms.signature.internal(Instance { family: call.family, arguments: arguments.into() }))
     }
 
     fn selection(&mut self, items: &[Selected]) -> Result<MessageSet> {

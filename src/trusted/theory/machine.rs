@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 
+const LEVELS_PER_STACK_CHECK: u32 = 16;
 const IN_THE_CALL: &str = "in the call ";
 
 /// The state that a formula reads.
@@ -50,6 +51,8 @@ pub struct Machine<'a> {
     nodes: Option<&'a dyn Nodes>,
     /// Where the slots of the function in hand begin.
     frame: usize,
+    /// Of expressions inside one another.
+    depth: u32,
     calls: u32,
     steps: u32,
 }
@@ -60,7 +63,7 @@ type Values = SmallVec<[Value; 4]>;
 
 impl<'a> Machine<'a> {
     pub fn new(data: &'a Expressions, declarations: &'a Declarations, memory: &'a mut Memory) -> Machine<'a> {
-        Machine { data, declarations, memory, nodes: None, frame: 0, calls: 0, steps: 0 }
+        Machine { data, declarations, memory, nodes: None, frame: 0, depth: 0, calls: 0, steps: 0 }
     }
 
     /// For a formula, whose slots begin at `frame`.
@@ -73,7 +76,13 @@ impl<'a> Machine<'a> {
         match self.data.datum(code) {
             Datum::Literal(scalar) => Ok(scalar.value()),
             Datum::Slot(slot) => Ok(self.memory.slots[self.frame + slot].clone()),
-            datum => deep(|| self.compound(datum, code)),
+            datum => {
+                self.depth += 1;
+                let is_due = self.depth % LEVELS_PER_STACK_CHECK == 1;
+                let value = if is_due { deep(|| self.compound(datum, code)) } else { self.compound(datum, code) };
+                self.depth -= 1;
+                value
+            }
         }
     }
 
@@ -89,13 +98,14 @@ impl<'a> Machine<'a> {
     }
 
     /// The values of the arguments, each within the sort of its parameter.
-    pub fn arguments<C: FromIterator<Value>>(&mut self, family: &Family, arguments: &[DataCode]) -> Result<C> {
-        let argument = |(&code, sort): (&DataCode, &Sort)| {
+    pub fn arguments(&mut self, family: &Family, arguments: &[DataCode]) -> Result<Vec<Value>> {
+        let mut values = Vec::with_capacity(arguments.len());
+        for (&code, sort) in arguments.iter().zip(&family.parameters) {
             let value = self.value(code)?;
             self.require_within(sort, &value, code, || format!("this argument of `{}`", family.name))?;
-            Ok(value)
-        };
-        arguments.iter().zip(&family.parameters).map(argument).collect()
+            values.push(value);
+        }
+        Ok(values)
     }
 
     pub fn literals(&mut self, links: &[LinkCode], allows_unknown: bool) -> Result<Vec<Literal>> {
@@ -247,13 +257,13 @@ impl<'a> Machine<'a> {
             return Ok(known.clone());
         }
         let body = function.body.ok_or(Rejection::IllSorted)?;
-        let arguments: Values = self.arguments(&function.header, arguments)?;
+        let mut arguments = self.arguments(&function.header, arguments)?;
         self.spend(code)?;
         if self.calls == CALL_DEPTH {
             return Err(calls_too_deep(&function.header.name, self.data.span(code)));
         }
         let outer = std::mem::replace(&mut self.frame, self.memory.slots.len());
-        self.memory.slots.extend(arguments);
+        self.memory.slots.append(&mut arguments);
         self.calls += 1;
         let mut result = self.value(body);
         if let (Ok(value), Some(sort)) = (&result, &function.result)

@@ -18,8 +18,10 @@ type Id = u32;
 const FALSE: Id = 0;
 const TRUE: Id = 1;
 
-const FIRST_CACHE_SIZE: usize = 1 << 8;
-const LARGEST_CACHE_SIZE: usize = 1 << 22;
+const FIRST_CACHE_SIZE: usize = 1 << 10;
+const LARGEST_CACHE_SIZE: usize = 1 << 20;
+/// A larger cache costs more in misses of the processor's own than it saves.
+const NODES_PER_CACHE_ENTRY: usize = 8;
 /// A collection empties the cache, so a little garbage is left alone.
 const NODES_BETWEEN_COLLECTIONS: usize = 1 << 18;
 const LEVELS_PER_STACK_CHECK: u32 = 64;
@@ -101,6 +103,10 @@ impl Diagrams {
     pub fn variable(&self, variable: u32) -> Result<Set> {
         let id = self.0.borrow_mut().node(Decision { variable, low: FALSE, high: TRUE })?;
         Ok(self.hold(id))
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.0.borrow().nodes.len()
     }
 
     #[cfg(test)]
@@ -295,7 +301,7 @@ impl Store {
             None => self.nodes.push(node),
         }
         self.unique.insert_unique(hash, id, |&id| FxBuildHasher.hash_one(self.nodes[id as usize].decision));
-        if self.nodes.len() > self.cache.len() && self.cache.len() < LARGEST_CACHE_SIZE {
+        if self.nodes.len() > NODES_PER_CACHE_ENTRY * self.cache.len() && self.cache.len() < LARGEST_CACHE_SIZE {
             // Each entry now has one of two slots, and a copy in the other does no harm.
             self.cache.extend_from_within(..);
         }

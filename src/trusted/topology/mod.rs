@@ -163,6 +163,11 @@ impl Space {
         value
     }
 
+    /// How many decision nodes the store holds, those of dropped sets included.
+    pub fn nodes(&self) -> usize {
+        self.diagrams.nodes()
+    }
+
     pub fn is_symmetric(&self) -> bool {
         self.symmetric
     }

@@ -2,6 +2,7 @@
 
 mod axioms;
 mod equality;
+mod quotient;
 mod recursion;
 mod refinement;
 mod steps;

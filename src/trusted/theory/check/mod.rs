@@ -31,6 +31,9 @@ use scope::{Meaning, Scope, check_not_built_in, defined_twice};
 use std::rc::Rc;
 use std::sync::Arc;
 
+/// The type of a variable, and as text a sort that holds its values.
+type Typing = (Type, Arc<str>);
+
 /// What a name means between its binder and the end of the binder's scope.
 #[derive(Clone)]
 enum Local {
@@ -217,12 +220,8 @@ impl<'a> Checker<'a> {
         result
     }
 
-    /// Runs `inside` with data variables in the next slots. Each has its type, and a sort that holds its values.
-    fn binding_data<T>(
-        &mut self,
-        variables: Vec<(&Ident, Option<(Type, Arc<str>)>)>,
-        inside: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    /// Runs `inside` with data variables in the next slots.
+    fn binding_data<T>(&mut self, variables: Vec<(&Ident, Option<Typing>)>, inside: impl FnOnce(&mut Self) -> T) -> T {
         let before = (self.context.slots, self.context.innermost);
         let mut names = Vec::new();
         for (name, typed) in variables {
