@@ -1,5 +1,6 @@
 //! Running a script: lemmas to verdicts, and terms to normal forms. Nothing here touches the terminal.
 
+mod counts;
 mod empty_reasons;
 mod equation;
 mod goal;

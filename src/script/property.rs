@@ -1,6 +1,6 @@
 //! Checking `|=`.
 
-use super::verdict::{Counts, PropertyEvidence};
+use super::verdict::PropertyEvidence;
 use super::{Evidence, Prover, Verdict, idle_parts};
 use crate::search::survey::{Survey, survey};
 use crate::search::witness::{self, Witness};
@@ -19,7 +19,7 @@ impl Prover {
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
         let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
-        self.count(&mut survey, verdict)?;
+        self.count_topologies(&mut survey, verdict)?;
         if survey.limit.is_none() {
             verdict.diagnostics.extend(idle_parts::warnings(subject, &self.sources, &survey, self.settings.budget));
         }
@@ -39,35 +39,6 @@ impl Prover {
             None => None,
         };
         Ok(Evidence::Property(Box::new(PropertyEvidence { failing, coverage, witness })))
-    }
-
-    /// Puts the numbers of topologies in the verdict. A limit is an error unless a failure was found before it.
-    pub(super) fn count(&self, survey: &mut Survey, verdict: &mut Verdict) -> Result<()> {
-        let subject = survey.coverage.subject().clone();
-        let is_lower_bound = !survey.is_complete()?;
-        match survey.limit.clone().filter(|_| is_lower_bound) {
-            Some(limit) if survey.failing.is_empty() => return Err(limit),
-            Some(limit) => {
-                let Diagnostic { message, notes, help, .. } = self.diagnose(limit, subject.lemma().name_span);
-                let warning = Diagnostic::warning(format!("more topologies may fail: {message}"));
-                verdict.diagnostics.push(Diagnostic {
-                    notes,
-                    help,
-                    ..warning.at(subject.lemma().name_span, "the verdict stands")
-                });
-            }
-            None => {}
-        }
-        let names = |group: &Vec<_>| {
-            group.iter().map(|&address| self.theory.program.declarations.address_name(address).to_owned()).collect()
-        };
-        let symmetry = survey
-            .uses_symmetry
-            .then(|| (survey.classes, survey.coverage.interchangeable().iter().map(names).collect()));
-        let space = &mut survey.coverage.space;
-        let (all, failing) = (space.count(&space.assumed().clone())?, space.count(&survey.failing)?);
-        verdict.topologies = Some(Counts { all, failing, is_lower_bound, moves: subject.moves(), symmetry });
-        Ok(())
     }
 
     /// The terms of the witness are those of the new kernel.

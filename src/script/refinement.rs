@@ -80,7 +80,7 @@ impl Prover {
     ) -> Result<(Evidence, bool)> {
         self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
         let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
-        self.count(&mut survey, verdict)?;
+        self.count_topologies(&mut survey, verdict)?;
         let Some(topology) = survey.coverage.space.sparsest(&survey.failing) else {
             return Ok((Evidence::Surveyed(Box::new(survey.coverage)), !survey.owes));
         };

@@ -5,7 +5,6 @@ use super::navigation::description;
 use super::vocabulary::{Entry, ITEMS, PROOF_WORDS, WORDS};
 use crate::editor::reading::analysis::Analysis;
 use crate::editor::reading::names::{Role, Symbol};
-use crate::editor::reading::step::is_equation;
 use crate::editor::reading::tokens::{leads_into_by_list, open_brackets};
 use crate::editor::reading::unfinished::Unfinished;
 use crate::support::diagnostic::Span;
@@ -58,7 +57,7 @@ fn rules(script: &Analysis, cursor: Span) -> Vec<CompletionItem> {
     let mut offered = Vec::new();
     for item in script.inspection.items.iter().take_while(|item| Some(item.span) != own) {
         if let ItemKind::Lemma(lemma) = &item.kind
-            && is_equation(&lemma.claim)
+            && lemma.claim.is_positive_equation()
         {
             offered.push(offer(&lemma.name.text, CompletionItemKind::PROPERTY, script.text(lemma.claim.span)));
         }

@@ -39,10 +39,6 @@ pub fn cited(proof: &Proof) -> impl Iterator<Item = &Ident> {
     lists.into_iter().flatten()
 }
 
-pub fn is_equation(claim: &Claim) -> bool {
-    !claim.negated && matches!(claim.relation, Relation::Rooted | Relation::Branching)
-}
-
 impl Step {
     /// The lemma is parsed anew, so that a `by` with nothing after it can be passed over.
     pub fn at(inspection: &Inspection, cursor: Span) -> Option<Step> {
@@ -65,7 +61,7 @@ impl Step {
         let mut parser = Parser::new(|_, _, _| None);
         let items = parser.script(item.file, &text, &mut Vec::new());
         let ItemKind::Lemma(lemma) = &items.first()?.kind else { return None };
-        if !is_equation(&lemma.claim) {
+        if !lemma.claim.is_positive_equation() {
             return None;
         }
         let span = |expr: ExprId| parser.tree.span(expr);

@@ -143,6 +143,16 @@ pub struct Claim {
     pub span: Span,
 }
 
+impl Claim {
+    pub fn is_positive_equation(&self) -> bool {
+        !self.negated && matches!(self.relation, Relation::Rooted | Relation::Branching)
+    }
+
+    pub fn is_positive_refinement(&self) -> bool {
+        !self.negated && self.relation == Relation::Refines
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Proof {
     Automatic,

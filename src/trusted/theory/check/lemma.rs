@@ -51,8 +51,10 @@ impl<'a> Checker<'a> {
             });
             match variable.sort {
                 Some(sort) => data.push(Parameter { name: name.clone(), sort }),
-                None => networks
-                    .push((name, Local::Variable(self.network_variables.insert_full((*name.text).into()).0 as u32))),
+                None => {
+                    let (number, _) = self.network_variables.insert_full((*name.text).into());
+                    networks.push((name, Local::Variable(number as u32)));
+                }
             }
         }
         let (sorts, checked) = self
@@ -90,7 +92,7 @@ impl<'a> Checker<'a> {
         let hints = |checker: &mut Self, names: &[Ident]| checker.hints(names, catalogue, index);
         let method = match &lemma.proof {
             Proof::Automatic => Method::Step(None),
-            Proof::By(names) if is_refinement(claim) => {
+            Proof::By(names) if claim.is_positive_refinement() => {
                 Method::Step(Some(self.cited_refinements(names, catalogue, index)))
             }
             Proof::By(names) => Method::Step(Some(hints(self, names))),
@@ -132,17 +134,20 @@ impl<'a> Checker<'a> {
                 "`under` goes with `<=` and `|=` only",
                 "to restrict the first step of a term, write `{A -> B} |> t`",
             ))
-        } else if !is_equation(claim) && claim.variables.iter().any(|variable| variable.sort.is_none()) {
+        } else if !claim.is_positive_equation() && claim.variables.iter().any(|variable| variable.sort.is_none()) {
             self.error(error(
                 "`forall` over networks goes with `=` and `~` only",
                 "state this claim for particular terms; a variable for data has a sort: `forall l: Loc`",
             ))
-        } else if is_refinement(claim) && matches!(lemma.proof, Proof::Chain(..)) {
+        } else if claim.is_positive_refinement() && matches!(lemma.proof, Proof::Chain(..)) {
             self.error(error(
                 "`proof` goes with `=` and `~` only, as `<=` is not transitive",
                 "cite a `<=` lemma for each first step with `by`; `by Step` prints them",
             ))
-        } else if !is_equation(claim) && !is_refinement(claim) && !matches!(lemma.proof, Proof::Automatic) {
+        } else if !claim.is_positive_equation()
+            && !claim.is_positive_refinement()
+            && !matches!(lemma.proof, Proof::Automatic)
+        {
             self.error(error(
                 "a written proof goes with `=`, `~` and `<=` only",
                 "this claim is decided automatically: end it with `;`",
@@ -199,7 +204,7 @@ impl<'a> Checker<'a> {
         for name in names {
             let error = |message: String| Diagnostic::error(message).at(name.span, "cited here");
             let error = match catalogue.get(&*name.text) {
-                Some(&(earlier, _, claim)) if earlier < index && is_refinement(claim) => {
+                Some(&(earlier, _, claim)) if earlier < index && claim.is_positive_refinement() => {
                     hints.lemmas.push(earlier);
                     continue;
                 }
@@ -234,7 +239,7 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(message).at(name.span, "cited here").at(declared, "stated here")
             };
             match (catalogue.get(&*name.text), RuleSet::named(&name.text)) {
-                (Some(&(earlier, _, claim)), rules) if earlier < index && is_equation(claim) => {
+                (Some(&(earlier, _, claim)), rules) if earlier < index && claim.is_positive_equation() => {
                     hints.lemmas.push(earlier);
                     hints.rules = hints.rules.union(rules.unwrap_or_default());
                 }
@@ -262,14 +267,6 @@ impl<'a> Checker<'a> {
         }
         hints
     }
-}
-
-fn is_equation(claim: &Claim) -> bool {
-    !claim.negated && matches!(claim.relation, Relation::Rooted | Relation::Branching)
-}
-
-fn is_refinement(claim: &Claim) -> bool {
-    !claim.negated && claim.relation == Relation::Refines
 }
 
 fn not_earlier(name: &Ident, declared: Span) -> Diagnostic {
