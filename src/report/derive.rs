@@ -6,6 +6,7 @@
 use super::derivation::{Chain, Derivation, Detail, Line, Reason, Support};
 use super::shortcut::direct_proof;
 use super::tidy::{joined, tidied, without_detours};
+use super::unused::without_unused;
 use crate::search::rewrite::{Directed, Permitted};
 use crate::support::progress::Quiet;
 use crate::support::stack::deep;
@@ -342,32 +343,4 @@ fn without_prefix(terms: &Terms, chain: Chain) -> Chain {
     let lines = joined(chain.lines, |first, _| behind_tau(terms, first.term).is_none());
     let lines = lines.into_iter().map(|line| Line { term: bare(line.term), ..line }).collect();
     Chain { start: bare(chain.start), lines, rooted: false }
-}
-
-/// Drops the supports that only a detour used, and numbers the rest.
-fn without_unused(mut derivation: Derivation) -> Derivation {
-    fn reasons(support: &mut Support) -> Vec<&mut Reason> {
-        match support {
-            Support::Fact(chain) => chain.lines.iter_mut().map(|line| &mut line.reason).collect(),
-            Support::Rsp { reason, .. } => vec![reason],
-            Support::Clusters(_) => Vec::new(),
-        }
-    }
-    let mut is_used = vec![false; derivation.supports.len()];
-    for line in &derivation.chain.lines {
-        line.reason.supports.iter().for_each(|&index| is_used[index] = true);
-    }
-    for (index, support) in derivation.supports.iter_mut().enumerate().rev() {
-        if is_used[index] {
-            reasons(support).iter().flat_map(|reason| reason.supports.iter()).for_each(|&other| is_used[other] = true);
-        }
-    }
-    let kept: Vec<usize> = (0..is_used.len()).filter(|&index| is_used[index]).collect();
-    let mut marks = is_used.into_iter();
-    derivation.supports.retain(|_| marks.next() == Some(true));
-    let in_chain = derivation.chain.lines.iter_mut().map(|line| &mut line.reason);
-    for reason in derivation.supports.iter_mut().flat_map(reasons).chain(in_chain) {
-        reason.supports = reason.supports.iter().map(|&old| kept.partition_point(|&other| other < old)).collect();
-    }
-    derivation
 }

@@ -34,6 +34,7 @@ pub mod text;
 mod tidy;
 pub mod topologies;
 pub mod trace;
+mod unused;
 
 pub use page::Page;
 
