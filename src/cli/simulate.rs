@@ -71,8 +71,11 @@ pub fn simulate(options: &Simulate, writes_file: bool, terminal: &Terminal, outp
 /// Checks the lemma, after those that it cites.
 fn check(prover: &mut Prover, name: String, terminal: &Terminal) -> Result<(usize, Verdict), Diagnostic> {
     let plan = prover.plan(std::slice::from_ref(&name));
-    let checked = plan.into_iter().map(|(index, _)| (index, prover.check(index, terminal))).reduce(|_, later| later);
-    checked.ok_or_else(|| {
+    let mut last_checked = None;
+    for (index, _) in plan {
+        last_checked = Some((index, prover.check(index, terminal)));
+    }
+    last_checked.ok_or_else(|| {
         let known: Vec<Arc<str>> = prover.theory.lemmas.iter().map(|lemma| Arc::clone(&lemma.name)).collect();
         unknown_lemma(&name, &known)
     })

@@ -194,12 +194,15 @@ impl Teller<'_> {
             clauses.push("no node receives it".to_owned());
         }
         let is_in_range = self.in_range(story.receivers);
-        let out_of_range = self.among(story.receivers).into_iter().filter(|address| !is_in_range.contains(address));
-        let (hidden, lost): (Vec<Address>, Vec<Address>) =
+        let (mut hidden, lost): (Vec<Address>, Vec<Address>) =
             self.in_range(story.missed).into_iter().partition(|&to| self.is_hidden(to));
+        for receiver in self.among(story.receivers) {
+            if !is_in_range.contains(&receiver) && self.is_hidden(receiver) {
+                hidden.push(receiver);
+            }
+        }
         let link = |to: &Address| format!("{} -> {}", self.sender().iter().map(name).collect::<String>(), name(to));
-        let removed: Vec<String> =
-            hidden.into_iter().chain(out_of_range.filter(|&to| self.is_hidden(to))).map(|to| link(&to)).collect();
+        let removed: Vec<String> = hidden.iter().map(link).collect();
         if !removed.is_empty() {
             let (links, them) = if removed.len() == 1 { ("link", "it") } else { ("links", "them") };
             clauses.push(format!(
@@ -228,10 +231,12 @@ impl Teller<'_> {
 
     /// The node's address, and what it runs if that is short.
     fn with_state(&self, address: Address) -> String {
-        let process = nodes(self.printer.terms(), self.source).into_iter().flatten().find(|node| node.0 == address);
-        let process =
-            process.map(|(_, process)| self.printer.term(process)).filter(|text| text.len() <= LONGEST_STATE_IN_PROSE);
-        format!("{}{}", self.printer.address(address), process.map_or(String::new(), |text| format!(" (in {text})")))
+        let name = self.printer.address(address);
+        let node = nodes(self.printer.terms(), self.source).into_iter().flatten().find(|node| node.0 == address);
+        match node.map(|(_, process)| self.printer.term(process)) {
+            Some(process) if process.len() <= LONGEST_STATE_IN_PROSE => format!("{name} (in {process})"),
+            _ => name,
+        }
     }
 }
 

@@ -235,10 +235,12 @@ impl Presenter<'_> {
             return states.iter().map(|&state| printer.term(state)).collect();
         };
         let fresh = |wish: String| printer.identifier(&unused(wish, |name| terms.signature.taken.contains(name)));
-        let (name, mut with_holes) = (fresh("F".to_owned()), printer.clone().without_abbreviations());
+        let name = fresh("F".to_owned());
+        let mut with_holes = printer.clone().without_abbreviations();
         let mut holes = Vec::new();
         for (&node, &address) in &network.nodes {
-            let (hole, address) = (fresh(format!("p{}", holes.len() + 1)), printer.address(address));
+            let hole = fresh(format!("p{}", holes.len() + 1));
+            let address = printer.address(address);
             let (script, latex) = (format!("[[{hole}]]@{address}"), format!("[\\![{hole}]\\!]_{{{address}}}"));
             with_holes.abbreviate(node, printer.pick(&script, &latex).to_owned());
             holes.push(hole);
@@ -261,10 +263,14 @@ impl Presenter<'_> {
     fn proof(&self, name: String, chain: &Chain) -> Proof {
         let start = self.printer.term(chain.start);
         // Two terms that differ only by unfolding a definition may be printed alike.
-        let (mut steps, mut unshown): (Vec<Step>, Option<Reason>) = (Vec::new(), None);
+        let mut unshown: Option<Reason> = None;
+        let mut steps: Vec<Step> = Vec::new();
         for line in &chain.lines {
             let term = self.printer.term(line.term);
-            let reason = unshown.take().map_or_else(|| line.reason.clone(), |earlier| earlier.and(&line.reason));
+            let reason = match unshown.take() {
+                Some(earlier) => earlier.and(&line.reason),
+                None => line.reason.clone(),
+            };
             if term == *steps.last().map_or(&start, |step| &step.term) {
                 unshown = Some(reason).filter(|reason| !reason.is_free());
             } else {

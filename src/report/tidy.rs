@@ -74,8 +74,19 @@ fn width(terms: &Terms, mut term: Term) -> usize {
     terms.children(term).len()
 }
 
+// The kinds of work in a line, as bits.
 const CHOICE: u32 = 1;
-const SILENT: u32 = 2;
+const SILENT: u32 = 1 << 1;
+const UNFOLDING: u32 = 1 << 2;
+const DEPLOYMENT: u32 = 1 << 3;
+const RESTRICTION: u32 = 1 << 4;
+const MERGE: u32 = 1 << 5;
+const ENCAPSULATION: u32 = 1 << 6;
+const ABSTRACTION: u32 = 1 << 7;
+const HIDING: u32 = 1 << 8;
+const FOLDING: u32 = 1 << 9;
+const OTHER: u32 = 1 << 10;
+const CITATION: u32 = 1 << 11;
 
 /// How a sum is cut up on the way through an operator is of no interest, even in a short chain.
 fn are_one_distribution(first: &Reason, second: &Reason) -> bool {
@@ -98,16 +109,20 @@ fn kinds(reason: &Reason) -> u32 {
     let kind = |rule: Rule| match rule.family() {
         "Ch" => CHOICE,
         "T" => SILENT,
-        _ if matches!(rule, Rule::Dep0 | Rule::Unfold | Rule::Ung) => 4,
-        "Dep" => 8,
-        "TRes" => 16,
-        "Br" | "LM" | "S" | "Sync" => 32,
-        "Ecp" => 64,
-        "Abs" => 128,
-        "Res" => 256,
-        "Fold" => 512,
-        _ => 1024,
+        _ if matches!(rule, Rule::Dep0 | Rule::Unfold | Rule::Ung) => UNFOLDING,
+        "Dep" => DEPLOYMENT,
+        "TRes" => RESTRICTION,
+        "Br" | "LM" | "S" | "Sync" => MERGE,
+        "Ecp" => ENCAPSULATION,
+        "Abs" => ABSTRACTION,
+        "Res" => HIDING,
+        "Fold" => FOLDING,
+        _ => OTHER,
     };
     let cites = !reason.lemmas.is_empty() || !reason.supports.is_empty();
-    reason.rules.iter().map(kind).fold(if cites { 2048 } else { 0 }, |kinds, kind| kinds | kind)
+    let mut kinds = if cites { CITATION } else { 0 };
+    for rule in reason.rules.iter() {
+        kinds |= kind(rule);
+    }
+    kinds
 }

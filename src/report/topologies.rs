@@ -72,9 +72,15 @@ pub fn links(printer: &Printer<'_>, topology: &Topology) -> Vec<(String, String)
 pub fn link_names(links: &[(String, String)]) -> (Vec<String>, bool) {
     let reverse = |(from, to): &(String, String)| links.iter().position(|other| (&other.0, &other.1) == (to, from));
     let is_symmetric = links.iter().all(|link| reverse(link).is_some());
-    let shown = links.iter().enumerate().filter(|&(index, link)| !is_symmetric || reverse(link) >= Some(index));
     let arrow = if is_symmetric { "-" } else { "->" };
-    (shown.map(|(_, (from, to))| format!("{from} {arrow} {to}")).collect(), is_symmetric)
+    let mut names = Vec::new();
+    for (index, link @ (from, to)) in links.iter().enumerate() {
+        let is_repeated = is_symmetric && reverse(link) < Some(index);
+        if !is_repeated {
+            names.push(format!("{from} {arrow} {to}"));
+        }
+    }
+    (names, is_symmetric)
 }
 
 pub fn links_up(links: &[(String, String)]) -> String {

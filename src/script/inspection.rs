@@ -37,8 +37,9 @@ impl Inspection {
         diagnostics.dedup();
         diagnostics.truncate(MOST_ERRORS);
         // After an error, a variable may only seem to be unused.
-        let is_faulty = |item: &Item| diagnostics.iter().filter_map(Diagnostic::span).any(|at| item.span.holds(at));
-        let faulty: Vec<Span> = items.iter().filter(|item| is_faulty(item)).map(|item| item.span).collect();
+        let error_places: Vec<Span> = diagnostics.iter().filter_map(Diagnostic::span).collect();
+        let mut faulty: Vec<Span> = items.iter().map(|item| item.span).collect();
+        faulty.retain(|item| error_places.iter().any(|&at| item.holds(at)));
         let is_reliable = |warning: &Diagnostic| {
             is_complete && !warning.span().is_some_and(|at| faulty.iter().any(|item| item.holds(at)))
         };

@@ -199,10 +199,12 @@ impl Simulator {
             page.prose(0, "", "Messages from outside are too many to list. `receive MESSAGE` lets one in.");
         }
         let printer = self.printer();
-        if let Some(change) =
-            self.history.guide_move().map(|own| view_of(&printer, own)).filter(|view| view.links.is_some())
-        {
-            page.prose(0, "Next in the lemma's run: ", &format!("{}.", change.text));
+        if let Some(next) = self.history.guide_move() {
+            let view = view_of(&printer, next);
+            let changes_links = view.links.is_some();
+            if changes_links {
+                page.prose(0, "Next in the lemma's run: ", &format!("{}.", view.text));
+            }
         }
         Ok(())
     }

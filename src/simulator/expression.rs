@@ -39,7 +39,10 @@ impl Simulator {
     pub(super) fn evaluate(&mut self, text: &str) -> std::result::Result<Value, Refusal> {
         let extras = Extras { expression: Some(text), constants: &self.constants, ..Extras::default() };
         let opened = Prover::open(as_first_read(&self.prover.sources), extras, Settings::default());
-        let sources = opened.as_ref().map_or_else(|unloadable| &unloadable.sources, |prover| &prover.sources);
+        let sources = match &opened {
+            Ok(prover) => &prover.sources,
+            Err(unloadable) => &unloadable.sources,
+        };
         let own = &self.prover.sources;
         // A symbolic link may have come to name another file.
         let is_same = |file: u32| sources.files().nth(file as usize).is_some_and(|new| new.text == own.file(file).text);

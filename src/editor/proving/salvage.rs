@@ -25,8 +25,7 @@ pub fn salvage(snapshot: &Snapshot, job: &Job) -> Option<(Files, Prover)> {
     let mut faulty: Vec<Span> = snapshot.items.iter().filter(|item| item.is_broken).map(|item| item.span).collect();
     for _ in 0..MOST_ROUNDS {
         for item in faulty {
-            let first = tokens(&files.text(item.file)[item.range()]).into_iter().next();
-            if first.is_some_and(|(_, first, _)| spelling(&first).is_some_and(|word| NEEDED_BY_ALL.contains(&word))) {
+            if is_needed_by_all(&files.text(item.file)[item.range()]) {
                 return None;
             }
             files = files.replaced(item, &" ".repeat(item.range().len()));
@@ -42,4 +41,9 @@ pub fn salvage(snapshot: &Snapshot, job: &Job) -> Option<(Files, Prover)> {
         }
     }
     None
+}
+
+fn is_needed_by_all(item: &str) -> bool {
+    let Some((_, first, _)) = tokens(item).into_iter().next() else { return false };
+    spelling(&first).is_some_and(|word| NEEDED_BY_ALL.contains(&word))
 }

@@ -233,7 +233,11 @@ impl<'a> Resolver<'a> {
 
     fn parts(&mut self, expr: ExprId) {
         let (inspection, tree) = (self.inspection, &self.inspection.tree);
-        let children = |this: &mut Self| tree.expr(expr).children().into_iter().for_each(|child| this.expr(child));
+        let children = |this: &mut Self| {
+            for child in tree.expr(expr).children() {
+                this.expr(child);
+            }
+        };
         match tree.expr(expr) {
             Expr::Call(name, arguments) => {
                 self.name(name, arguments.is_empty());

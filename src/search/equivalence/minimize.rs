@@ -109,8 +109,15 @@ impl LabelMerger {
                 merged.push((labels.label(links, action), target));
                 continue;
             }
-            let part = |posed: bool| group.iter().filter(|entry| entry.1 == posed).map(|entry| entry.2).collect();
-            for links in self.merge(labels, part(false), part(true))? {
+            let (mut own, mut posed) = (Vec::new(), Vec::new());
+            for &(_, is_posed, links) in group {
+                if is_posed {
+                    posed.push(links);
+                } else {
+                    own.push(links);
+                }
+            }
+            for links in self.merge(labels, own, posed)? {
                 merged.push((labels.label(links, action), target));
             }
         }
