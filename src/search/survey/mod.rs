@@ -16,7 +16,7 @@ use listing::{Listing, Mask};
 use rustc_hash::FxHashSet;
 
 /// A claim with at most this many states is decided at once, with no plan.
-pub const FEW_STATES: usize = 5000;
+pub const FEW_STATES: usize = 2000;
 /// Up to this many topologies, symmetry is used even if they are taken at once.
 const FEW_TOPOLOGIES: usize = 4096;
 /// Up to this many, they are taken one by one if a single one is large, or if together they reach a limit.

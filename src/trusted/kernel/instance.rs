@@ -46,8 +46,10 @@ pub fn evaluate(terms: &mut Terms, pattern: &Pattern, arguments: &[Argument]) ->
         Pattern::Variable(index) => Outcome::Value(arguments[*index]),
         Pattern::Exactly(argument) => Outcome::Value(*argument),
         Pattern::Node(op, parts) => {
-            let children: SmallVec<[Term; 4]> =
-                parts.iter().map(|part| term(terms, part, arguments)).collect::<Result<_>>()?;
+            let mut children: SmallVec<[Term; 4]> = SmallVec::new();
+            for part in parts {
+                children.push(term(terms, part, arguments)?);
+            }
             Outcome::Value(terms.make(*op, &children).into())
         }
         Pattern::SumOver(messages, body) => {
@@ -64,8 +66,10 @@ pub fn evaluate(terms: &mut Terms, pattern: &Pattern, arguments: &[Argument]) ->
             evaluate(terms, &parts[if holds { 1 } else { 2 }], arguments)?
         }
         Pattern::Call(function, parts) => {
-            let inputs: SmallVec<[Outcome; 3]> =
-                parts.iter().map(|part| evaluate(terms, part, arguments)).collect::<Result<_>>()?;
+            let mut inputs: SmallVec<[Outcome; 3]> = SmallVec::new();
+            for part in parts {
+                inputs.push(evaluate(terms, part, arguments)?);
+            }
             apply(terms, *function, &inputs)?
         }
     })
