@@ -60,6 +60,11 @@ impl Budget {
         self.scaled(TRANSITIONS_PER_STATE)
     }
 
+    /// Each of these is evaluated from the script, and so costs far more than a transition that joins some of them.
+    pub fn steps_of_parts(self) -> usize {
+        self.transitions() / 2
+    }
+
     pub fn decision_nodes(self) -> usize {
         self.scaled(DECISION_NODES_PER_STATE)
     }

@@ -119,8 +119,8 @@ impl Semantics {
         }
         steps.sort_unstable();
         steps.dedup();
-        if self.steps.len() + steps.len() > terms.budget.transitions() {
-            return Err(Stop::over_budget("transitions", terms.budget.transitions()));
+        if self.steps.len() + steps.len() > terms.budget.steps_of_parts() {
+            return Err(Stop::over_budget("steps of single nodes and names", terms.budget.steps_of_parts()));
         }
         let range = (self.steps.len() as u32, (self.steps.len() + steps.len()) as u32);
         self.steps.extend(steps);
