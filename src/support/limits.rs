@@ -19,6 +19,8 @@ pub const CALL_DEPTH: u32 = 10_000;
 pub const EVALUATION_STEPS: u32 = 50_000_000;
 /// Summands that the nested `sum`s of one term may stand for.
 pub const SUM_INSTANCES: u128 = 1_000_000;
+/// Items of a list, in a sort whose values are all tried.
+pub const LISTED_ITEMS: usize = 1_000;
 pub const DEFAULT_STATES: usize = 2_000_000;
 pub const TRANSITIONS_PER_STATE: usize = 32;
 pub const DECISION_NODES_PER_STATE: usize = 16;

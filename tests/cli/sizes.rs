@@ -114,3 +114,50 @@ fn a_million_topologies_are_counted_alike_by_a_spec_and_a_formula() {
         assert_eq!((&lemma["failing_topologies"], &lemma["topologies"]), (&"224694".into(), &"1048576".into()));
     }
 }
+
+#[test]
+fn long_lists_over_one_value_are_not_listed() {
+    let sorts = "sort U = {u}; sort L = list(U, 900000); sort R = {r(L)};";
+    for (status, items) in [
+        (3, "lemma l: sum x: L . ({}, a).0 = ({}, a).0;"),
+        (3, "lemma l: par x: R . 0 = 0;"),
+        (3, "messages q(L); lemma l: [[0]]@A |= can(Any);"),
+        (3, "lemma l: encap(Msg, [[snd(m).0]]@A || [[sum x: L, y: Msg . if(x == [], rcv(y).0)]]@B) |= can(m);"),
+        (2, "lemma l: 0 |= forall x: R . x == x;"),
+        (2, "lemma l: forall x: L . 0 |= x == x;"),
+    ] {
+        check(&format!("{sorts} {items}"), &[]).expect(status, "lists of up to 900,000 items, and the limit is 1,000");
+    }
+    let unlisted = "messages q(L); proc Sink = sum x: L . rcv(q(x)).if(size(x) == 2, a.0);
+        lemma l: encap(Msg, [[snd(q([u, u])).0]]@A || [[Sink]]@B) |= possibly(can(a)) under {A -> B};
+        lemma longest: 0 |= size({size(x) for x: list(U, 1000)}) == 1001;";
+    check(&format!("{sorts} {unlisted}"), &[]).expect(0, "2 proved");
+}
+
+#[test]
+fn a_wide_sort_beside_an_empty_one_is_not_listed() {
+    for sort in ["map(0..4000000000, Loc)", "{u, c(0..4000000000, Msg)}"] {
+        let script = format!("sort S = {sort}; lemma l: 0 |= size({{x for x: S}}) == 1;");
+        piped(&["check", "-"], script).expect(0, "1 proved");
+    }
+}
+
+#[test]
+fn each_instance_of_a_claim_gets_its_own_values() {
+    // The judge compares the values that are found by their index with those that are listed.
+    let sorts = "sort E = {e, f}; sort S = {none, one(Msg), two(Loc, Bool)};";
+    for (variables, count) in [
+        ("x: set(0..11)", "4,096"),
+        ("x: S, y: -1..0", "24"),
+        ("x: list(S, 2)", "157"),
+        ("x: map(E, S)", "169"),
+        ("x: set(Msg), y: E", "64"),
+    ] {
+        check(&format!("{sorts} lemma l: forall {variables} . 0 |= x == x;"), &[])
+            .expect(0, &format!("for {count} values"));
+        let distinct = if variables.contains("y:") { "{x: y}" } else { "x" };
+        let total = count.replace(',', "");
+        check(&format!("{sorts} lemma l: 0 |= size({{{distinct} for {variables}}}) == {total};"), &[])
+            .expect(0, "1 proved");
+    }
+}

@@ -140,7 +140,7 @@ pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Rc<[T]> {
 }
 
 /// The empty one comes first.
-pub fn subsets(members: Vec<Value>) -> Vec<Rc<[Value]>> {
+fn subsets(members: Vec<Value>) -> Vec<Rc<[Value]>> {
     let choices = members.into_iter().map(|member| vec![None, Some(member)]);
     tuples(choices).into_iter().map(|picks| sorted(picks.into_iter().flatten())).collect()
 }

@@ -1,7 +1,7 @@
 //! What a script declares. It never changes after loading, and all stores of the script share it.
 
 use super::Address;
-use super::data::{Value, subsets, tuples};
+use super::data::{Value, sorted, tuples};
 use super::sort::{Family, Shape, Sort};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -34,6 +34,7 @@ impl Declarations {
     }
 
     /// The declared addresses, then `?`.
+    #[cfg(test)]
     pub fn all_addresses(&self) -> Vec<Address> {
         [self.known_addresses(), vec![Address::UNKNOWN]].concat()
     }
@@ -58,36 +59,86 @@ impl Declarations {
         numbers.into_iter().flatten().map(Value::Int).chain(addresses).chain(others)
     }
 
+    /// The choice of values with this index among all `tuples`, without making the others.
+    pub fn choice<'a>(&self, sorts: impl DoubleEndedIterator<Item = &'a Sort>, index: usize) -> Vec<Value> {
+        self.nth_tuple(sorts, index as u128, false)
+    }
+
     /// Every value that the constructor makes.
     pub fn built_by(&self, constructor: u32, with_unknown: bool) -> Vec<Value> {
-        let with_unknown = with_unknown || (constructor as usize) < self.message_names;
+        let (count, with_unknown) = self.count_built_by(constructor, with_unknown);
+        if count == 0 {
+            // Beside a field without values, the others may be of any size.
+            return Vec::new();
+        }
         let fields = &self.constructors[constructor as usize].parameters;
         let choices = tuples(fields.iter().map(|field| self.list(field, with_unknown)));
         choices.into_iter().map(|fields| Value::built(constructor, fields)).collect()
     }
 
+    /// How many values it makes, and whether `?` is an address in them.
+    fn count_built_by(&self, constructor: u32, with_unknown: bool) -> (u128, bool) {
+        let with_unknown = with_unknown || (constructor as usize) < self.message_names;
+        (self.constructors[constructor as usize].size().count(with_unknown), with_unknown)
+    }
+
     fn list(&self, sort: &Sort, with_unknown: bool) -> Vec<Value> {
         match &*sort.shape {
-            Shape::Bool => vec![Value::Bool(false), Value::Bool(true)],
-            Shape::Loc if with_unknown => self.all_addresses().into_iter().map(Value::Address).collect(),
-            Shape::Loc => self.known_addresses().into_iter().map(Value::Address).collect(),
-            Shape::Range(low, high) => (*low..=*high).map(Value::Int).collect(),
             Shape::Constructors(own) => own.clone().flat_map(|own| self.built_by(own, with_unknown)).collect(),
-            Shape::List(item, most) => {
-                let items = if *most == 0 { Vec::new() } else { self.list(item, with_unknown) };
-                let lengths = 0..=if items.is_empty() { 0 } else { *most };
-                let lists = lengths.flat_map(|length| tuples(std::iter::repeat_n(items.clone(), length)));
-                lists.map(|items| Value::List(items.into())).collect()
-            }
-            Shape::Set(member) => subsets(self.list(member, with_unknown)).into_iter().map(Value::Set).collect(),
-            Shape::Map(from, to) => {
-                let choices = self.list(from, with_unknown).into_iter().map(|key| {
-                    let entries = self.list(to, with_unknown).into_iter().map(|value| Some((key.clone(), value)));
-                    std::iter::once(None).chain(entries).collect()
-                });
-                tuples(choices).into_iter().map(|picks| Value::map(picks.into_iter().flatten())).collect()
-            }
+            _ => (0..sort.size.count(with_unknown)).map(|index| self.nth(sort, index, with_unknown)).collect(),
         }
+    }
+
+    /// The index is below the size. Its digits choose the parts of the value, the lowest digit the last part.
+    fn nth(&self, sort: &Sort, mut index: u128, with_unknown: bool) -> Value {
+        let count = |sort: &Sort| sort.size.count(with_unknown);
+        match &*sort.shape {
+            Shape::Bool => Value::Bool(index == 1),
+            Shape::Loc if index == self.addresses.len() as u128 => Value::Address(Address::UNKNOWN),
+            Shape::Loc => Value::Address(Address(index as u8)),
+            Shape::Range(low, _) => Value::Int(low.wrapping_add(index as i64)),
+            Shape::Constructors(own) if sort.depth == 0 => Value::Constant(own.start + index as u32),
+            Shape::Constructors(own) => {
+                let mut constructor = own.start;
+                while let Some(later) = index.checked_sub(self.count_built_by(constructor, with_unknown).0) {
+                    (constructor, index) = (constructor + 1, later);
+                }
+                let fields = self.constructors[constructor as usize].parameters.iter();
+                let with_unknown = self.count_built_by(constructor, with_unknown).1;
+                Value::built(constructor, self.nth_tuple(fields, index, with_unknown))
+            }
+            Shape::List(item, _) => {
+                let (mut length, mut lists) = (0, 1);
+                while index >= lists {
+                    (length, index, lists) = (length + 1, index - lists, lists * count(item));
+                }
+                Value::List(self.nth_tuple(std::iter::repeat_n(item, length), index, with_unknown).into())
+            }
+            Shape::Set(member) => {
+                let members = places(index, 2, count(member)).map(|(place, _)| self.nth(member, place, with_unknown));
+                Value::Set(sorted(members))
+            }
+            Shape::Map(from, to) => Value::map(
+                places(index, count(to).saturating_add(1), count(from))
+                    .map(|(place, digit)| (self.nth(from, place, with_unknown), self.nth(to, digit - 1, with_unknown))),
+            ),
+        }
+    }
+
+    fn nth_tuple<'a>(
+        &self,
+        sorts: impl DoubleEndedIterator<Item = &'a Sort>,
+        mut index: u128,
+        with_unknown: bool,
+    ) -> Vec<Value> {
+        let mut values = Vec::new();
+        for sort in sorts.rev() {
+            let count = sort.size.count(with_unknown);
+            values.push(self.nth(sort, index % count, with_unknown));
+            index /= count;
+        }
+        values.reverse();
+        values
     }
 
     /// Whether `values(sort)` holds `value`.
@@ -130,4 +181,10 @@ impl Declarations {
         let fields = self.constructors[constructor as usize].parameters.iter();
         Some(Value::built(constructor, fields.map(|field| self.first(field, with_unknown)).collect::<Option<_>>()?))
     }
+}
+
+/// The digits that are not 0, each after its place from the left, of a number that is written with `width` digits.
+fn places(number: u128, base: u128, width: u128) -> impl Iterator<Item = (u128, u128)> {
+    let rests = std::iter::successors(Some(number), move |rest| Some(rest / base)).take_while(|&rest| rest > 0);
+    (0..width).rev().zip(rests.map(move |rest| rest % base)).filter(|&(_, digit)| digit > 0)
 }

@@ -26,7 +26,7 @@ pub use linear::{Linear, State};
 pub use names::{Closure, Definitions, Origins, Query, Spelling, System};
 pub use selection::Selection;
 pub use signature::{Instance, Internal, Message, MessageSet, Name, Signature};
-pub use sort::{Family, Shape, Sort};
+pub use sort::{Family, Shape, Sort, require_short_lists};
 pub use spelling::{Alphabet, Plain};
 
 use crate::support::limits::{Budget, FEW_VALUES};

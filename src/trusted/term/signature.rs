@@ -3,6 +3,7 @@
 use super::data::Value;
 use super::declarations::{Declarations, Kind};
 use super::selection::Selection;
+use super::sort::require_short_lists;
 use super::{Address, FxIndexSet};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{FEW_VALUES, MESSAGES};
@@ -169,6 +170,7 @@ impl Signature {
                 "close the network with `encap(Msg, ...)`, so that a node is asked only about the messages that are sent",
             ));
         }
+        require_short_lists(selection.families.iter().flat_map(|&family| &self.constructors[family].parameters))?;
         let mut messages: Vec<Message> = selection.members.iter().map(|&(_, message)| message).collect();
         for &family in &selection.families {
             messages.extend(self.list_family(family).iter());

@@ -1,6 +1,9 @@
 //! Finite sorts.
 
 use super::data::Value;
+use crate::support::limits::LISTED_ITEMS;
+use crate::support::stop::{Result, Stop};
+use crate::support::wording::grouped;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -26,6 +29,8 @@ pub struct Sort {
     pub size: Size,
     /// How many sorts lie around its innermost part.
     pub depth: usize,
+    /// The highest bound of a list in it.
+    pub longest_list: usize,
 }
 
 /// A number of values, or `u128::MAX` if there are more.
@@ -59,6 +64,10 @@ impl Size {
         Size { listed: count, with_unknown: count }
     }
 
+    pub fn count(self, with_unknown: bool) -> u128 {
+        if with_unknown { self.with_unknown } else { self.listed }
+    }
+
     fn with(self, other: Size, combine: impl Fn(u128, u128) -> u128) -> Size {
         Size {
             listed: combine(self.listed, other.listed),
@@ -79,7 +88,7 @@ impl Family {
 
 impl Sort {
     fn new(name: &str, shape: Shape, size: Size, depth: usize) -> Sort {
-        Sort { name: name.into(), shape: Arc::new(shape), size, depth }
+        Sort { name: name.into(), shape: Arc::new(shape), size, depth, longest_list: 0 }
     }
 
     pub fn bool() -> Sort {
@@ -98,7 +107,9 @@ impl Sort {
     pub fn constructors(name: &str, first: u32, families: &[Family]) -> Sort {
         let size = families.iter().fold(Size::of(0), |size, family| size.with(family.size(), u128::saturating_add));
         let depth = families.iter().flat_map(|family| &family.parameters).map(|field| field.depth + 1).max();
-        Sort::new(name, Shape::Constructors(first..first + families.len() as u32), size, depth.unwrap_or(0))
+        let longest_list = longest_list(families.iter().flat_map(|family| &family.parameters));
+        let shape = Shape::Constructors(first..first + families.len() as u32);
+        Sort { longest_list, ..Sort::new(name, shape, size, depth.unwrap_or(0)) }
     }
 
     pub fn messages(families: &[Family]) -> Sort {
@@ -112,18 +123,27 @@ impl Sort {
             _ => (0..=most.min(128)).map(|length| power(items, length)).fold(0, u128::saturating_add),
         };
         let (size, depth) = (item.size.with(Size::of(most as u128), lists), item.depth + 1);
-        Sort::new(&format!("list({}, {most})", item.name), Shape::List(item, most), size, depth)
+        Sort {
+            longest_list: most.max(item.longest_list),
+            ..Sort::new(&format!("list({}, {most})", item.name), Shape::List(item, most), size, depth)
+        }
     }
 
     pub fn set(member: Sort) -> Sort {
         let (size, depth) = (Size::of(2).with(member.size, power), member.depth + 1);
-        Sort::new(&format!("set({})", member.name), Shape::Set(member), size, depth)
+        Sort {
+            longest_list: member.longest_list,
+            ..Sort::new(&format!("set({})", member.name), Shape::Set(member), size, depth)
+        }
     }
 
     pub fn map(key: Sort, value: Sort) -> Sort {
         let size = value.size.with(key.size, |values, keys| power(values.saturating_add(1), keys));
         let depth = key.depth.max(value.depth) + 1;
-        Sort::new(&format!("map({}, {})", key.name, value.name), Shape::Map(key, value), size, depth)
+        Sort {
+            longest_list: longest_list([&key, &value]),
+            ..Sort::new(&format!("map({}, {})", key.name, value.name), Shape::Map(key, value), size, depth)
+        }
     }
 
     pub fn contains(&self, value: &Value) -> bool {
@@ -161,6 +181,22 @@ impl Sort {
         };
         if self.name.contains(['(', '.']) { definition } else { format!("{} = {definition}", self.name) }
     }
+}
+
+fn longest_list<'a>(sorts: impl IntoIterator<Item = &'a Sort>) -> usize {
+    sorts.into_iter().map(|sort| sort.longest_list).max().unwrap_or(0)
+}
+
+/// Lists over a sort with one value are few, so a limit on the number of values does not bound their length.
+pub fn require_short_lists<'a>(sorts: impl IntoIterator<Item = &'a Sort>) -> Result<()> {
+    let longest = longest_list(sorts);
+    if longest <= LISTED_ITEMS {
+        return Ok(());
+    }
+    Err(Stop::limit(
+        format!("this would try lists of up to {} items, and the limit is {}", grouped(longest), grouped(LISTED_ITEMS)),
+        "lower the bound of the list; if only its length matters, use a range",
+    ))
 }
 
 fn power(base: u128, exponent: u128) -> u128 {

@@ -153,15 +153,8 @@ impl Theory {
     }
 
     /// The choice with this index.
-    pub fn instance(&self, lemma: &Lemma, mut index: usize) -> Vec<Value> {
-        let mut values = Vec::new();
-        for (_, sort) in lemma.parameters.iter().rev() {
-            let size = (sort.size.listed as usize).max(1);
-            values.extend(self.program.declarations.each_value(sort).nth(index % size));
-            index /= size;
-        }
-        values.reverse();
-        values
+    pub fn instance(&self, lemma: &Lemma, index: usize) -> Vec<Value> {
+        self.program.declarations.choice(lemma.parameters.iter().map(|(_, sort)| sort), index)
     }
 
     /// Whether `values` is one of those, and `terms` a store of this script.

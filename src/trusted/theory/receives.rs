@@ -12,7 +12,7 @@ use crate::support::stack::deep;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::{grouped, size_text};
 use crate::trusted::term::data::tuples;
-use crate::trusted::term::{Declarations, Op, Sort, Value};
+use crate::trusted::term::{Declarations, Op, Sort, Value, require_short_lists};
 use std::sync::Arc;
 
 /// Past this many parts of the body and of what it calls, the `sum` is simply written out.
@@ -113,6 +113,7 @@ impl Plan {
                     if count > SUM_INSTANCES {
                         return Err(too_wide(count, SUM_INSTANCES));
                     }
+                    require_short_lists([sort])?;
                     declarations.values(sort)
                 }
             });

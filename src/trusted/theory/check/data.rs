@@ -6,9 +6,10 @@ use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
+use crate::support::stop::Stop;
 use crate::support::wording::{counted, grouped, listed, size_text};
 use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, FunctionKind, Ident, Parameter, Variable};
-use crate::trusted::term::{Address, Family, Sort};
+use crate::trusted::term::{Address, Family, Sort, require_short_lists};
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Scalar};
 use std::rc::Rc;
 
@@ -152,14 +153,22 @@ impl Checker<'_> {
     ) -> (Option<Vec<Sort>>, T) {
         let sorts: Vec<Option<Sort>> = variables.iter().map(|variable| self.sort(variable.sort)).collect();
         let size = sorts.iter().flatten().map(|sort| sort.size.listed.max(1)).fold(1, u128::saturating_mul);
-        if size > SUM_INSTANCES {
-            let message =
-                format!("this would try {} values, and the limit is {}", size_text(size), grouped(SUM_INSTANCES));
+        let refusal = match require_short_lists(sorts.iter().flatten()) {
+            _ if size > SUM_INSTANCES => {
+                let message =
+                    format!("this would try {} values, and the limit is {}", size_text(size), grouped(SUM_INSTANCES));
+                Some(Diagnostic::error(message).help("use smaller sorts"))
+            }
+            Err(Stop::Limit(error)) => Some(*error),
+            _ => None,
+        };
+        let is_listed = refusal.is_none();
+        if let Some(error) = refusal {
             let span = variables[0].name.span.to(self.tree.span(variables[variables.len() - 1].sort));
-            self.error::<()>(Diagnostic::error(message).at(span, "each is listed").help("use smaller sorts"));
+            self.error::<()>(error.at(span, "each is listed"));
         }
         let result = self.binding_sorts(variables.iter().map(|variable| &variable.name), sorts.clone(), inside);
-        (sorts.into_iter().collect::<Option<_>>().filter(|_| size <= SUM_INSTANCES), result)
+        (sorts.into_iter().collect::<Option<_>>().filter(|_| is_listed), result)
     }
 
     fn not_a_value<T>(&mut self, span: Span) -> Option<T> {

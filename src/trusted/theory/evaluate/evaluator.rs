@@ -7,7 +7,7 @@ use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::term::data::tuples;
 use crate::trusted::term::{
     Action, Address, Closure, Constraint, Instance, Internal, Kind, Message, MessageSet, Op, Selection, Term, Terms,
-    Value,
+    Value, require_short_lists,
 };
 use crate::trusted::theory::code::{ActionCode, Binders, Call, Selected, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, LinkCode};
@@ -88,7 +88,7 @@ impl Evaluator<'_> {
             Template::Scoped(op, items, _) => op(self.selection(items)?),
             Template::Sum(binders, body) => return self.sum(code, binders, *body),
             Template::Par(binders, body) => {
-                let parts = self.instances(self.all_choices(binders), *body)?.into_iter();
+                let parts = self.instances(self.all_choices(binders)?, *body)?.into_iter();
                 return Ok(parts
                     .reduce(|left, right| self.terms.make(Op::Parallel, &[left, right]))
                     .unwrap_or(Term::ZERO));
@@ -125,15 +125,16 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn listed_sum(&mut self, binders: &Binders, body: TermCode) -> Result<Term> {
-        let summands = self.instances(self.all_choices(binders), body)?;
+        let summands = self.instances(self.all_choices(binders)?, body)?;
         Ok(self.terms.sum(summands))
     }
 
-    fn all_choices(&self, binders: &Binders) -> Vec<Vec<Value>> {
+    fn all_choices(&self, binders: &Binders) -> Result<Vec<Vec<Value>>> {
         if binders.size() == 0 {
-            return Vec::new();
+            return Ok(Vec::new());
         }
-        tuples(binders.sorts.iter().map(|sort| self.program.declarations.values(sort)))
+        require_short_lists(&binders.sorts)?;
+        Ok(tuples(binders.sorts.iter().map(|sort| self.program.declarations.values(sort))))
     }
 
     pub(super) fn instances(&mut self, choices: Vec<Vec<Value>>, body: TermCode) -> Result<Vec<Term>> {
