@@ -169,3 +169,18 @@ fn a_failure_to_converge_names_what_is_wrong_at_the_end() {
     let ending = &run.json()["lemmas"][0]["witness"]["ending"];
     assert_eq!((&ending["kind"], &ending["fault"]["part"]), (&json!("deadlock"), &json!("l.s.phase is settled")));
 }
+
+#[test]
+fn each_move_is_of_one_kind_even_if_a_link_to_oneself_changes() {
+    let claim = |steps: &str| {
+        let formula = format!("{{A -> A, A -> B, B -/> A}} implies can({steps}, {{A -/> A, A -/> B, B -/> A}})");
+        piped(&["check", "-", "--explain"], format!("locations A, B; lemma l: 0 |= {formula};"))
+    };
+    for steps in ["Move", "LinkDown", "Move - LinkUp"] {
+        claim(steps).expect(0, "holds on 4 of 4");
+    }
+    for steps in ["LinkUp", "Move - LinkDown"] {
+        claim(steps).expect(1, "fails on 1 of 4");
+    }
+    check("lemma l: 0 |= always(LinkDown, {A -> A}) under {A -> A};", &[]).expect(0, "holds on 64 of 64");
+}

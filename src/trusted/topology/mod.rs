@@ -140,8 +140,7 @@ impl Space {
 
     /// How many ways there are to set the links between different addresses so that the set can be met.
     pub fn count(&mut self, set: &Set) -> Result<BigUint> {
-        let loops: Vec<Literal> = self.known().map(|address| Literal::new(address, address, true)).collect();
-        let ignored = self.cube(&loops)?.and(&self.sender_links)?;
+        let ignored = self.loops()?.and(&self.sender_links)?;
         let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
         Ok(self.fold(&set.exists(&ignored)?, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
     }
@@ -179,6 +178,11 @@ impl Space {
 
     fn known(&self) -> impl Iterator<Item = Address> + use<> {
         (0..self.addresses as u8).map(Address)
+    }
+
+    /// Where each address has its link to itself.
+    fn loops(&self) -> Result<Set> {
+        self.known().try_fold(self.everything(), |all, from| all.and(&self.link(Link { from, to: from })?))
     }
 
     fn link(&self, link: Link) -> Result<Set> {

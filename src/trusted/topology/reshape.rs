@@ -71,8 +71,9 @@ impl Space {
     }
 
     /// The topologies that come from one of the set when a single proper link goes up, or down.
+    /// Links from an address to itself may change with it, so that each change is of just one kind.
     pub fn with_one_link_set(&self, set: &Set, up: bool) -> Result<Set> {
-        let mut image = self.nothing();
+        let (mut image, set) = (self.nothing(), set.exists(&self.loops()?)?);
         for link in self.proper_links() {
             let is_up = self.link(link)?;
             let changed = match up {
