@@ -11,8 +11,8 @@ const MOST_TOPOLOGIES: usize = 1 << 21;
 /// Those with fewest links go first, as they tend to be small and to fail. The others are mixed, so that the time
 /// taken tells the time left.
 const SPARSEST_FIRST: usize = 64;
-/// A coarse listing takes more links until it has this many classes, but never more than so many links.
-const COARSE_CLASSES: usize = 16;
+/// A coarse listing takes links for as long as it stays within both of these.
+const MOST_COARSE_CLASSES: usize = 24;
 const MOST_COARSE_LINKS: usize = 12;
 
 /// A part, with a bit for each link of its listing.
@@ -56,10 +56,14 @@ impl Listing {
                 links.extend(orbit.clone().map(|pair| swapped(&coverage.space, known, pair)));
                 index += 1;
             }
-            if links.len() > MOST_COARSE_LINKS || listing.representatives(&coverage.space).len() >= COARSE_CLASSES {
+            if links.len() > MOST_COARSE_LINKS {
                 break;
             }
-            listing = Listing::over(coverage, links.into_iter().collect());
+            let finer = Listing::over(coverage, links.into_iter().collect());
+            if finer.representatives(&coverage.space).len() > MOST_COARSE_CLASSES {
+                break;
+            }
+            listing = finer;
         }
         Ok(listing)
     }

@@ -29,6 +29,8 @@ const STATES_OF_A_CENSUS: usize = 100_000;
 const COST_OF_A_SET: usize = 8;
 /// With this many decision nodes for each state, most of the time goes to them, and not to the steps.
 const COSTLY_NODES_PER_STATE: usize = 8;
+/// Large parts repeat much of one another's work, so they pay only if symmetry divides their number by this.
+const LEAST_GAIN: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
@@ -107,11 +109,12 @@ impl Surveyor<'_> {
             return self.in_parts(fine);
         }
         self.examiner = None;
-        if has_costly_sets {
-            let coarse = Listing::coarse(&mut self.survey.coverage)?;
-            self.in_parts(&coarse)?;
-        } else {
-            self.at_once(fine, self.budget.states)?;
+        let coverage = &mut self.survey.coverage;
+        let coarse = has_costly_sets.then(|| Listing::coarse(coverage)).transpose()?;
+        let pays = |coarse: &Listing| LEAST_GAIN * coarse.representatives(&coverage.space).len() <= coarse.count;
+        match coarse.filter(pays) {
+            Some(coarse) => self.in_parts(&coarse)?,
+            None => self.at_once(fine, self.budget.states)?,
         }
         let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(_)));
         match fine.filter(|fine| is_too_large && fine.count <= MOST_TOPOLOGIES_AFTER_LIMIT) {
