@@ -68,7 +68,7 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
     let form = match prover.normalize(request, terminal) {
         Ok(form) if is_page && !html::fits(&form) => return Ok(give_up(&prover, html::too_large(), terminal)),
         Ok(form) => form,
-        Err(stop @ Stop::Limit(_)) if stops_at_page && stop.is_about_size() => {
+        Err(stop @ Stop::Limit(..)) if stops_at_page && stop.is_about_size() => {
             return Ok(give_up(&prover, html::too_large(), terminal));
         }
         Err(stop) => return Ok(give_up(&prover, stop, terminal)),
@@ -150,7 +150,7 @@ pub fn open(
 pub fn exit_for(stop: &Stop) -> Exit {
     match stop {
         Stop::Invalid(_) => Exit::Invalid,
-        Stop::Limit(_) | Stop::Growth { .. } => Exit::Limit,
+        Stop::Limit(..) | Stop::Growth { .. } => Exit::Limit,
         Stop::Rejected(_) => Exit::Failure,
     }
 }

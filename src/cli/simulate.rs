@@ -85,7 +85,7 @@ fn check(prover: &mut Prover, name: String, terminal: &Terminal) -> Result<(usiz
 fn complain(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
     let exit = exit_for(&stop);
     let error = match stop {
-        Stop::Invalid(error) | Stop::Limit(error) => *error,
+        Stop::Invalid(error) | Stop::Limit(error, _) => *error,
         other => prover.diagnose(other, prover.subject_span()),
     };
     terminal.show(&prover.sources, &[error]);

@@ -45,7 +45,7 @@ impl Writer {
         }
         let mut encoder = Encoder { kernel, text: &mut self.text, tables: Tables::default() };
         let values = verdict.values.iter().map(|(_, value)| encoder.value(value)).collect();
-        encoder.emit(&Record::Section(verdict.name.to_string(), values, kernel.terms.most_listed as u32));
+        encoder.emit(&Record::Section(verdict.name.to_string(), values, kernel.terms.budget.most_listed));
         if let Some(evidence) = encoder.evidence(&verdict.evidence, &pairs) {
             encoder.emit(&Record::Lemma(verdict.name.to_string(), evidence));
         }
@@ -218,7 +218,7 @@ impl Encoder<'_> {
                 let (system, state) = self.kernel.terms.generated_state(number);
                 OpRecord::State(self.system(system), state)
             }
-            Op::Deferred(number) => {
+            Op::Deferred(number) | Op::Faulty(number) => {
                 let (item, position) = self.kernel.terms.spelling(number).place;
                 OpRecord::Deferred(item.to_string(), position, self.values(&self.kernel.terms.closure(number).values))
             }

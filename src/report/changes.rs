@@ -87,7 +87,7 @@ impl Finder<'_> {
     fn process(&mut self, before: Term, after: Term) {
         let (printer, terms) = (self.printer, self.printer.terms());
         let (old_text, text) = (printer.term(before), printer.term(after));
-        let (old_call, call) = (terms.call_reached(before), terms.call_reached(after));
+        let (old_call, call) = (terms.call_shown(before), terms.call_shown(after));
         let is_bare = |process: Term| matches!(terms.op(process), Op::Name(_));
         let is_same_process =
             is_bare(before) && is_bare(after) && old_call.map(|call| call.family) == call.map(|call| call.family);

@@ -28,7 +28,7 @@ impl StateView {
     pub fn new(printer: &Printer<'_>, state: Term) -> StateView {
         let terms = printer.terms();
         let node = |(address, process): (Address, Term)| {
-            let call = terms.call_reached(process);
+            let call = terms.call_shown(process);
             let family = call.map(|call| &terms.signature.definitions[call.family].1);
             let names =
                 family.into_iter().flat_map(|family| family.names.iter().flatten().map(|name| name.to_string()));
@@ -88,7 +88,7 @@ pub fn parts(terms: &Terms, state: Term) -> Option<Vec<Term>> {
 /// A process with `(..)` for the arguments of the call that it reaches, and those by name.
 pub fn outline<'a>(printer: &Printer<'a>, process: Term) -> (String, Vec<(&'a str, &'a Value)>) {
     let terms = printer.terms();
-    let Some(call) = terms.call_reached(process).filter(|call| !call.arguments.is_empty()) else {
+    let Some(call) = terms.call_shown(process).filter(|call| !call.arguments.is_empty()) else {
         return (printer.term(process), Vec::new());
     };
     let (text, family) = (printer.term(process), &terms.signature.definitions[call.family].1);

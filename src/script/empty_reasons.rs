@@ -7,7 +7,7 @@ use crate::support::stop::Result;
 use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::compose::Parts;
 use crate::trusted::semantics::skeleton::{Shape, Skeleton};
-use crate::trusted::term::{Action, FxIndexSet, Message, Op, Plain, Term, Terms, Value};
+use crate::trusted::term::{Action, FxIndexSet, Message, Op, Plain, Query, Term, Terms, Value};
 use crate::trusted::theory::{Lemma, Theory};
 use rustc_hash::FxHashMap;
 
@@ -102,7 +102,8 @@ impl Finder {
                     }
                 }
             }
-            states.extend(self.semantics.steps(&mut self.terms, state, None)?.iter().map(|&(_, target)| target));
+            states
+                .extend(self.semantics.steps(&mut self.terms, state, Query::Own)?.0.iter().map(|&(_, target)| target));
             index += 1;
         }
         Ok(None)
@@ -110,9 +111,9 @@ impl Finder {
 
     /// A message that `sender` can send, and for which `other` has no receive.
     fn unheard(&mut self, sender: Term, other: Term) -> Result<Option<Message>> {
-        for (label, _) in self.semantics.steps(&mut self.terms, sender, None)?.to_vec() {
+        for (label, _) in self.semantics.steps(&mut self.terms, sender, Query::Own)?.0.to_vec() {
             if let Action::Send(message, _) = self.terms.labels.action(label)
-                && self.semantics.steps(&mut self.terms, other, Some(message))?.is_empty()
+                && self.semantics.certain_steps(&mut self.terms, other, Query::Receive(message))?.is_empty()
             {
                 return Ok(Some(message));
             }
@@ -128,7 +129,8 @@ impl Finder {
         message: Message,
     ) -> Result<usize> {
         while let Shape::Parallel(left, right) = skeleton.vertices[vertex].shape {
-            vertex = if self.semantics.steps(&mut self.terms, terms[left], Some(message))?.is_empty() {
+            vertex = if self.semantics.certain_steps(&mut self.terms, terms[left], Query::Receive(message))?.is_empty()
+            {
                 left
             } else {
                 right

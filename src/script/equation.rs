@@ -273,7 +273,7 @@ impl Prover {
             Ok(Decision::Different(inequality)) => {
                 Truth::False(Disproof { sides: goal.sides, inequality, instance: Vec::new() })
             }
-            Err(stop @ (Stop::Limit(_) | Stop::Growth { .. })) => {
+            Err(stop @ (Stop::Limit(..) | Stop::Growth { .. })) => {
                 let why = self.diagnose(stop, Span::default()).message;
                 Truth::Unknown(Some(format!("{why}; without `by`, more is tried")))
             }

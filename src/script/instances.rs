@@ -25,7 +25,7 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
     let pool = small_terms(&mut kernel.terms, &operators);
     let combinations = pool.len().saturating_pow(variables.len() as u32);
     let budget = kernel.terms.budget;
-    kernel.terms.budget.states = budget.states.min(MOST_STATES);
+    kernel.terms.budget = budget.with_most_states(MOST_STATES);
     let found = (0..combinations.min(MOST_INSTANCES)).find_map(|round| {
         // In order, the simplest instances come first, but the last variables would stay 0.
         let is_in_order = combinations <= MOST_INSTANCES || round < MOST_INSTANCES / 2;

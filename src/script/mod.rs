@@ -1,5 +1,6 @@
 //! Running a script: lemmas to verdicts, and terms to normal forms. Nothing here touches the terminal.
 
+mod commentary;
 mod counts;
 mod empty_reasons;
 mod equation;
@@ -62,10 +63,11 @@ pub struct Unloadable {
 impl Prover {
     pub fn open(input: Input, extras: Extras<'_>, settings: Settings) -> std::result::Result<Prover, Unloadable> {
         let mut sources = Sources::default();
-        let theory = match theory::load(&mut sources, Parser::new(mend::explain), input, extras) {
-            Ok(theory) => Arc::new(theory),
-            Err(errors) => return Err(Unloadable { sources, errors }),
-        };
+        let theory =
+            match theory::load(&mut sources, Parser::new(mend::explain), &commentary::Commentator, input, extras) {
+                Ok(theory) => Arc::new(theory),
+                Err(errors) => return Err(Unloadable { sources, errors }),
+            };
         let warnings = [theory.warnings.clone(), warnings::about_models(&theory, settings.budget)].concat();
         let kernel = Kernel::new(theory.store(settings.budget), settings.keeps_proofs);
         Ok(Prover { sources, judge: Judge::new(Arc::clone(&theory)), theory, kernel, warnings, settings })
@@ -109,7 +111,7 @@ impl Prover {
             let spelled =
                 |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
             verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
-            let subject = Subject { theory: Arc::clone(&theory), index, instance };
+            let subject = Subject::new(&theory, index, instance);
             let outcome = self.check_instance(&subject, &values, progress, &mut verdict);
             progress.finish();
             if let Err(stop) = &outcome {
@@ -148,7 +150,7 @@ impl Prover {
         self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
         if is_written(lemma, theory) {
             // The axioms speak of summands that are written out.
-            self.kernel.terms.most_listed = SUM_INSTANCES;
+            self.kernel.terms.budget.most_listed = SUM_INSTANCES as u32;
         }
         let outcome = match lemma.relation {
             Relation::Rooted | Relation::Branching => self.check_equation(lemma, values, progress, verdict),
@@ -179,7 +181,7 @@ impl Prover {
         match stop {
             Stop::Invalid(error) if error.places.is_empty() => error.at(job, "while working on this"),
             Stop::Invalid(error) => *error,
-            Stop::Limit(error) => error.at(job, "while working on this"),
+            Stop::Limit(error, _) => error.at(job, "while working on this"),
             Stop::Growth(growth) => {
                 let Growth { name, place, operator } = *growth;
                 let binder = place.and_then(|span| self.sources.text(span).split(['.', '·']).next());

@@ -54,7 +54,7 @@ impl Prover {
         let subject = self.subject()?;
         let mut linearizer = Linearizer::new(&mut self.kernel, progress);
         let head = linearizer.head_normal_form(subject)?;
-        linearizer.require_faultless(head.right())?;
+        linearizer.require_evaluable_targets(head.right())?;
         let kernel = &mut self.kernel;
         let steps = kernel.terms.steps(head.right()).ok_or(Rejection::NotHeadNormal)?;
         let merged = LabelMerger::new(kernel)?.row(&mut kernel.terms.labels, &steps, |_| &[])?;

@@ -6,7 +6,7 @@ use crate::search::survey::{Survey, survey};
 use crate::search::witness::{self, Witness};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
-use crate::support::stop::Result;
+use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::property::Model;
@@ -24,9 +24,10 @@ impl Prover {
             verdict.diagnostics.extend(idle_parts::warnings(subject, &self.sources, &survey, self.settings.budget));
         }
         let witness = match self.witness(subject, &survey, progress) {
-            Err(stop) if stop.is_limit() => {
-                let limit = self.diagnose(stop, subject.lemma().name_span).message;
-                let warning = Diagnostic::warning(format!("no run is shown, since {limit} in the search for one"));
+            // The search for a run may look further than the verdict had to.
+            Err(stop @ (Stop::Limit(..) | Stop::Growth(_) | Stop::Invalid(_))) => {
+                let reason = self.diagnose(stop, subject.lemma().name_span).message;
+                let warning = Diagnostic::warning(format!("no run is shown, since {reason} in the search for one"));
                 verdict.diagnostics.push(warning.at(subject.lemma().name_span, "the verdict stands"));
                 None
             }

@@ -99,7 +99,7 @@ impl Prover {
             return Ok(true);
         }
         let mut specification = sides.claim().right_graph(terms)?;
-        specification.expand(terms, &mut AllSteps, 0)?;
+        specification.expand(terms, &mut AllSteps, 0)?.require_none()?;
         let labels = &terms.labels;
         for &(summand, _) in specification.row(0) {
             if !labels.is_tau(summand) && sides.space().meeting(labels, labels.parts(summand).0)?.meets(&assumed)? {
@@ -117,7 +117,7 @@ impl Prover {
     fn true_pairs(&mut self, sides: &mut Sides, progress: &dyn Progress) -> Result<Option<Obligations>> {
         let terms = &mut self.kernel.terms;
         let budget = terms.budget;
-        terms.budget.states = budget.states.min(STATES_FOR_LEFTOVERS);
+        terms.budget = budget.with_most_states(STATES_FOR_LEFTOVERS);
         let solved = solver::solve(terms, sides, progress);
         terms.budget = budget;
         match solved {

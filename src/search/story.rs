@@ -2,9 +2,9 @@
 
 use crate::support::stack::deep;
 use crate::support::stop::Result;
-use crate::trusted::semantics::Semantics;
-use crate::trusted::semantics::compose::{AllSteps, Composer, Filter, Joint, Parts};
+use crate::trusted::semantics::compose::{AllSteps, Answer, Composer, Filter, Parts};
 use crate::trusted::semantics::skeleton::Skeleton;
+use crate::trusted::semantics::{Fault, Faults, Joint, NodeStep, Semantics};
 use crate::trusted::term::{Action, Address, Label, Literal, Message, Op, Query, Selection, Step, Term, Terms};
 use crate::trusted::topology::Topology;
 use std::rc::Rc;
@@ -32,6 +32,8 @@ pub struct Storyteller {
     depth: usize,
     steps: Vec<(Label, Told)>,
 }
+
+type Stories = (Vec<(Label, Told)>, Faults);
 
 /// The state of a part, with the story of its step if it took one.
 type Told = (Term, Option<Story>);
@@ -67,9 +69,9 @@ impl Storyteller {
         topology: &Topology,
     ) -> Result<Story> {
         let (links, action) = terms.labels.parts(label);
-        let query = if let Action::Receive(message) = action { Some(message) } else { None };
+        let (stories, _) = self.stories(terms, source, Query::of(action))?;
         let mut best: Option<(usize, Story)> = None;
-        for (own, (reached, story)) in self.stories(terms, source, query)? {
+        for (own, (reached, story)) in stories {
             let (own_links, own_action) = terms.labels.parts(own);
             if reached != target || own_action != action || terms.labels.clash(links, own_links) {
                 continue;
@@ -85,7 +87,7 @@ impl Storyteller {
         Ok(best.map_or(Story::of(action), |(_, story)| story))
     }
 
-    /// Each step that the filter admits, once for each way to take it.
+    /// Each step that the filter admits, once for each way to take it. A fault that it admits is an error.
     pub fn told_steps(
         &mut self,
         terms: &mut Terms,
@@ -94,64 +96,72 @@ impl Storyteller {
         filter: &mut impl Filter,
     ) -> Result<Vec<(Step, Story)>> {
         let mut steps = Vec::new();
-        for (label, (target, story)) in self.composed(terms, source, query, filter)? {
+        let (stories, faults) = self.composed(terms, source, query, filter)?;
+        faults.require_none()?;
+        for (label, (target, story)) in stories {
             steps.push(((label, target), story.unwrap_or(Story::of(terms.labels.action(label)))));
         }
         Ok(steps)
     }
 
-    /// Gives the error that was put off until one of those steps reached this state, if there is one.
-    pub fn require_faultless(&mut self, terms: &mut Terms, target: Term) -> Result<()> {
-        self.semantics.require_faultless(terms, target)
-    }
-
-    fn stories(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<Vec<(Label, Told)>> {
-        let mut stories = Vec::new();
-        for summand in terms.unfolded_summands(term, Some(query))? {
-            match terms.op(summand) {
-                Op::Deploy(address) | Op::Local(address) => {
-                    let steps = self.semantics.node_steps(terms, summand, query)?;
-                    let listens = steps.iter().any(|&(_, takes_part)| takes_part);
-                    for ((label, target), takes_part) in steps {
-                        let (links, origin) = terms.labels.parts(label);
-                        let (bit, story) = (1 << address.0, Story::of(origin));
-                        let is_out_of_range =
-                            listens && terms.labels.sets(links, Literal::new(Address::UNKNOWN, address, false));
-                        let story = match (query, takes_part) {
-                            (None, _) => Story { actor: Some(address), ..story },
-                            (Some(_), true) => Story { receivers: bit, ..story },
-                            (Some(_), false) if is_out_of_range => Story { missed: bit, ..story },
-                            (Some(_), false) => Story { deaf: bit, ..story },
-                        };
-                        stories.push((label, (target, Some(story))));
-                    }
-                }
+    fn stories(&mut self, terms: &mut Terms, term: Term, query: Query) -> Result<Stories> {
+        let summands = match terms.summands_for(term, query) {
+            Ok(summands) => summands,
+            Err(stop) => return Ok((Vec::new(), Faults::new(vec![Fault::everywhere(stop)?]))),
+        };
+        let (mut stories, mut faults) = (Vec::new(), Vec::new());
+        for summand in summands {
+            let (own, own_faults) = match terms.op(summand) {
+                Op::Deploy(address) | Op::Local(address) => self.of_node(terms, summand, address, query)?,
                 op if self.depth < DEEPEST_NETWORK && (op.is_static() || matches!(op, Op::Restrict(_))) => {
                     self.depth += 1;
                     let inner = deep(|| self.of_network(terms, summand, query));
                     self.depth -= 1;
-                    stories.extend(inner?);
+                    inner?
                 }
                 _ => {
-                    for &(label, target) in self.semantics.steps(terms, summand, query)? {
-                        stories.push((label, (target, Some(Story::of(terms.labels.action(label))))));
-                    }
+                    let (steps, faults) = self.semantics.steps(terms, summand, query)?;
+                    let plain =
+                        |&(label, target): &Step| (label, (target, Some(Story::of(terms.labels.action(label)))));
+                    (steps.iter().map(plain).collect(), faults)
                 }
-            }
+            };
+            stories.extend(own);
+            faults.extend_from_slice(own_faults.list());
         }
-        Ok(stories)
+        Ok((stories, Faults::new(faults)))
     }
 
-    fn of_network(&mut self, terms: &mut Terms, network: Term, query: Query) -> Result<Vec<(Label, Told)>> {
+    fn of_node(&mut self, terms: &mut Terms, node: Term, address: Address, query: Query) -> Result<Stories> {
+        let (steps, faults) = self.semantics.node_steps(terms, node, query)?;
+        let listens = steps.iter().any(|own| !own.is_drop);
+        let mut stories = Vec::new();
+        for NodeStep { step: (label, target), is_drop } in steps {
+            let (links, origin) = terms.labels.parts(label);
+            let (bit, story) = (1 << address.0, Story::of(origin));
+            let is_out_of_range = listens && terms.labels.sets(links, Literal::new(Address::UNKNOWN, address, false));
+            let story = match query {
+                Query::Own => Story { actor: Some(address), ..story },
+                Query::Receive(_) if !is_drop => Story { receivers: bit, ..story },
+                Query::Receive(_) if is_out_of_range => Story { missed: bit, ..story },
+                Query::Receive(_) => Story { deaf: bit, ..story },
+            };
+            stories.push((label, (target, Some(story))));
+        }
+        Ok((stories, faults))
+    }
+
+    fn of_network(&mut self, terms: &mut Terms, network: Term, query: Query) -> Result<Stories> {
         let Op::Restrict(added) = terms.op(network) else {
             return self.composed(terms, network, query, &mut AllSteps);
         };
         let mut stories = Vec::new();
-        for (label, told) in self.stories(terms, terms.child(network, 0), query)? {
+        let (inner, faults) = self.stories(terms, terms.child(network, 0), query)?;
+        for (label, told) in inner {
             let (links, action) = terms.labels.parts(label);
             stories.extend(terms.labels.union(links, added).map(|links| (terms.labels.label(links, action), told)));
         }
-        Ok(stories)
+        Ok((stories, faults.restricted(&mut terms.labels, added)))
     }
 
     fn composed(
@@ -160,11 +170,12 @@ impl Storyteller {
         network: Term,
         query: Query,
         filter: &mut impl Filter,
-    ) -> Result<Vec<(Label, Told)>> {
+    ) -> Result<Stories> {
         let (skeleton, parts) = Skeleton::of(terms, network);
         let state: Vec<Told> = parts.into_iter().map(|part| (part, None)).collect();
         let mut joint = Joint::new(&skeleton);
-        Composer { terms, skeleton: &skeleton, parts: self, filter, state: &state, joint: &mut joint }.answer(query)?;
+        let faults = Composer { terms, skeleton: &skeleton, parts: self, filter, state: &state, joint: &mut joint }
+            .answer(query)?;
         let mut stories = Vec::new();
         for (label, told) in joint.iter() {
             let parts: Vec<Term> = told.iter().map(|&(part, _)| part).collect();
@@ -173,16 +184,17 @@ impl Storyteller {
                 (skeleton.build(terms, &parts), told.iter().filter_map(|&(_, story)| story).reduce(Story::with)),
             ));
         }
-        Ok(stories)
+        Ok((stories, faults))
     }
 }
 
 impl Parts for Storyteller {
     type Local = Told;
 
-    fn steps(&mut self, terms: &mut Terms, (part, _): Told, query: Query) -> Result<&[(Label, Told)]> {
-        self.steps = self.stories(terms, part, query)?;
-        Ok(&self.steps)
+    fn steps(&mut self, terms: &mut Terms, (part, _): Told, query: Query) -> Result<Answer<'_, Told>> {
+        let (steps, faults) = self.stories(terms, part, query)?;
+        self.steps = steps;
+        Ok((&self.steps, faults))
     }
 
     fn audible(&mut self, terms: &mut Terms, (part, _): Told) -> Result<Rc<Selection<Message>>> {

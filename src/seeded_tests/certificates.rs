@@ -99,7 +99,8 @@ fn a_certificate_proves_its_own_claims_and_not_their_false_neighbours() {
 #[test]
 fn no_mutant_proves_a_false_claim() {
     let certificate = certificate();
-    let records: Vec<String> = envelope::open(certificate.as_bytes()).unwrap().into_iter().map(str::to_owned).collect();
+    let records: Vec<String> =
+        envelope::open(certificate.as_bytes()).unwrap().1.into_iter().map(str::to_owned).collect();
     let (mut random, mut spoiled) = (Rng::with_seed(13), 0);
     for _ in 0..500 {
         let mut lines = records.clone();

@@ -133,7 +133,7 @@ fn whatever_the_kernel_merges_in_bulk_is_bisimilar() {
         });
         let class_of: Vec<State> = (0..size).map(|_| random.0.u32(..count)).collect();
         let quotient = Quotient { states, classes, class_of: &class_of, is_branching: round % 4 > 0 };
-        if let Ok(theorem) = kernel.merged(quotient, 0, random.0.bool().then_some(0)) {
+        if let Ok(&[theorem]) = kernel.merged(quotient, &[(0, random.0.bool().then_some(0))]).as_deref() {
             let graph = Graph::new(&mut kernel.terms, [theorem.left(), theorem.right()], false).unwrap();
             assert!(if quotient.is_branching {
                 graph.is_branching_bisimilar(true)

@@ -74,7 +74,7 @@ impl Naive<'_> {
     fn argument(&self, state: Term, node: usize) -> Option<Value> {
         match self.terms.op(state) {
             Op::Deploy(address) if usize::from(address.0) != node => None,
-            Op::Deploy(_) => Some(self.terms.call_reached(self.terms.child(state, 0))?.arguments[0].clone()),
+            Op::Deploy(_) => Some(self.terms.call_shown(self.terms.child(state, 0))?.arguments[0].clone()),
             _ => self.terms.children(state).iter().find_map(|&child| self.argument(child, node)),
         }
     }

@@ -78,7 +78,7 @@ fn listed_and_unlisted_sums_have_the_same_runs() {
         let theory = open(DECLARATIONS, Some(&subject)).theory;
         let [unlisted, listed] = [0, SUM_INSTANCES].map(|most_listed| {
             let mut terms = theory.store(Default::default());
-            terms.most_listed = most_listed;
+            terms.budget.most_listed = most_listed as u32;
             let root = theory.program.term(&mut terms, theory.subject.unwrap(), &[]).unwrap();
             let exploration = Exploration::new(&mut terms, &[root], &Quiet).unwrap();
             runs(&mut terms, &exploration)

@@ -9,8 +9,8 @@ use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::property::{StateReader, deployed};
 use crate::trusted::source::Sources;
-use crate::trusted::term::{Address, Instance, Literal, Value};
-use crate::trusted::theory::data_code::DataCode;
+use crate::trusted::term::{Address, Literal, Value};
+use crate::trusted::theory::data_code::{DataCode, Field};
 use crate::trusted::theory::machine::{Machine, Memory, Nodes};
 use crate::trusted::theory::{Extras, Input, Theory, identity};
 use crate::trusted::topology::Topology;
@@ -22,8 +22,12 @@ struct Point<'a> {
 }
 
 impl Nodes for Point<'_> {
-    fn call(&self, address: Address, read: DataCode) -> Result<Option<&Instance>> {
-        self.reader.call(address, read)
+    fn is_at(&mut self, address: Address, process: usize, read: DataCode) -> Result<bool> {
+        self.reader.is_at(address, process, read)
+    }
+
+    fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>> {
+        self.reader.argument(address, field, read)
     }
 
     fn describe(&self, address: Address) -> String {
@@ -67,8 +71,8 @@ impl Simulator {
         }
         let ((state, topology), terms) = (self.history.point(), &mut self.prover.kernel.terms);
         let nodes = deployed(terms, &[state])?;
-        let point = Point { reader: StateReader { terms, data, nodes: &nodes, log: None }, topology };
-        Machine::new(data, &theory.program.declarations, &mut Memory::default()).reading(&point, 0).value(code)
+        let mut point = Point { reader: StateReader { terms, data, nodes: &nodes, log: None }, topology };
+        Machine::new(data, &theory.program.declarations, &mut Memory::default()).reading(&mut point, 0).value(code)
     }
 }
 

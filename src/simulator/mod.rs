@@ -27,6 +27,7 @@ pub use command::{Command, MOST_RANDOM_STEPS};
 use crate::report::print::Printer;
 use crate::report::trace::{Trace, view_of};
 use crate::script::{Prover, Unloadable};
+use crate::search::linearize::require_evaluable;
 use crate::search::story::Storyteller;
 use crate::search::witness::Move;
 use crate::support::stop::{Result, Stop};
@@ -93,7 +94,7 @@ impl Simulator {
     /// A step that reaches an error in the script is not taken.
     fn take(&mut self, chosen: Move) -> Result<()> {
         if let Move::Step { target, .. } = chosen {
-            match self.storyteller.require_faultless(&mut self.prover.kernel.terms, target) {
+            match require_evaluable(&mut self.prover.kernel.terms, target) {
                 Err(Stop::Invalid(error)) => {
                     let step = view_of(&self.printer(), &chosen).text;
                     return Err(error.note(format!("this step leads there: {step}")).into());

@@ -33,7 +33,7 @@ impl Filter for OnTopology<'_> {
 
 impl Simulator {
     pub(super) fn steps(&mut self) -> Result<Steps> {
-        let mut moves = self.steps_for(None)?;
+        let mut moves = self.steps_for(Query::Own)?;
         let source = self.source()?;
         let terms = &mut self.prover.kernel.terms;
         let audible = self.storyteller.audible(terms, (source, None))?;
@@ -48,7 +48,7 @@ impl Simulator {
 
     /// Any node lets any message pass it by. Where all do so, there is nothing to try.
     pub(super) fn receives(&mut self, message: Message) -> Result<Vec<Move>> {
-        let mut moves = self.steps_for(Some(message))?;
+        let mut moves = self.steps_for(Query::Receive(message))?;
         moves.retain(
             |own| !matches!(own, Move::Step { story, .. } if story.receivers == 0 && story.deaf | story.missed != 0),
         );
@@ -60,7 +60,8 @@ impl Simulator {
         let source = self.source()?;
         let terms = &mut self.prover.kernel.terms;
         for part in Skeleton::of(terms, source).1 {
-            if !self.storyteller.steps(terms, (part, None), None)?.is_empty() {
+            let (steps, faults) = self.storyteller.steps(terms, (part, None), Query::Own)?;
+            if !steps.is_empty() || !faults.is_empty() {
                 return Ok(false);
             }
         }

@@ -40,11 +40,21 @@ pub struct Budget {
     pub memory: Option<usize>,
     /// Another thread sets it to end the job, which then stops as it does when memory is short.
     pub interrupt: Option<&'static AtomicBool>,
+    /// A `sum` that receives is written out up to so many summands. This and the next change no verdict.
+    pub most_listed: u32,
+    /// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
+    pub states_by_axioms: u32,
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Budget { states: DEFAULT_STATES, memory: None, interrupt: None }
+        Budget {
+            states: DEFAULT_STATES,
+            memory: None,
+            interrupt: None,
+            most_listed: FEW_VALUES as u32,
+            states_by_axioms: 2000,
+        }
     }
 }
 
@@ -56,6 +66,11 @@ impl Budget {
             return Err(Shortage::Time);
         }
         memory::check(self.memory)
+    }
+
+    /// The same, for a job that is not worth more than so many states.
+    pub fn with_most_states(self, states: usize) -> Budget {
+        Budget { states: self.states.min(states), ..self }
     }
 
     pub fn transitions(self) -> usize {

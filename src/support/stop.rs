@@ -13,10 +13,18 @@ pub type Result<T> = std::result::Result<T, Stop>;
 pub enum Stop {
     /// The script is at fault, as when a value leaves its sort.
     Invalid(Box<Diagnostic>),
-    Limit(Box<Diagnostic>),
+    Limit(Box<Diagnostic>, Exhausted),
     /// A name or a `rec` calls itself through a static operator, so the states never end.
     Growth(Box<Growth>),
     Rejected(Rejection),
+}
+
+/// What has run out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exhausted {
+    /// Something that `--max-states` moves.
+    States,
+    Other,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,17 +37,17 @@ pub struct Growth {
 
 impl Stop {
     pub fn limit(message: impl Into<String>, help: impl Into<String>) -> Stop {
-        Stop::Limit(Box::new(Diagnostic::error(message).help(help)))
+        Stop::Limit(Box::new(Diagnostic::error(message).help(help)), Exhausted::Other)
     }
 
     /// Whether the work was too large, and not at fault.
     pub fn is_limit(&self) -> bool {
-        matches!(self, Stop::Limit(_) | Stop::Growth(_))
+        matches!(self, Stop::Limit(..) | Stop::Growth(_))
     }
 
     /// Whether a higher `--max-states` might help.
     pub fn is_about_states(&self) -> bool {
-        matches!(self, Stop::Limit(limit) if limit.help.as_deref() == Some(RAISE_MAX_STATES))
+        matches!(self, Stop::Limit(_, Exhausted::States))
     }
 
     /// The same, or the states seem to keep growing.
@@ -56,7 +64,8 @@ impl Stop {
 
     /// A limit that `--max-states` moves.
     pub fn over_budget(what: &str, limit: usize) -> Stop {
-        Stop::limit(format!("the limit of {} {what} was reached", grouped(limit)), RAISE_MAX_STATES)
+        let error = Diagnostic::error(format!("the limit of {} {what} was reached", grouped(limit)));
+        Stop::Limit(Box::new(error.help(RAISE_MAX_STATES)), Exhausted::States)
     }
 }
 
@@ -105,6 +114,7 @@ pub enum Rejection {
     OwedActionPostponed,
     WitnessFails,
     OtherClaim,
+    OrderOfAddresses,
 }
 
 impl fmt::Display for Rejection {
@@ -125,8 +135,14 @@ impl fmt::Display for Rejection {
             Rejection::NotHeadNormal => "a term is not a sum of prefixes",
             Rejection::MissingObligation => "a step leads outside the set of obligations",
             Rejection::OwedActionPostponed => "an owed action is never reached",
+            Rejection::OrderOfAddresses => "an error may depend on the order of the addresses",
             Rejection::OtherClaim => "what it proves is not this claim",
             Rejection::WitnessFails => "the witness does not hold on the operational semantics",
         })
     }
+}
+
+/// Rejects what was proposed unless the condition holds.
+pub fn require(condition: bool, otherwise: Rejection) -> Result<()> {
+    if condition { Ok(()) } else { Err(otherwise.into()) }
 }

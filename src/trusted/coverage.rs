@@ -3,7 +3,7 @@
 use super::kernel::refinement::Refinement;
 use super::semantics::claim::Claim;
 use super::symmetry;
-use super::term::{Address, Terms, Value};
+use super::term::{Address, Quantifiers, Terms, Value};
 use super::theory::{Lemma, Theory};
 use super::topology::{Manager, Portable, Set, Space};
 use crate::support::limits::Budget;
@@ -17,6 +17,8 @@ pub struct Subject {
     pub index: usize,
     /// Which choice of values for its data variables.
     pub instance: usize,
+    /// Only what is found with `Quantifiers::TryAll` carries over to the images of a topology.
+    pub quantifiers: Quantifiers,
 }
 
 /// Topologies on which a claim, read without its `!`, holds, and others on which it fails.
@@ -40,6 +42,17 @@ pub struct Coverage {
 }
 
 impl Subject {
+    pub fn new(theory: &Arc<Theory>, index: usize, instance: usize) -> Subject {
+        Subject { theory: Arc::clone(theory), index, instance, quantifiers: Quantifiers::StopEarly }
+    }
+
+    /// A new store in which to decide it.
+    pub fn store(&self, budget: Budget) -> Terms {
+        let mut terms = self.theory.store(budget);
+        terms.quantifiers = self.quantifiers;
+        terms
+    }
+
     pub fn lemma(&self) -> &Lemma {
         &self.theory.lemmas[self.index]
     }
@@ -60,7 +73,8 @@ impl Subject {
 
 impl PartialEq for Subject {
     fn eq(&self, other: &Subject) -> bool {
-        Arc::ptr_eq(&self.theory, &other.theory) && (self.index, self.instance) == (other.index, other.instance)
+        Arc::ptr_eq(&self.theory, &other.theory)
+            && (self.index, self.instance, self.quantifiers) == (other.index, other.instance, other.quantifiers)
     }
 }
 
@@ -77,7 +91,9 @@ impl Findings {
         refinement: &Refinement,
     ) -> Result<Findings> {
         let (lemma, claim) = (subject.lemma(), refinement.claim());
-        let is_own = lemma.is_refinement() && subject.theory.has_instance(terms, lemma, &subject.values());
+        let is_own = lemma.is_refinement()
+            && terms.quantifiers == subject.quantifiers
+            && subject.theory.has_instance(terms, lemma, &subject.values());
         if !is_own || *claim != subject.claim(terms)? || space.is_symmetric() != claim.assumption.symmetric {
             return Err(Rejection::OtherClaim.into());
         }
@@ -86,12 +102,12 @@ impl Findings {
 }
 
 impl Coverage {
-    pub fn new(subject: &Subject, budget: Budget, uses_symmetry: bool) -> Result<Coverage> {
-        let mut terms = subject.theory.store(budget);
+    pub fn new(subject: &Subject, budget: Budget) -> Result<Coverage> {
+        let mut terms = subject.store(budget);
         let claim = subject.claim(&mut terms)?;
         let space =
             Space::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
-        let interchangeable = match uses_symmetry {
+        let interchangeable = match subject.quantifiers == Quantifiers::TryAll && !subject.moves() {
             true => symmetry::interchangeable(
                 &subject.theory,
                 subject.lemma(),

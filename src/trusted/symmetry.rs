@@ -3,6 +3,8 @@
 //! A swap carries each step to a step, and each true formula to a true one, if no code that runs names either
 //! address or compares addresses by their order. It leaves the claim as it is if it also keeps the assumed
 //! topologies, and only reorders the operands of the first state's `||`.
+//!
+//! Quantifiers do go through the addresses in order. That shows only in errors, and not under `Quantifiers::TryAll`.
 
 use super::semantics::claim::Claim;
 use super::semantics::skeleton::{Shape, Skeleton};

@@ -52,7 +52,7 @@ fn a_damaged_or_newer_file_is_rejected() {
     for (text, reason) in [
         (whole[..whole.len() / 2].to_owned(), "cut short"),
         (whole.replacen("\"A\"", "\"B\"", 1), "has been altered"),
-        (whole.replacen("\"version\":1", "\"version\":3", 1), "written by a newer rcnt"),
+        (whole.replacen("\"version\":1", "\"version\":4", 1), "written by a newer rcnt"),
         (script.clone(), "not an rcnt certificate"),
         (String::new(), "empty"),
     ] {

@@ -120,7 +120,7 @@ impl Printer<'_> {
                 let instance = self.signature().name_instance(name);
                 leaf(self.instance(&self.signature().definitions[instance.family].1, instance))
             }
-            (Op::Deferred(number), _) => leaf(self.deferred(number)),
+            (Op::Deferred(number) | Op::Faulty(number), _) => leaf(self.deferred(number)),
             (Op::Silent, _) => prefix(self.action(Action::Tau)),
             (Op::Prefix(label), _) => prefix(self.label(label)),
             (Op::Send(message), _) => prefix(format!("{}({})", self.identifier("snd"), self.message(message))),

@@ -4,13 +4,14 @@
 //! answer that step leads to a pair that was separated earlier, so the formula is as shallow as can be.
 
 use super::partition::Block;
+use super::passages::attempts;
 use super::quotient::{Classes, Mode, Moves};
 use super::rounds::{Round, rounds};
 use crate::search::linearize::StateSpace;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Kernel;
-use crate::trusted::semantics::Semantics;
+
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
 use crate::trusted::term::{FxIndexSet, Label, State, Term};
@@ -26,9 +27,9 @@ pub fn witness(
     sides: [Term; 2],
     rooted: bool,
 ) -> Result<(Difference, Vec<Round>)> {
-    let (mut semantics, states) = (Semantics::default(), space.terms(&mut kernel.terms));
+    let states = space.terms(&mut kernel.terms);
     let mut builder = Builder {
-        evaluator: Evaluator::new(&mut kernel.terms, &mut semantics),
+        evaluator: Evaluator::new(&mut kernel.terms),
         classes,
         states: &states,
         numbers: (0..).zip(&states).map(|(state, &term)| (term, state)).collect(),
@@ -42,8 +43,8 @@ pub fn witness(
         builder.apart(roots)?;
     }
     let formula = Formula { tests: builder.tests, rooted };
-    let mut evaluator = builder.evaluator;
-    let difference = Difference::replay(&mut evaluator, formula, sides)?;
+    let evaluator = builder.evaluator;
+    let difference = Difference::replay(evaluator.terms, formula, sides)?;
     let rounds = rounds(evaluator, &difference)?;
     Ok((difference, rounds))
 }
@@ -85,7 +86,7 @@ impl Builder<'_> {
     fn by_some_move(&mut self, pair: [State; 2], moves: &[Vec<Move>; 2], round: u32, rooted: bool) -> Result<Signed> {
         let (mover, (source, point, target)) = self.unmatched(moves, round)?.ok_or(Rejection::WitnessFails)?;
         let mut test = Test { point, before: Vec::new(), after: Vec::new() };
-        for (ready, step) in self.evaluator.attempts(point, self.states[pair[1 - mover] as usize], rooted)? {
+        for (ready, step) in attempts(&mut self.evaluator, point, self.states[pair[1 - mover] as usize], rooted)? {
             let moved = step.map_or(ready, |(_, moved)| moved);
             if self.evaluator.violated(&self.tests, &test.after, moved)?.is_some()
                 || self.evaluator.violated(&self.tests, &test.before, ready)?.is_some()

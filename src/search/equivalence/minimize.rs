@@ -27,7 +27,7 @@ impl Minimal {
         if !linearizer.proves_in_bulk(space) || self.mode == Mode::Anonymous {
             return Ok(None);
         }
-        Ok(roots_to_classes(linearizer, space, (Rc::clone(&self.linear), &self.class_of), self.mode, Some(0))?.pop())
+        Ok(roots_to_classes(linearizer, space, (Rc::clone(&self.linear), &self.class_of), self.mode, &[Some(0)])?.pop())
     }
 }
 

@@ -3,6 +3,7 @@
 mod distinguish;
 pub mod minimize;
 mod partition;
+mod passages;
 mod prove;
 mod quotient;
 pub mod rounds;
@@ -45,7 +46,7 @@ pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted
     }
     // A head normal form that took a derived rule is too large to be found axiom by axiom.
     let mut heads = vec![linearizer.head_normal_form(sides[0])?, linearizer.head_normal_form(sides[1])?];
-    linearizer.require_faultless(heads[0].right())?;
+    linearizer.require_evaluable_targets(heads[0].right())?;
     heads.retain(|head| head.rules().iter().any(|rule| rule.entry().origin == Origin::Derived));
     // Nobody will read this proof, and an expansion needs no RSP in any case.
     if rooted
@@ -95,7 +96,7 @@ fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2]) -> 
         return linearizer.kernel.reflexivity(left).map(Some);
     }
     let (left, right) = (linearizer.head_normal_form(left)?, linearizer.head_normal_form(right)?);
-    linearizer.require_faultless(left.right())?;
+    linearizer.require_evaluable_targets(left.right())?;
     let kernel = &mut *linearizer.kernel;
     let Some(middle) = same_steps(kernel, left.right(), right.right(), false)? else { return Ok(None) };
     let back = kernel.symmetry(right)?;

@@ -56,7 +56,7 @@ fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> 
 
 pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
     if linearizer.proves_in_bulk(space) && classes.mode != Mode::Anonymous {
-        return equal_in_bulk(linearizer, space, classes, rooted);
+        return Ok(equal_in_bulk(linearizer, space, classes, rooted)?[0]);
     }
     let solution = linearizer.prove_linear(space)?;
     let states = solution.system;
@@ -93,30 +93,37 @@ pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Clas
     kernel.chain(&links)
 }
 
-/// Both roots equal one name of K. For `=` that is an added name, with the first steps of the left root.
-fn equal_in_bulk(
+/// The roots come in pairs, and both of a pair equal one name of K. For `=` that is an added name, with the first steps of the left root.
+pub fn equal_in_bulk(
     linearizer: &mut Linearizer<'_>,
     space: &StateSpace,
     classes: &Classes,
     rooted: bool,
-) -> Result<Theorem> {
+) -> Result<Vec<Theorem>> {
     let class_of: Vec<State> = space.linear.states().map(|state| classes.of(state)).collect();
     let mut quotient = classes.quotient(&linearizer.kernel.terms.labels);
-    let first = rooted.then_some(quotient.len() as State);
-    quotient.push(space.linear.row(space.roots[0].0).iter().map(|&(label, target)| (label, classes.of(target))));
-    let sides = roots_to_classes(linearizer, space, (Rc::new(quotient), &class_of), classes.mode, first)?;
-    let back = linearizer.kernel.symmetry(sides[1])?;
-    linearizer.kernel.transitivity(sides[0], back)
+    let mut firsts = Vec::new();
+    for pair in space.roots.chunks(2) {
+        firsts.extend([rooted.then_some(quotient.len() as State); 2]);
+        quotient.push(space.linear.row(pair[0].0).iter().map(|&(label, target)| (label, classes.of(target))));
+    }
+    let sides = roots_to_classes(linearizer, space, (Rc::new(quotient), &class_of), classes.mode, &firsts)?;
+    let mut theorems = Vec::new();
+    for pair in sides.chunks(2) {
+        let back = linearizer.kernel.symmetry(pair[1])?;
+        theorems.push(linearizer.kernel.transitivity(pair[0], back)?);
+    }
+    Ok(theorems)
 }
 
-/// For each term that the space was made for: it equals the name `first` of `classes`, or without one, its own
+/// For each term that the space was made for: it equals its name among `firsts`, or without one, its own
 /// class behind `({}, tau)`.
 pub fn roots_to_classes(
     linearizer: &mut Linearizer<'_>,
     space: &StateSpace,
     (classes, class_of): (Rc<Linear>, &[State]),
     mode: Mode,
-    first: Option<State>,
+    firsts: &[Option<State>],
 ) -> Result<Vec<Theorem>> {
     let solution = linearizer.prove_linear(space)?;
     let kernel = &mut *linearizer.kernel;
@@ -126,14 +133,17 @@ pub fn roots_to_classes(
         class_of,
         is_branching: mode != Mode::Strong,
     };
+    let goals: Vec<(State, Option<State>)> =
+        space.roots.iter().map(|root| root.0).zip(firsts.iter().copied()).collect();
+    let to_classes = kernel.merged(quotient, &goals)?;
     let mut theorems = Vec::new();
-    for &(root, opened) in &space.roots {
+    for ((&(root, opened), first), to_class) in space.roots.iter().zip(firsts).zip(to_classes) {
         let to_state = solution.theorem(kernel, space, root)?;
         let mut to_name = kernel.transitivity(opened, to_state)?;
         if first.is_none() {
             to_name = kernel.congruence(Op::Prefix(Label::TAU), &[to_name])?;
         }
-        let to_class = kernel.merged(quotient, root, first)?;
+
         theorems.push(kernel.transitivity(to_name, to_class)?);
     }
     Ok(theorems)

@@ -1,6 +1,7 @@
 //! A replayed difference, told as a game: one side moves, and each answer of the other leads to a pair that
 //! differs more plainly.
 
+use super::passages::{attempts, passage};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::semantics::modal::{Evaluator, Signed, Test};
@@ -57,7 +58,7 @@ pub struct Answer {
     pub rounds: Vec<Round>,
 }
 
-/// `evaluator` has replayed the difference.
+/// `evaluator` has seen no other tests than those of the difference.
 pub fn rounds(evaluator: Evaluator<'_>, difference: &Difference) -> Result<Vec<Round>> {
     let ([left, right], formula) = (difference.sides(), difference.formula());
     let (mover, passing, failing) =
@@ -101,10 +102,11 @@ impl Narrator<'_, '_> {
     fn round(&mut self, position: Position) -> Result<(Round, Option<Position>)> {
         let Position { test, mover, passing, failing, rooted } = position;
         let Test { point, before, after } = &self.tests[test];
-        let passage = self.evaluator.passage(self.tests, test, passing, rooted)?.ok_or(Rejection::WitnessFails)?;
+        let passage =
+            passage(&mut self.evaluator, self.tests, test, passing, rooted)?.ok_or(Rejection::WitnessFails)?;
         let ready = passage.silent.last().map_or(passing, |&(_, state)| state);
         let moved = passage.step.map_or(ready, |(_, state)| state);
-        let attempts = self.evaluator.attempts(*point, failing, rooted)?;
+        let attempts = attempts(&mut self.evaluator, *point, failing, rooted)?;
         let (silent, step, ways) = (passage.silent, passage.step, attempts.len());
         let mut round = Round {
             skipped: 0,

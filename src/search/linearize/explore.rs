@@ -9,9 +9,6 @@ use crate::trusted::term::{FxIndexSet, Linear, Op, State, System, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
-const MOST_STATES_BY_AXIOMS: usize = 2000;
-
 enum States {
     ByOperationalRules(Exploration),
     /// The targets of head normal forms.
@@ -92,7 +89,7 @@ impl Linearizer<'_> {
 
     /// Whether a job with so many states is small enough for the axioms.
     pub fn suits_axioms(&self, states: usize) -> bool {
-        states <= MOST_STATES_BY_AXIOMS || self.explores_by_axioms
+        states <= self.kernel.terms.budget.states_by_axioms as usize || self.explores_by_axioms
     }
 
     /// Whether its proofs make no term for each state.

@@ -14,8 +14,9 @@ use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Rule;
+use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::skeleton::Skeleton;
-use crate::trusted::term::{Op, Term, Terms};
+use crate::trusted::term::{Op, Query, Term, Terms};
 use rustc_hash::FxHashMap;
 use tactics::Tactics;
 
@@ -63,7 +64,7 @@ impl<'a> Linearizer<'a> {
         let is_closed = self.kernel.terms.openness(term) == 0 && !self.kernel.terms.has_variable(term);
         match self.head(term) {
             // The axioms list every message and every summand, also those that no step needs.
-            Err(Stop::Invalid(_) | Stop::Limit(_)) if is_closed => self.kernel.step(term, None),
+            Err(Stop::Invalid(_) | Stop::Limit(..)) if is_closed => self.kernel.step(term, None),
             result => result,
         }
     }
@@ -80,11 +81,11 @@ impl<'a> Linearizer<'a> {
         Ok(by_rules)
     }
 
-    /// Gives any error that was put off until one of these steps is taken.
-    pub fn require_faultless(&mut self, sum: Term) -> Result<()> {
-        let Kernel { terms, semantics, .. } = &mut *self.kernel;
+    /// Gives the error of a step of this sum that leads straight to one.
+    pub fn require_evaluable_targets(&mut self, sum: Term) -> Result<()> {
+        let terms = &mut self.kernel.terms;
         let steps = terms.steps(sum).ok_or(Rejection::NotHeadNormal)?;
-        steps.into_iter().try_for_each(|(_, target)| semantics.require_faultless(terms, target))
+        steps.into_iter().try_for_each(|(_, target)| require_evaluable(terms, target))
     }
 
     fn head(&mut self, term: Term) -> Result<Theorem> {
@@ -105,11 +106,11 @@ impl<'a> Linearizer<'a> {
             Op::Zero | Op::Prefix(_) => self.kernel.reflexivity(term),
             Op::Sum => self.each_summand(term, Linearizer::head),
             Op::Deploy(_) | Op::Local(_)
-                if !self.kernel.terms.signature.has_at_most_messages(self.kernel.terms.most_listed) =>
+                if !self.kernel.terms.signature.has_at_most_messages(self.kernel.terms.budget.most_listed.into()) =>
             {
                 Err(Stop::limit("there are too many messages for the axioms of a node", "use smaller sorts"))
             }
-            Op::Name(_) | Op::Generated(_) | Op::Deferred(_) | Op::Local(_) => self.through_names(term),
+            Op::Name(_) | Op::Generated(_) | Op::Deferred(_) | Op::Faulty(_) | Op::Local(_) => self.through_names(term),
             Op::Rec => {
                 let unfolded = self.unfold(term)?;
                 self.go_on(unfolded)
@@ -182,4 +183,15 @@ impl<'a> Linearizer<'a> {
             }
         })
     }
+}
+
+/// Gives the error of a part of the state that is a faulty piece of the script.
+pub fn require_evaluable(terms: &mut Terms, state: Term) -> Result<()> {
+    for part in Skeleton::of(terms, state).1 {
+        let inner = if let Op::Deploy(_) = terms.op(part) { terms.child(part, 0) } else { part };
+        if let Op::Faulty(_) = terms.op(inner) {
+            Semantics::default().certain_steps(terms, part, Query::Own)?;
+        }
+    }
+    Ok(())
 }

@@ -38,7 +38,7 @@ impl Linearizer<'_> {
             Op::Receive(message) => (Rule::Dep2, vec![message.into(), operand(0)]),
             Op::Do(internal) => (Rule::Dep6, vec![Action::Internal(internal).into(), operand(0)]),
             Op::Silent => (Rule::Dep6Prime, vec![operand(0)]),
-            Op::Name(_) | Op::Deferred(_) => (Rule::Dep5, vec![process.into(), Term::ZERO.into()]),
+            op if op.is_defined() => (Rule::Dep5, vec![process.into(), Term::ZERO.into()]),
             Op::Sense(other) => (Rule::Dep7, vec![other.into(), operand(0), operand(1)]),
             _ => self.rule_for_sum(process)?,
         };

@@ -101,7 +101,7 @@ impl Finder<'_> {
         let mut subterms = FxIndexSet::from_iter([left, right]);
         self.terms.add_subterms(&mut subterms);
         // A deferred term is known by its place in the script, so a copy of its text is another term.
-        if is_claim || subterms.iter().any(|&term| matches!(self.terms.op(term), Op::Deferred(_))) {
+        if is_claim || subterms.iter().any(|&term| matches!(self.terms.op(term), Op::Deferred(_) | Op::Faulty(_))) {
             return nowhere;
         }
         match self.truth {

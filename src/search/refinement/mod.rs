@@ -9,7 +9,7 @@ pub mod written;
 
 use crate::search::describe::FailingTopologies;
 use crate::search::linearize::Linearizer;
-use crate::support::stop::Result;
+use crate::support::stop::{Result, Stop};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::kernel::refinement::{Obligations, Pair, Refinement, Sides, WrittenObligations};
 use crate::trusted::semantics::claim::Claim;
@@ -60,7 +60,7 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
     let topologies = sides.space().count(&assumed)?;
     let terms = &mut linearizer.kernel.terms;
     let budget = terms.budget;
-    terms.budget.states = budget.states.min(most_states);
+    terms.budget = budget.with_most_states(most_states);
     let solved = solver::solve(terms, &mut sides, linearizer.progress);
     terms.budget = budget;
     let mut obligations = match solved {
@@ -79,18 +79,30 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
     let mut expansions = Vec::new();
     if !obligations.is_empty() && linearizer.suits_axioms(obligations.len()) {
         let written = written_out(linearizer.terms(), &sides, &obligations);
-        let has_specification = claim.has_specification(linearizer.terms());
-        let networks = written.keys().flat_map(|&(left, right)| [Some(left), (!has_specification).then_some(right)]);
-        for term in networks.flatten().collect::<FxIndexSet<Term>>() {
-            expansions.push(linearizer.first_steps(term)?);
+        expansions = expansions_of(linearizer, claim, &written)?;
+        if !expansions.is_empty() {
+            sides = linearizer.kernel.expanded_sides(claim, &expansions)?;
+            obligations = sides.numbered(linearizer.terms(), &written)?;
         }
-        sides = linearizer.kernel.expanded_sides(claim, &expansions)?;
-        obligations = sides.numbered(linearizer.terms(), &written)?;
     }
     let refinement = linearizer.kernel.refines(&mut sides, &obligations)?;
     let owes_nothing = owes_nothing(linearizer.terms(), &mut sides, &obligations)?;
     let proof = Proof { refinement, sides, obligations, expansions, owes_nothing };
     Ok(Some(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) }))
+}
+
+/// The head normal form of each network in the obligations. None, if one has a fault that `under` rules out.
+fn expansions_of(linearizer: &mut Linearizer<'_>, claim: &Claim, written: &WrittenObligations) -> Result<Vec<Theorem>> {
+    let has_specification = claim.has_specification(linearizer.terms());
+    let networks = written.keys().flat_map(|&(left, right)| [Some(left), (!has_specification).then_some(right)]);
+    let mut expansions = Vec::new();
+    for term in networks.flatten().collect::<FxIndexSet<Term>>() {
+        match linearizer.first_steps(term) {
+            Err(Stop::Invalid(_)) => return Ok(Vec::new()),
+            expansion => expansions.push(expansion?),
+        }
+    }
+    Ok(expansions)
 }
 
 /// The claim fails on `topology`, which is one of `topologies`.

@@ -70,7 +70,7 @@ pub fn outline(terms: &mut Terms, proof: &mut Proof) -> Result<Vec<Obligation>> 
     while index < outliner.obligations.len().min(MOST_OBLIGATIONS) && !outliner.proof.obligations.is_empty() {
         let Obligation { pair, under, .. } = outliner.obligations[index];
         let mut cases = Vec::new();
-        for number in 0..outliner.proof.sides.expand(outliner.terms, pair)? {
+        for number in 0..outliner.proof.sides.demands(pair) {
             let labels = &mut outliner.terms.labels;
             let demand = outliner.proof.sides.demand(labels, pair, number)?;
             if let Some(links) = labels.union(under, labels.parts(demand.step.0).0) {

@@ -24,8 +24,9 @@ pub fn solve(terms: &mut Terms, sides: &mut Sides, progress: &dyn Progress) -> R
     let suspects = Sweep::from_iter([]);
     let mut solver = Solver { terms, sides, progress, held, has_choice, doomed, suspects, dependants: Vec::new() };
     if !solver.held[0].is_empty() {
-        solver.explore()?;
-        solver.narrow()?;
+        if let Err(stop) = solver.explore().and_then(|()| solver.narrow()) {
+            return Err(solver.sides.left().explained(solver.terms, stop));
+        }
         solver.held[0] = solver.held[0].without(&solver.doomed)?;
     }
     Ok(solver.held)
@@ -51,7 +52,7 @@ impl Solver<'_> {
         let mut grown = Worklist::ascending([0]);
         while let Some(index) = grown.next() {
             let (pair, reached) = (self.held.keys()[index], self.held[index].clone());
-            for number in 0..self.sides.expand(self.terms, pair)? {
+            for number in 0..self.sides.expand(self.terms, pair, &reached)? {
                 let demand = self.sides.demand(&self.terms.labels, pair, number)?;
                 let has_sure_answer = demand.answers.iter().any(|(allowed, _)| allowed.is_everything());
                 if has_sure_answer && demand.answers.iter().all(|&(_, next)| next == pair) {
@@ -63,7 +64,7 @@ impl Solver<'_> {
                 }
                 // While all that is reached is held, only a step without a sure answer can fail.
                 if !has_sure_answer {
-                    self.sides.require_faultless(self.terms, &demand)?;
+                    self.sides.require_evaluable(self.terms, &demand)?;
                     self.suspects.add(Reverse((index as u32, number as u32)));
                 }
                 self.note_choices(&demand)?;
@@ -73,10 +74,7 @@ impl Solver<'_> {
                 }
             }
             if self.held.len() > self.terms.budget.states {
-                return Err(self
-                    .sides
-                    .left()
-                    .explained(self.terms, Stop::over_budget("states", self.terms.budget.states)));
+                return Err(Stop::over_budget("states", self.terms.budget.states));
             }
             self.progress.report("exploring", self.held.len(), self.sides.left().size().1);
         }
@@ -161,7 +159,7 @@ impl Solver<'_> {
 
     fn find_dependants(&mut self) -> Result<()> {
         for (index, &pair) in self.held.keys().enumerate() {
-            for number in 0..self.sides.expand(self.terms, pair)? {
+            for number in 0..self.sides.demands(pair) {
                 let demand = self.sides.demand(&self.terms.labels, pair, number)?;
                 // A step that can always stay where it is never fails.
                 if !demand.answers.iter().any(|(allowed, next)| allowed.is_everything() && *next == pair) {

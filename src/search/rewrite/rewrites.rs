@@ -187,7 +187,7 @@ impl<'k> Applier<Node, World<'k>> for Handle {
 
 /// A guess that is no instance, or that reaches a faulty definition, is simply dropped.
 fn note(world: &mut World<'_>, stop: Stop) {
-    if let Stop::Limit(_) = stop {
+    if let Stop::Limit(..) = stop {
         world.fault = Some(stop);
     }
 }

@@ -34,7 +34,7 @@ impl Examiner {
         if subject.lemma().formula.is_some() {
             return Ok(Examiner::Property(Box::new(Model::new(subject, budget)?)));
         }
-        let mut kernel = Kernel::new(subject.theory.store(budget), false);
+        let mut kernel = Kernel::new(subject.store(budget), false);
         let claim = subject.claim(&mut kernel.terms)?;
         let sides = kernel.sides(&claim)?;
         Ok(Examiner::Refinement(subject.clone(), Box::new(kernel), Box::new(sides)))
@@ -56,7 +56,7 @@ impl Examiner {
 
     pub fn examine(&mut self, topologies: &Set, most_states: usize, progress: &dyn Progress) -> Result<Report> {
         let budget = self.terms().budget;
-        self.terms().budget.states = budget.states.min(most_states);
+        self.terms().budget = budget.with_most_states(most_states);
         let report = match self {
             Examiner::Property(model) => model.examine(topologies, progress).map(|examination| Report {
                 findings: Some(examination.findings),

@@ -7,9 +7,10 @@ mod workers;
 
 use crate::support::limits::Budget;
 use crate::support::progress::Progress;
-use crate::support::stop::{Result, Stop};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::property::Occurrences;
+use crate::trusted::term::Quantifiers;
 use crate::trusted::topology::Set;
 use examiner::{Examiner, Report};
 use listing::{Listing, Mask};
@@ -64,7 +65,29 @@ impl Default for Plan {
 }
 
 pub fn survey(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
-    let mut coverage = Coverage::new(subject, budget, plan.uses_symmetry && !subject.moves())?;
+    if plan.uses_symmetry && !subject.moves() {
+        // An error that is met in this way may lie where the claim itself never looks.
+        match with_symmetry(subject, budget, plan, progress) {
+            Ok(Some(survey)) => return Ok(survey),
+            Ok(None) | Err(Stop::Invalid(_) | Stop::Rejected(Rejection::OrderOfAddresses)) => {}
+            Err(stop) => return Err(stop),
+        }
+    }
+    cover(Coverage::new(subject, budget)?, budget, plan, progress)
+}
+
+/// `None` if there is nothing to gain.
+fn with_symmetry(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Option<Survey>> {
+    let mut coverage = Coverage::new(&Subject { quantifiers: Quantifiers::TryAll, ..subject.clone() }, budget)?;
+    let assumed = coverage.space.assumed().clone();
+    if coverage.interchangeable().is_empty() || coverage.space.count(&assumed)? < 2u8.into() {
+        return Ok(None);
+    }
+    cover(coverage, budget, plan, progress).map(Some)
+}
+
+fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
+    let subject = &coverage.subject().clone();
     let listing = if subject.moves() { None } else { Listing::fine(&mut coverage)? };
     let (failing, holding, occurrences) = (coverage.space.nothing(), coverage.space.nothing(), Occurrences::default());
     let survey = Survey {
@@ -116,7 +139,7 @@ impl Surveyor<'_> {
             Some(coarse) => self.in_parts(&coarse)?,
             None => self.at_once(fine, self.budget.states)?,
         }
-        let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(_)));
+        let is_too_large = matches!(self.survey.limit, Some(Stop::Limit(..)));
         match fine.filter(|fine| is_too_large && fine.count <= MOST_TOPOLOGIES_AFTER_LIMIT) {
             Some(fine) => self.in_parts(fine),
             None => Ok(()),
@@ -181,7 +204,7 @@ impl Surveyor<'_> {
             // come from a new one.
             if self.survey.limit.is_some() {
                 let first_states = self.examine(listing, pending[done - 1], STATES_OF_A_CENSUS)?;
-                if let (Some(Stop::Limit(limit)), Some(Stop::Limit(earlier))) =
+                if let (Some(Stop::Limit(limit, _)), Some(Stop::Limit(earlier, _))) =
                     (&mut self.survey.limit, first_states.limit)
                 {
                     limit.notes = earlier.notes;

@@ -134,16 +134,19 @@ pub fn of_failure(model: &mut Model, failing: &Set, progress: &dyn Progress) -> 
 /// The formula is true on all topologies. `None` if it starts with no `possibly`, or an example is hard to find.
 pub fn example(model: &mut Model, progress: &dyn Progress) -> Result<Option<Witness>> {
     let assumed = model.space().assumed().clone();
+    if assumed.is_empty() {
+        return Ok(None);
+    }
     let explain = |explainer: &mut Explainer<'_>, question: Question| explainer.example(question);
     match with_few_states(model, |model| find(model, &assumed, (true, true), progress, explain)) {
-        Err(stop) if stop.is_limit() => Ok(None),
+        Err(Stop::Limit(..) | Stop::Growth(_) | Stop::Invalid(_)) => Ok(None),
         other => other,
     }
 }
 
 fn with_few_states<T>(model: &mut Model, job: impl FnOnce(&mut Model) -> T) -> T {
     let budget = model.terms.budget;
-    model.terms.budget.states = budget.states.min(MOST_STATES_FOR_A_BETTER_RUN);
+    model.terms.budget = budget.with_most_states(MOST_STATES_FOR_A_BETTER_RUN);
     let result = job(model);
     model.terms.budget = budget;
     result

@@ -2,7 +2,7 @@
 
 use super::{Explainer, Question, Reading};
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::term::{Address, Value};
+use crate::trusted::term::{Address, Ending, Value};
 use crate::trusted::theory::data_code::{DataCode, Datum, Field};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -29,7 +29,11 @@ impl Explainer<'_> {
         let (nodes, mut readings) = (self.evaluator.nodes(question.state)?, Vec::new());
         for (address, code) in reads {
             let process = nodes.iter().find(|node| node.0 == address).map(|node| node.1);
-            let call = process.and_then(|process| self.evaluator.model.terms.call_reached(process));
+            let terms = &mut self.evaluator.model.terms;
+            let call = match process.map(|process| terms.ending(process)).transpose()? {
+                Some(Ending::Term(end)) => terms.call_shown(end),
+                _ => None,
+            };
             let reading = match (data.datum(code), call) {
                 (Datum::Read(_, field), Some(call)) if let Some(position) = field.position(call.family) => {
                     innermost(address, field, &call.arguments[position], code, &next_fields)

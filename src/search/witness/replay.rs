@@ -2,12 +2,12 @@
 
 use super::{Conclusion, Ending, Hop, Move, Witness};
 use crate::search::story::Storyteller;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{self, Rejection, Result};
 use crate::trusted::property::Model;
 use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::compose::Parts;
 use crate::trusted::semantics::graph::Edge;
-use crate::trusted::term::{Action, State, Term};
+use crate::trusted::term::{Query, State, Term};
 use crate::trusted::topology::{Assumption, Topology};
 
 struct Replayer<'a> {
@@ -37,7 +37,7 @@ pub(super) fn replayed(
 }
 
 fn require(holds: bool) -> Result<()> {
-    if holds { Ok(()) } else { Err(Rejection::WitnessFails.into()) }
+    stop::require(holds, Rejection::WitnessFails)
 }
 
 impl Replayer<'_> {
@@ -68,8 +68,9 @@ impl Replayer<'_> {
         let (source, target) = (self.model.term(source), self.model.term(target));
         let terms = &mut self.model.terms;
         let (links, action) = terms.labels.parts(label);
-        let query = if let Action::Receive(message) = action { Some(message) } else { None };
-        let mut steps = self.semantics.steps(terms, source, query)?.to_vec();
+        // A step that is listed exists, whatever faults lie beside it.
+        let (steps, _) = self.semantics.steps(terms, source, Query::of(action))?;
+        let mut steps = steps.to_vec();
         if self.assumption.lossy {
             steps.iter_mut().for_each(|(own, _)| *own = terms.labels.lossy(*own));
         }

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 pub const MOST_BYTES: usize = 1 << 30;
 const FORMAT: &str = "rcnt-certificate";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -29,8 +29,8 @@ pub fn seal(records: &str) -> String {
     text
 }
 
-/// The lines of the records.
-pub fn open(bytes: &[u8]) -> Result<Vec<&str>, String> {
+/// The version, and the lines of the records.
+pub fn open(bytes: &[u8]) -> Result<(u64, Vec<&str>), String> {
     const FOREIGN: &str = "this file is not an rcnt certificate";
     // A file may be cut inside a character, and its version must be read first.
     let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
@@ -53,7 +53,7 @@ pub fn open(bytes: &[u8]) -> Result<Vec<&str>, String> {
     if trailer.sha256 != checksum(sealed.iter().copied()) || text.len() != bytes.len() {
         return Err("the certificate has been altered: its checksum does not match".to_owned());
     }
-    Ok(sealed.iter().copied().skip(1).collect())
+    Ok((header.version, sealed.iter().copied().skip(1).collect()))
 }
 
 /// Over lines, so that it survives a change of line endings.

@@ -28,7 +28,7 @@ impl From<&str> for Flaw {
 impl From<Stop> for Flaw {
     fn from(stop: Stop) -> Flaw {
         match stop {
-            Stop::Invalid(error) | Stop::Limit(error) => error.message.into(),
+            Stop::Invalid(error) | Stop::Limit(error, _) => error.message.into(),
             Stop::Growth(_) => "the states never end".into(),
             Stop::Rejected(rejection) => rejection.to_string().into(),
         }

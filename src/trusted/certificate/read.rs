@@ -10,15 +10,16 @@ use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::judge::{Evidence, Judge, Status};
-use crate::trusted::kernel::refinement::WrittenObligations;
+use crate::trusted::kernel::refinement::{Sides, WrittenObligations};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::property::Model;
 use crate::trusted::rules::RuleSet;
-use crate::trusted::semantics::Semantics;
+
+use crate::trusted::semantics::claim::Claim;
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::semantics::game::Game;
-use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
-use crate::trusted::term::{Link, Value};
+use crate::trusted::semantics::modal::{Formula, Signed, Test};
+use crate::trusted::term::{Link, Listing, Value};
 use crate::trusted::theory::Theory;
 use crate::trusted::topology::{Assumption, Set, Space, Topology};
 use rustc_hash::FxHashMap;
@@ -45,16 +46,18 @@ pub fn read(
     bytes: &[u8],
 ) -> Result<Vec<Findings>, Diagnostic> {
     let names = Names::new(&theory.program.declarations);
+    let (version, lines) = envelope::open(bytes).map_err(Diagnostic::error)?;
     let mut reader = Reader {
         theory,
         judge,
+        version,
         lemmas: theory.lemmas.iter().enumerate().map(|(index, lemma)| (&*lemma.name, index)).collect(),
         findings: vec![Findings::default(); theory.lemmas.len()],
     };
     let cites_refinements = theory.lemmas.iter().zip(wanted).any(|(lemma, &wanted)| wanted && lemma.is_refinement());
     // Version 1 has one section for all lemmas, in which every `sum` is written out.
-    let mut section = Some(Section::new(theory, &names, budget, SUM_INSTANCES, Ok(Vec::new())));
-    for (number, line) in (2..).zip(envelope::open(bytes).map_err(Diagnostic::error)?) {
+    let mut section = Some(Section::new(theory, &names, budget, (version, u32::MAX), Ok(Vec::new())));
+    for (number, line) in (2..).zip(lines) {
         let invalid = |_| Diagnostic::error(format!("line {number} of the certificate is not a valid record"));
         match (serde_json::from_str(line).map_err(invalid)?, &mut section) {
             (Record::Section(name, values, most_listed), _) => {
@@ -63,10 +66,10 @@ pub fn read(
                     wanted[index]
                         || !lemma.negated && (lemma.is_equation() || lemma.is_refinement() && cites_refinements)
                 };
-                let most_listed = u128::from(most_listed).min(SUM_INSTANCES);
+
                 section = None;
                 if reader.lemmas.get(&*name).is_some_and(is_needed) {
-                    section = Some(Section::new(theory, &names, budget, most_listed, names.values(&values)));
+                    section = Some(Section::new(theory, &names, budget, (version, most_listed), names.values(&values)));
                 }
             }
             (record, Some(section)) => reader.read(section, record),
@@ -79,6 +82,7 @@ pub fn read(
 struct Reader<'a> {
     theory: &'a Arc<Theory>,
     judge: &'a mut Judge,
+    version: u64,
     lemmas: FxHashMap<&'a str, usize>,
     findings: Vec<Findings>,
 }
@@ -189,19 +193,11 @@ impl Reader<'_> {
                     tests: tests.iter().map(|own| test(tables, own)).collect::<Checked<_>>()?,
                     rooted: *rooted,
                 };
-                let semantics = &mut Semantics::default();
-                let difference = Difference::replay(
-                    &mut Evaluator::new(&mut kernel.terms, semantics),
-                    formula,
-                    [claim.left, claim.right],
-                )?;
+                let difference = Difference::replay(&mut kernel.terms, formula, [claim.left, claim.right])?;
                 weigh(kernel, Evidence::Difference(&difference, &[]))
             }
             EvidenceRecord::Obligations { obligations, expansions } => {
-                let mut sides = match &expansions[..] {
-                    [] => kernel.sides(&claim)?,
-                    _ => kernel.expanded_sides(&claim, &entries(&tables.theorems, expansions)?)?,
-                };
+                let mut sides = sides(kernel, &claim, entries(&tables.theorems, expansions), self.version)?;
                 let space = &*sides.space();
                 let mut built = FxHashMap::from_iter([(0, space.nothing()), (1, space.everything())]);
                 let mut written = WrittenObligations::default();
@@ -221,8 +217,8 @@ impl Reader<'_> {
                 let topology =
                     Topology::new(links.iter().map(|(from, to)| tables.names.link(from, to)).collect::<Checked<_>>()?);
                 if lemma.formula.is_some() {
-                    let instance = self.theory.instances(lemma).iter().position(|own| own == values).unwrap_or(0);
-                    let subject = Subject { theory: Arc::clone(self.theory), index, instance };
+                    let instance = self.theory.instances(lemma).iter().position(|own| own == values);
+                    let subject = Subject::new(self.theory, index, instance.ok_or("the claim has no such instance")?);
                     let coverage = evaluated(&subject, kernel.terms.budget, &topology, &claim.assumption)?;
                     return weigh(kernel, Evidence::Coverage(&coverage));
                 }
@@ -239,11 +235,11 @@ impl<'a> Section<'a> {
         theory: &'a Theory,
         names: &'a Names<'a>,
         budget: Budget,
-        most_listed: u128,
+        (version, most_listed): (u64, u32),
         values: Checked<Vec<Value>>,
     ) -> Section<'a> {
-        let mut terms = theory.store(budget);
-        terms.most_listed = most_listed;
+        let mut terms = theory.store(Budget { most_listed: most_listed.min(SUM_INSTANCES as u32), ..budget });
+        terms.listing = if version < 3 { Listing::Evaluable } else { Listing::Faultless };
         let tables = Tables::new(&theory.program, names);
         Section {
             kernel: Kernel::new(terms, false),
@@ -255,9 +251,19 @@ impl<'a> Section<'a> {
     }
 }
 
+/// The sides of a refinement, with the steps of the expansions, or without any those of the operational rules.
+fn sides(kernel: &mut Kernel, claim: &Claim, expansions: Checked<Vec<Theorem>>, version: u64) -> Checked<Sides> {
+    Ok(match expansions {
+        Ok(expansions) if !expansions.is_empty() => kernel.expanded_sides(claim, &expansions)?,
+        Err(flaw) if version >= 3 => return Err(flaw),
+        // Format 2 expands a state even if it has a fault that `under` rules out, which Step does not accept.
+        _ => kernel.sides(claim)?,
+    })
+}
+
 /// What the formula gives on one topology.
 fn evaluated(subject: &Subject, budget: Budget, topology: &Topology, assumption: &Assumption) -> Checked<Coverage> {
-    let (mut model, mut coverage) = (Model::new(subject, budget)?, Coverage::new(subject, budget, false)?);
+    let (mut model, mut coverage) = (Model::new(subject, budget)?, Coverage::new(subject, budget)?);
     let only = model.space().only(topology)?;
     let examination = model.examine(&only, &Quiet)?;
     coverage.add(&examination.findings)?;

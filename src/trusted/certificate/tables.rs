@@ -89,6 +89,9 @@ impl<'a> Tables<'a> {
             } else {
                 Link { from: self.names.address(from)?, to: self.names.address(to)? }
             };
+            if multi_hop && link.from == link.to {
+                return Err("a path has two different ends".into());
+            }
             Ok(Literal { link, multi_hop, up })
         };
         let literals = links.iter().map(literal).collect::<Checked<_>>()?;
@@ -129,10 +132,9 @@ impl<'a> Tables<'a> {
             OpRecord::Variable(name) => Op::Variable(Tables::variable(signature, name)),
             OpRecord::Name(call) => Op::Name(signature.name(self.names.definition(call)?)),
             OpRecord::Deferred(item, number, values) => {
-                let closure = self.program.closure_at(item, *number, self.names.values(values)?);
-                let deferred =
-                    kernel.terms.defer(closure.ok_or_else(|| format!("`{}` has changed", item.escape_debug()))?);
-                kernel.terms.op(deferred)
+                let term = self.program.enclosed(&mut kernel.terms, item, *number, self.names.values(values)?)?;
+                let foreign = || format!("it has a term that `{}` does not make in this script", item.escape_debug());
+                kernel.terms.op(term.ok_or_else(foreign)?)
             }
             OpRecord::Tau => Op::Silent,
             OpRecord::State(system, state) => {

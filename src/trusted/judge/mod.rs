@@ -22,7 +22,7 @@ use super::syntax::ast::Relation;
 use super::term::{Kind, Label, Term, Terms, Value};
 use super::theory::{Lemma, Theory};
 use super::topology::Space;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{self, Rejection, Result};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -188,7 +188,7 @@ fn equation(theory: &Theory, terms: &mut Terms, lemma: &Lemma, values: &[Value])
 }
 
 fn require(agrees: bool) -> Result<()> {
-    if agrees { Ok(()) } else { Err(Rejection::OtherClaim.into()) }
+    stop::require(agrees, Rejection::OtherClaim)
 }
 
 #[cfg(test)]

@@ -103,9 +103,9 @@ fn only_a_proved_refinement_is_a_premise() {
 #[test]
 fn findings_count_once_they_cover_every_topology_of_their_own_lemma() {
     let mut prover = open(&format!("{DECLARATIONS} lemma l: Near |= not can(b); lemma k: Near |= not can(b);"), None);
-    let [own, other] = [0, 1].map(|index| Subject { theory: Arc::clone(&prover.theory), index, instance: 0 });
+    let [own, other] = [0, 1].map(|index| Subject::new(&prover.theory, index, 0));
     let (mut judge, mut coverage) =
-        (Judge::new(Arc::clone(&prover.theory)), Coverage::new(&own, Budget::default(), false).unwrap());
+        (Judge::new(Arc::clone(&prover.theory)), Coverage::new(&own, Budget::default()).unwrap());
     let half = |subject: &Subject, up: bool| {
         let mut model = Model::new(subject, Budget::default()).unwrap();
         let half = model.space().cube(&[Literal::new(Address(0), Address(1), up)]).unwrap();

@@ -7,10 +7,10 @@ use super::quotient::{by_target, covers};
 use super::{Inference, Kernel, Theorem, require};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Grade, Rule};
-use crate::trusted::semantics::Semantics;
-use crate::trusted::semantics::compose::{AllSteps, Composer, Joint, Parts};
+use crate::trusted::semantics::compose::{AllSteps, Answer, Composer, Parts};
 use crate::trusted::semantics::exploration::Exploration;
 use crate::trusted::semantics::skeleton::Skeleton;
+use crate::trusted::semantics::{Joint, Semantics};
 use crate::trusted::term::{Label, Message, Query, Selection, State, System, Term, Terms};
 use std::rc::Rc;
 
@@ -43,7 +43,8 @@ impl Kernel {
             state: &state,
             joint: &mut joint,
         }
-        .all_steps()?;
+        .all_steps()?
+        .require_none()?;
         let mut steps = Vec::new();
         for (label, locals) in joint.iter() {
             let targets: Vec<Term> = locals.iter().map(|local| local.0).collect();
@@ -54,7 +55,7 @@ impl Kernel {
     }
 
     /// ```text
-    /// -----  t is closed, and h is a sum of prefixes with the same points, actions and targets as the steps of t
+    /// -----  t is closed and has no fault, and h is a sum of prefixes with the same points, actions and targets as the steps of t
     /// t = h
     /// ```
     /// Without `sum`, h is the steps of t as they come.
@@ -76,12 +77,11 @@ impl Kernel {
     /// Step for every state of an exploration, and then RSP: the term of a state equals its name in `system`.
     /// No term is made for the other states, so this cannot be logged.
     pub fn explored(&mut self, exploration: &Exploration, system: System, state: State) -> Result<Theorem> {
-        require(self.log.is_none() && exploration.store() == self.terms.id(), Rejection::IllSorted)?;
+        require(exploration.store() == self.terms.id(), Rejection::IllSorted)?;
         let linear = self.terms.linear(system);
         require(Rc::ptr_eq(&linear, exploration.linear()) && linear.states().contains(&state), Rejection::Mismatch)?;
         let (term, name) = (exploration.term(&mut self.terms, state), self.terms.generated(system, state));
-        let theorem = self.conclude(term, name, Some(Rule::Rsp), &[], || Inference::Reflexivity(term))?;
-        Ok(Theorem { rules: theorem.rules.with(Rule::Step), ..theorem })
+        self.conclude_unlogged(self.basis([Rule::Step, Rule::Rsp], &[])?, term, name)
     }
 }
 
@@ -94,10 +94,10 @@ struct ExpandedParts<'a> {
 impl Parts for ExpandedParts<'_> {
     type Local = (Term, Term);
 
-    fn steps(&mut self, terms: &mut Terms, (_, sum): (Term, Term), query: Query) -> Result<&[(Label, (Term, Term))]> {
-        let steps = self.semantics.steps(terms, sum, query)?;
+    fn steps(&mut self, terms: &mut Terms, (_, sum): (Term, Term), query: Query) -> Result<Answer<'_, (Term, Term)>> {
+        let (steps, faults) = self.semantics.steps(terms, sum, query)?;
         self.steps.splice(.., steps.iter().map(|&(label, target)| (label, (target, sum))));
-        Ok(&self.steps)
+        Ok((&self.steps, faults))
     }
 
     fn audible(&mut self, terms: &mut Terms, (_, sum): (Term, Term)) -> Result<Rc<Selection<Message>>> {

@@ -19,7 +19,7 @@ pub fn sides(terms: &mut Terms, axiom: &Axiom, arguments: &[Argument]) -> Result
 }
 
 fn has_sort(terms: &Terms, argument: Argument, sort: VariableSort) -> bool {
-    let is_name = |term: Term| matches!(terms.op(term), Op::Name(_) | Op::Deferred(_));
+    let is_name = |term: Term| matches!(terms.op(term), Op::Name(_) | Op::Deferred(_) | Op::Faulty(_));
     match (argument, sort) {
         (Argument::Term(term), VariableSort::Net) => terms.is(Kind::Network, term),
         (Argument::Term(term), VariableSort::NetName) => terms.is(Kind::Network, term) && is_name(term),
@@ -89,9 +89,12 @@ fn apply(terms: &mut Terms, function: Function, inputs: &[Outcome]) -> Result<Ou
         (Function::Union, _, None) => IllFormed,
         (Function::Outside, [List(list)], _) => {
             let all = terms.signature.list(&terms.signature.every_message()).map_err(|stop| match stop {
-                Stop::Limit(error) => Stop::Limit(Box::new(
-                    error.help("Dep0 lists every message; expand a closed network with `by Step`, or without `by`"),
-                )),
+                Stop::Limit(error, exhausted) => Stop::Limit(
+                    Box::new(
+                        error.help("Dep0 lists every message; expand a closed network with `by Step`, or without `by`"),
+                    ),
+                    exhausted,
+                ),
                 other => other,
             })?;
             List(all.into_iter().filter(|other| lacks(list, other)).collect())

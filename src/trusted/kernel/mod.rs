@@ -22,6 +22,8 @@
 //!
 //! An equation with free variables holds for all closed network terms in their place. Ch1-4 and the
 //! renaming of bound variables are no rules: terms that differ only by them are one term.
+//!
+//! A term with an error is unknown, like a variable. A rule that would have to look into it gives that error.
 
 mod conditions;
 mod expansion;
@@ -36,7 +38,7 @@ pub mod unfolding;
 pub use conditions::Outcome;
 pub use instance::evaluate;
 
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop, require};
 use crate::trusted::rules::{Argument, Grade, Rule, RuleSet};
 use crate::trusted::semantics::Semantics;
 use crate::trusted::term::{Kind, Op, State, StoreId, System, Term, Terms, Value};
@@ -86,6 +88,17 @@ impl Theorem {
     }
 }
 
+/// What a conclusion rests on: all the rules used, and the weakest grade among them.
+#[derive(Clone, Copy)]
+struct Basis {
+    grade: Grade,
+    rules: RuleSet,
+}
+
+impl Basis {
+    const STRONG: Basis = Basis { grade: Grade::Strong, rules: RuleSet::NONE };
+}
+
 /// A call that made a theorem.
 #[derive(Clone, Debug)]
 pub enum Inference {
@@ -109,7 +122,7 @@ pub enum Inference {
 
 pub struct Kernel {
     pub terms: Terms,
-    pub semantics: Semantics,
+    semantics: Semantics,
     pub manager: Manager,
     /// Kept only when a derivation or a certificate is wanted.
     log: Option<Vec<Inference>>,
@@ -198,11 +211,9 @@ impl Kernel {
         name: &str,
         values: &[Value],
     ) -> Result<Theorem> {
-        let theorem = self.conclude(left, right, None, &[], || Inference::Lemma(values.into(), name.into()))?;
-        Ok(Theorem { grade: if left == right { Grade::Strong } else { grade }, ..theorem })
+        self.conclude_on(Basis { grade, ..Basis::STRONG }, left, right, || Inference::Lemma(values.into(), name.into()))
     }
 
-    /// Every theorem is made here. It has the weakest grade among its rule and its premises.
     fn conclude(
         &mut self,
         left: Term,
@@ -211,33 +222,53 @@ impl Kernel {
         premises: &[Theorem],
         inference: impl FnOnce() -> Inference,
     ) -> Result<Theorem> {
-        // A process equals only itself, which congruence for `local` needs.
-        let kind = if left == right && self.terms.is(Kind::Process, left) { Kind::Process } else { Kind::Network };
-        require(self.terms.is(kind, left) && self.terms.is(kind, right), Rejection::IllSorted)?;
-        self.terms.check_budget()?;
-        let own_grade = rule.map_or(Grade::Strong, |rule| rule.entry().grade);
-        let store = self.terms.id();
-        let mut theorem =
-            Theorem { left, right, grade: own_grade, rules: rule.into_iter().collect(), number: 0, store };
-        for premise in premises {
-            require(premise.store == store, Rejection::IllSorted)?;
-            theorem.grade = theorem.grade.max(premise.grade);
-            theorem.rules = theorem.rules.union(premise.rules);
-        }
-        if left == right {
-            (theorem.grade, theorem.rules) = (Grade::Strong, RuleSet::default());
-        }
+        let basis = self.basis(rule, premises)?;
+        self.conclude_on(basis, left, right, inference)
+    }
+
+    fn conclude_on(
+        &mut self,
+        basis: Basis,
+        left: Term,
+        right: Term,
+        inference: impl FnOnce() -> Inference,
+    ) -> Result<Theorem> {
+        let mut theorem = self.theorem(basis, left, right)?;
         if let Some(log) = &mut self.log {
             if log.len() >= self.terms.budget.terms() {
-                return Err(crate::support::stop::Stop::over_budget("recorded proof steps", log.len()));
+                return Err(Stop::over_budget("recorded proof steps", log.len()));
             }
             theorem.number = log.len() as u32;
             log.push(inference());
         }
         Ok(theorem)
     }
-}
 
-fn require(condition: bool, otherwise: Rejection) -> Result<()> {
-    if condition { Ok(()) } else { Err(otherwise.into()) }
+    /// For a rule that has no `Inference`.
+    fn conclude_unlogged(&mut self, basis: Basis, left: Term, right: Term) -> Result<Theorem> {
+        require(self.log.is_none(), Rejection::IllSorted)?;
+        self.theorem(basis, left, right)
+    }
+
+    fn basis(&self, rules: impl IntoIterator<Item = Rule>, premises: &[Theorem]) -> Result<Basis> {
+        let mut basis = Basis::STRONG;
+        for rule in rules {
+            basis = Basis { grade: basis.grade.max(rule.entry().grade), rules: basis.rules.with(rule) };
+        }
+        for premise in premises {
+            require(premise.store == self.terms.id(), Rejection::IllSorted)?;
+            basis = Basis { grade: basis.grade.max(premise.grade), rules: basis.rules.union(premise.rules) };
+        }
+        Ok(basis)
+    }
+
+    /// Every theorem is made here.
+    fn theorem(&self, basis: Basis, left: Term, right: Term) -> Result<Theorem> {
+        // A process equals only itself, which congruence for `local` needs.
+        let kind = if left == right && self.terms.is(Kind::Process, left) { Kind::Process } else { Kind::Network };
+        require(self.terms.is(kind, left) && self.terms.is(kind, right), Rejection::IllSorted)?;
+        self.terms.check_budget()?;
+        let Basis { grade, rules } = if left == right { Basis::STRONG } else { basis };
+        Ok(Theorem { left, right, grade, rules, number: 0, store: self.terms.id() })
+    }
 }

@@ -1,8 +1,8 @@
 //! Merging the names of a large linear specification in one step.
 
-use super::{Inference, Kernel, Theorem, require};
+use super::{Kernel, Theorem, require};
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::rules::{Grade, Rule, RuleSet};
+use crate::trusted::rules::Rule;
 use crate::trusted::term::{Label, Labels, Linear, State, System};
 
 /// Two linear specifications X and K, and for each name of X one of K, its class.
@@ -23,33 +23,45 @@ impl Kernel {
     /// ---------  the same, and Kj has just the points of the summands of Xi, each leading to its class
     ///  Xi = Kj
     /// ```
-    /// The second is given if `rooted` names a j. The classes are sound if each class has every point of its
+    /// One is given for each goal: an i, and for the second form a j. The classes are sound if each class has every point of its
     /// members, and each `tau` component of X without an inert way out has every point of its class.
     ///
     /// Cluster, T2, Ch6, Ch7 and RSP derive this with a few terms for each summand. None is made here, so it
     /// cannot be logged.
-    pub fn merged(&mut self, quotient: Quotient<'_>, state: State, rooted: Option<State>) -> Result<Theorem> {
+    pub fn merged(&mut self, quotient: Quotient<'_>, goals: &[(State, Option<State>)]) -> Result<Vec<Theorem>> {
         let (states, classes) = (self.terms.linear(quotient.states), self.terms.linear(quotient.classes));
         let is_class = |class: &State| classes.states().contains(class);
-        let is_total = quotient.class_of.len() == states.len() && quotient.class_of.iter().chain(&rooted).all(is_class);
-        require(self.log.is_none() && is_total && states.states().contains(&state), Rejection::IllSorted)?;
-        let mut splits_points = self.require_sound(quotient, &states, &classes)?;
+        require(
+            quotient.class_of.len() == states.len() && quotient.class_of.iter().all(is_class),
+            Rejection::IllSorted,
+        )?;
+        let classes_split_points = self.require_sound(quotient, &states, &classes)?;
         let class_of = |state: State| quotient.class_of[state as usize];
-        let mut left = self.terms.generated(quotient.states, state);
-        let mut right = self.terms.generated(quotient.classes, rooted.unwrap_or(class_of(state)));
-        if let Some(first) = rooted {
-            let own = by_target(states.row(state).iter().map(|&(label, target)| (label, class_of(target))));
-            let (other, labels) = (by_target(classes.row(first).iter().copied()), &mut self.terms.labels);
-            require(covers(labels, &own, &other) && covers(labels, &other, &own), Rejection::Mismatch)?;
-            splits_points |= own != other;
-        } else {
-            (left, right) = (self.terms.prefix(Label::TAU, left), self.terms.prefix(Label::TAU, right));
+
+        let mut theorems = Vec::new();
+        for &(state, rooted) in goals {
+            require(states.states().contains(&state) && rooted.iter().all(is_class), Rejection::IllSorted)?;
+            let mut splits_points = classes_split_points;
+            let mut left = self.terms.generated(quotient.states, state);
+            let mut right = self.terms.generated(quotient.classes, rooted.unwrap_or(class_of(state)));
+            if let Some(first) = rooted {
+                let own = by_target(states.row(state).iter().map(|&(label, target)| (label, class_of(target))));
+                let (other, labels) = (by_target(classes.row(first).iter().copied()), &mut self.terms.labels);
+                require(covers(labels, &own, &other) && covers(labels, &other, &own), Rejection::Mismatch)?;
+                splits_points |= own != other;
+            } else {
+                (left, right) = (self.terms.prefix(Label::TAU, left), self.terms.prefix(Label::TAU, right));
+            }
+            let mut rules = vec![Rule::Rsp];
+            if quotient.is_branching {
+                rules.extend([Rule::T2, Rule::Cluster]);
+            }
+            if splits_points {
+                rules.extend([Rule::Ch6, Rule::Ch7]);
+            }
+            theorems.push(self.conclude_unlogged(self.basis(rules, &[])?, left, right)?);
         }
-        let theorem = self.conclude(left, right, None, &[], || Inference::Reflexivity(left))?;
-        let silent = [Rule::T2, Rule::Cluster].into_iter().filter(|_| quotient.is_branching);
-        let choice = [Rule::Ch6, Rule::Ch7].into_iter().filter(|_| splits_points);
-        let rules: RuleSet = choice.chain(silent).chain([Rule::Rsp]).collect();
-        Ok(Theorem { grade: if quotient.is_branching { Grade::Branching } else { Grade::Strong }, rules, ..theorem })
+        Ok(theorems)
     }
 
     /// Gives whether some summand is matched only point by point.

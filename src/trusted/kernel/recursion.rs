@@ -30,15 +30,12 @@ impl Kernel {
     pub fn rsp(&mut self, system: System, premises: &[Theorem]) -> Result<Vec<Theorem>> {
         let linear = self.terms.linear(system);
         require(premises.len() == linear.len(), Rejection::Mismatch)?;
-        let Some(&(mut all)) = premises.first() else { return Ok(Vec::new()) };
+        let basis = self.basis([Rule::Rsp], premises)?;
         let solutions: Vec<Term> = premises.iter().map(|premise| premise.left).collect();
         for (state, premise) in linear.states().zip(premises) {
             require(self.terms.row_term(linear.row(state), &solutions) == premise.right, Rejection::Mismatch)?;
-            require(premise.store == all.store, Rejection::Mismatch)?;
-            // Only the grade and the rules of `all` are read.
-            (all.grade, all.rules) = (all.grade.max(premise.grade), all.rules.union(premise.rules));
         }
-        if all.grade != Grade::Strong {
+        if basis.grade != Grade::Strong {
             let labels = &self.terms.labels;
             let has_cycle =
                 linear.tau_components(labels).iter().any(|component| linear.is_tau_cycle(component, labels));
@@ -47,9 +44,7 @@ impl Kernel {
         let premises: Rc<[Theorem]> = premises.into();
         let conclusion = |(state, solution): (State, Term)| {
             let name = self.terms.generated(system, state);
-            self.conclude(solution, name, Some(Rule::Rsp), &[all], || {
-                Inference::Rsp(system, Rc::clone(&premises), state)
-            })
+            self.conclude_on(basis, solution, name, || Inference::Rsp(system, Rc::clone(&premises), state))
         };
         linear.states().zip(solutions).map(conclusion).collect()
     }

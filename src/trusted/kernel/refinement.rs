@@ -104,7 +104,7 @@ impl Kernel {
             // Links from `?` are chosen anew at each step, so no obligation may depend on them.
             require(sides.part.space.for_some_sender(topologies)? == *topologies, Rejection::IllSorted)?;
             require(topologies.within(sides.part.topologies())?, Rejection::IllSorted)?;
-            for number in 0..sides.expand(terms, pair)? {
+            for number in 0..sides.expand(terms, pair, topologies)? {
                 let demand = sides.demand(&terms.labels, pair, number)?;
                 require(demand.unanswered(topologies, obligations)?.is_empty(), Rejection::MissingObligation)?;
             }
@@ -164,20 +164,28 @@ impl Sides {
         Ok(obligations)
     }
 
-    /// Works out the steps of both states, and gives the number of their demands.
-    pub fn expand(&mut self, terms: &mut Terms, (left, right): Pair) -> Result<usize> {
-        self.left.expand(terms, &mut self.part, left)?;
-        if self.has_specification {
-            self.right.expand(terms, &mut AllSteps, right)?;
-            return Ok(self.left.row(left).len());
+    /// Works out the steps of both states, and gives the number of their demands. It is an error if either has a fault
+    /// on one of the topologies.
+    pub fn expand(&mut self, terms: &mut Terms, pair: Pair, topologies: &Set) -> Result<usize> {
+        let of_left = self.left.expand(terms, &mut self.part, pair.0)?;
+        let of_right = match self.has_specification {
+            true => self.right.expand(terms, &mut AllSteps, pair.1)?,
+            false => self.right.expand(terms, &mut self.part, pair.1)?,
+        };
+        for faults in [of_left, of_right] {
+            faults.require_unmet(|links| topologies.meets(self.part.meeting(&terms.labels, links)?))?;
         }
-        self.right.expand(terms, &mut self.part, right)?;
-        Ok(self.left.row(left).len() + self.right.row(right).len())
+        Ok(self.demands(pair))
     }
 
-    /// Gives any error that the target of the demand has.
-    pub fn require_faultless(&mut self, terms: &mut Terms, demand: &Demand) -> Result<()> {
-        if demand.is_left { &mut self.left } else { &mut self.right }.require_faultless(terms, demand.step.1)
+    /// How many an expanded pair has.
+    pub fn demands(&self, (left, right): Pair) -> usize {
+        self.left.row(left).len() + if self.has_specification { 0 } else { self.right.row(right).len() }
+    }
+
+    /// Gives the error of the demand's target, if that is one whatever the links.
+    pub fn require_evaluable(&mut self, terms: &mut Terms, demand: &Demand) -> Result<()> {
+        if demand.is_left { &mut self.left } else { &mut self.right }.require_evaluable(terms, demand.step.1)
     }
 
     /// One thing that an expanded pair must answer: clause 1 or 2 against a spec, and a step of either side

@@ -76,7 +76,7 @@ impl Kernel {
 
         let (mut demands, mut owed) = (Vec::new(), Vec::new());
         if !rest.is_empty() {
-            for number in 0..sides.expand(terms, FIRST_PAIR)? {
+            for number in 0..sides.expand(terms, FIRST_PAIR, &rest)? {
                 demands.push(sides.demand(&terms.labels, FIRST_PAIR, number)?);
             }
             if claim.has_specification(terms) {

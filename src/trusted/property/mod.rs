@@ -10,6 +10,7 @@
 //! | `nodes` | What a formula reads in a state |
 //! | `evaluate` | Conditions, connectives, quantifiers, `can` and `after` |
 //! | `runs` | `possibly`, `always` and `inevitably` |
+//! | `region` | The points that those have met, and the fixed point over them |
 
 mod evaluate;
 mod model;
@@ -56,7 +57,9 @@ impl Model {
         let mut evaluator = Evaluator::new(self, progress);
         let (holds, fails, limit) = match evaluator.whole_formula(&asked) {
             Ok(holds) => (holds.clone(), asked.without(&holds)?, None),
-            Err(limit) if limit.is_limit() => (nothing, evaluator.refuted().clone(), Some(limit)),
+            Err(limit) if limit.is_limit() => {
+                (nothing, evaluator.refuted().clone(), Some(evaluator.model.explained(limit)))
+            }
             Err(other) => return Err(other),
         };
         let occurrences = evaluator.into_occurrences();

@@ -2,7 +2,7 @@
 
 use super::steps::{Changes, StepSet};
 use crate::support::limits::Budget;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::semantics::graph::{Edge, Graph, Reading};
 use crate::trusted::term::{Label, MessageSet, State, Term, Terms};
@@ -29,7 +29,7 @@ impl Model {
     /// The subject is a lemma with `|=` or `!|=`.
     pub fn new(subject: &Subject, budget: Budget) -> Result<Model> {
         let formula = subject.lemma().formula.ok_or(Rejection::OtherClaim)?;
-        let mut terms = subject.theory.store(budget);
+        let mut terms = subject.store(budget);
         let claim = subject.claim(&mut terms)?;
         let graph =
             Graph::new(&mut terms, claim.left, Reading { is_lossy: claim.assumption.lossy, sorts_by_action: false })?;
@@ -74,14 +74,20 @@ impl Model {
         Ok(())
     }
 
+    /// Works out the steps of a state, which is an error if it has a fault whatever the links.
     #[inline]
     pub fn expand(&mut self, state: State) -> Result<()> {
-        self.graph.expand(&mut self.terms, &mut self.part, state)
+        self.graph.expand(&mut self.terms, &mut self.part, state)?.require_not_everywhere()
     }
 
-    /// Gives any error that was put off until a step reached this state.
-    pub fn require_faultless(&mut self, state: State) -> Result<()> {
-        self.graph.require_faultless(&mut self.terms, state)
+    /// The same test for the parts of a state whose steps are not needed.
+    pub fn require_evaluable(&mut self, state: State) -> Result<()> {
+        self.graph.require_evaluable(&mut self.terms, state)
+    }
+
+    /// Says what grew, if this is a limit.
+    pub fn explained(&mut self, stop: Stop) -> Stop {
+        self.graph.explained(&mut self.terms, stop)
     }
 
     /// Visits each step of the network that is in `steps`, with those of the topologies on which it exists.
@@ -96,7 +102,9 @@ impl Model {
         if !steps.has_actions() || topologies.is_empty() {
             return Ok(());
         }
-        self.expand(state)?;
+        // What a fault stands for is not known, so it may be in `steps`.
+        let faults = self.graph.expand(&mut self.terms, &mut self.part, state)?;
+        faults.require_unmet(|links| topologies.meets(self.part.meeting(&self.terms.labels, links)?))?;
         for index in 0..self.graph.row(state).len() {
             let (label, target) = self.graph.row(state)[index];
             let exists = topologies.and(self.existence(label)?)?;
@@ -108,12 +116,26 @@ impl Model {
             }
             if steps.has(&self.terms, self.terms.labels.action(label)) {
                 visit((label, target), exists)?;
-            } else {
-                // The steps of a branch with an error are unknown, so they may be in the set.
-                self.graph.require_no_faulty_branch(&mut self.terms, target)?;
             }
         }
         Ok(())
+    }
+
+    /// Visits the points that one step, or one change of topology, leads to. No set is empty.
+    #[inline]
+    pub fn each_successor(
+        &mut self,
+        steps: &StepSet,
+        state: State,
+        topologies: &Set,
+        mut visit: impl FnMut(State, Set) -> Result<()>,
+    ) -> Result<()> {
+        self.each_step(steps, state, topologies, |(_, target), exists| visit(target, exists))?;
+        if steps.changes.is_empty() {
+            return Ok(());
+        }
+        let changed = self.changed(steps.changes, topologies)?;
+        if changed.is_empty() { Ok(()) } else { visit(state, changed) }
     }
 
     /// Those of the topologies on which a step from `state` leads to a point that `goal` has.

@@ -2,12 +2,11 @@
 
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::Result;
-use crate::trusted::term::{Address, FxIndexSet, Instance, Op, Term, Terms};
-use crate::trusted::theory::data_code::{DataCode, Expressions};
+use crate::trusted::term::{Address, Ending, FxIndexSet, Op, Term, Terms, Value};
+use crate::trusted::theory::data_code::{DataCode, Expressions, Field};
 use crate::trusted::theory::machine::Nodes;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::cell::RefCell;
 
 /// The address and the process of each node.
 pub type Deployed = SmallVec<[(Address, Term); 8]>;
@@ -16,10 +15,10 @@ pub type Deployed = SmallVec<[(Address, Term); 8]>;
 pub type Read = (Address, DataCode);
 
 pub struct StateReader<'a> {
-    pub terms: &'a Terms,
+    pub terms: &'a mut Terms,
     pub data: &'a Expressions,
     pub nodes: &'a Deployed,
-    pub log: Option<&'a RefCell<FxIndexSet<Read>>>,
+    pub log: Option<&'a mut FxIndexSet<Read>>,
 }
 
 /// The nodes among the parts of a state, also those inside a part that has become a network itself.
@@ -44,6 +43,8 @@ fn add_inner_nodes(terms: &mut Terms, mut networks: FxIndexSet<Term>, nodes: &mu
         let network = terms.opened(network, &mut opened)?;
         match terms.op(network) {
             Op::Deploy(address) => nodes.push((address, terms.child(network, 0))),
+            Op::Sum | Op::Deferred(_) => networks.extend(terms.without_choice(network)?),
+            Op::Faulty(_) => _ = terms.definition(network)?,
             op if op.is_static() || matches!(op, Op::Restrict(_)) => networks.extend(terms.children(network)),
             _ => {}
         }
@@ -53,50 +54,53 @@ fn add_inner_nodes(terms: &mut Terms, mut networks: FxIndexSet<Term>, nodes: &mu
 }
 
 impl StateReader<'_> {
-    fn processes(&self, address: Address) -> impl Iterator<Item = Term> {
-        self.nodes.iter().filter(move |node| node.0 == address).map(|node| node.1)
+    /// `None` if no node has the address.
+    #[inline]
+    fn ending(&mut self, address: Address, read: DataCode) -> Result<Option<Ending>> {
+        if let Some(log) = &mut self.log {
+            log.insert((address, read));
+        }
+        let mut processes = self.nodes.iter().filter(|node| node.0 == address).map(|node| node.1);
+        let Some(process) = processes.next() else { return Ok(None) };
+        let ending = self.terms.ending(process)?;
+        for other in processes {
+            if self.terms.ending(other)? != ending {
+                let name = self.terms.signature.address_name(address);
+                let error = Diagnostic::error(format!("two nodes have the address {name}"))
+                    .at(self.data.span(read), "so this could mean either");
+                return Err(error.help("give each node its own address").into());
+            }
+        }
+        Ok(Some(ending))
     }
 }
 
 impl Nodes for StateReader<'_> {
-    fn call(&self, address: Address, read: DataCode) -> Result<Option<&Instance>> {
-        if let Some(log) = self.log {
-            log.borrow_mut().insert((address, read));
+    fn is_at(&mut self, address: Address, process: usize, read: DataCode) -> Result<bool> {
+        Ok(match self.ending(address, read)? {
+            Some(Ending::Term(end)) => self.terms.call_shown(end).is_some_and(|call| call.family == process),
+            Some(Ending::FaultyCall(family, _)) => family == process,
+            Some(Ending::Choice) | None => false,
+        })
+    }
+
+    fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>> {
+        match self.ending(address, read)? {
+            Some(Ending::Term(end)) => {
+                let Some(call) = self.terms.call_shown(end) else { return Ok(None) };
+                Ok(field.position(call.family).map(|position| call.arguments[position].clone()))
+            }
+            Some(Ending::FaultyCall(family, mut arguments)) => {
+                field.position(family).map(|position| arguments.swap_remove(position)).transpose()
+            }
+            Some(Ending::Choice) | None => Ok(None),
         }
-        let mut processes = self.processes(address);
-        let Some(process) = processes.next() else { return Ok(None) };
-        if processes.any(|other| other != process) {
-            let error =
-                Diagnostic::error(format!("two nodes have the address {}", self.terms.signature.address_name(address)));
-            return Err(error
-                .at(self.data.span(read), "so this could mean either")
-                .help("give each node its own address")
-                .into());
-        }
-        Ok(self.terms.call_reached(process))
     }
 
     fn describe(&self, address: Address) -> String {
-        let terms = self.terms;
-        let Some(mut process) = self.processes(address).next() else { return "not in the network".to_owned() };
-        let mut text = String::from("in ");
-        loop {
-            let message = |message| terms.signature.brief(&terms.signature.message_value(message));
-            match terms.op(process) {
-                Op::Send(sent) => text += &format!("snd({}).", message(sent)),
-                Op::Receive(received) => text += &format!("rcv({}).", message(received)),
-                Op::Do(internal) => {
-                    let Instance { family, arguments } = terms.signature.internal_instance(internal);
-                    text +=
-                        &format!("{}.", terms.signature.brief_call(&terms.signature.actions[*family].name, arguments));
-                }
-                Op::Silent => text += "tau.",
-                Op::Name(name) => return text + &terms.signature.brief_name(name),
-                Op::Zero => return text + "0",
-                Op::Sense(_) => return text + "sense(...)",
-                _ => return text + "(a choice)",
-            }
-            process = terms.child(process, 0);
+        match self.nodes.iter().find(|node| node.0 == address) {
+            Some(&(_, process)) => format!("in {}", self.terms.commentary().describe(self.terms, process)),
+            None => "not in the network".to_owned(),
         }
     }
 }

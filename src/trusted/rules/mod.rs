@@ -106,6 +106,8 @@ impl Rule {
 pub struct RuleSet(u128);
 
 impl RuleSet {
+    pub const NONE: RuleSet = RuleSet(0);
+
     pub fn all() -> RuleSet {
         Rule::ALL.iter().copied().collect()
     }

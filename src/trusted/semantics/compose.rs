@@ -3,20 +3,27 @@
 //! A step starts in one part, or with a message from outside, and goes up to the root. At each `||` on its
 //! way, a send is joined with the other operand's receives. So a part is asked only about a message that
 //! is being sent, or that can come from outside.
+//!
+//! A fault in a part's own steps goes up as a silent step would, since nothing blocks that. A fault in its receives
+//! is joined as a receive would be, so it shows just where the message is sent and all others can take it.
 
+use super::fault::Faults;
+use super::joint::{Head, Joint};
 use super::skeleton::{Shape, Skeleton};
-use crate::support::limits::STEPS_OF_ONE_STATE;
 use crate::support::stack::deep;
-use crate::support::stop::{Result, Stop};
+use crate::support::stop::Result;
 use crate::trusted::term::{Action, Address, Constraint, Label, Labels, Message, Op, Query, Selection, Terms};
 use std::rc::Rc;
+
+/// The steps for one query, and the faults that leave them incomplete.
+pub type Answer<'a, L> = (&'a [(Label, L)], Faults);
 
 /// Tells what the parts can do.
 pub trait Parts {
     /// The state of one part.
     type Local: Copy + PartialEq;
 
-    fn steps(&mut self, terms: &mut Terms, local: Self::Local, query: Query) -> Result<&[(Label, Self::Local)]>;
+    fn steps(&mut self, terms: &mut Terms, local: Self::Local, query: Query) -> Result<Answer<'_, Self::Local>>;
 
     /// Every message that the part can receive, and perhaps more.
     fn audible(&mut self, terms: &mut Terms, local: Self::Local) -> Result<Rc<Selection<Message>>>;
@@ -35,83 +42,6 @@ impl Filter for AllSteps {
     }
 }
 
-/// Steps, each with a label and a state for every part.
-pub struct Joint<L> {
-    labels: Vec<Label>,
-    locals: Vec<L>,
-    width: usize,
-}
-
-impl<L: Copy> Joint<L> {
-    pub fn new(skeleton: &Skeleton) -> Joint<L> {
-        Joint { labels: Vec::new(), locals: Vec::new(), width: skeleton.parts() }
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (Label, &[L])> {
-        self.labels.iter().copied().zip(self.locals.chunks_exact(self.width))
-    }
-
-    fn len(&self) -> usize {
-        self.labels.len()
-    }
-
-    #[inline]
-    fn push(&mut self, label: Label, locals: &[L]) {
-        self.labels.push(label);
-        self.locals.extend_from_slice(locals);
-    }
-
-    /// Gives the index of the copy.
-    #[inline]
-    fn duplicate(&mut self, index: usize) -> usize {
-        self.labels.push(self.labels[index]);
-        self.locals.extend_from_within(index * self.width..(index + 1) * self.width);
-        self.len() - 1
-    }
-
-    #[inline]
-    fn swap_remove(&mut self, index: usize) {
-        self.labels.swap_remove(index);
-        let last = self.len() * self.width;
-        self.locals.copy_within(last.., index * self.width);
-        self.truncate(self.len());
-    }
-
-    fn truncate(&mut self, length: usize) {
-        self.labels.truncate(length);
-        self.locals.truncate(length * self.width);
-    }
-
-    /// Joins each step from `start` on with each of the receives, which change the parts from `first_part` on.
-    fn join<'r>(
-        &mut self,
-        start: usize,
-        receives: impl Iterator<Item = (Label, &'r [L])> + Clone,
-        first_part: usize,
-        mut communicate: impl FnMut(Label, Label) -> Result<Option<Label>>,
-    ) -> Result<()>
-    where
-        L: 'r,
-    {
-        // From the end, so that what `swap_remove` moves has been dealt with.
-        for index in (start..self.len()).rev() {
-            let (own, mut is_kept) = (self.labels[index], false);
-            for (receive, locals) in receives.clone() {
-                let Some(label) = communicate(own, receive)? else { continue };
-                let place = if std::mem::replace(&mut is_kept, true) { self.duplicate(index) } else { index };
-                self.labels[place] = label;
-                self.locals[place * self.width + first_part..][..locals.len()].copy_from_slice(locals);
-            }
-            if !is_kept {
-                self.swap_remove(index);
-            } else if self.len() - start > STEPS_OF_ONE_STATE {
-                return Err(Stop::too_many_steps());
-            }
-        }
-        Ok(())
-    }
-}
-
 /// Works out the steps of one state. Those from `start` on, in its methods, all have one action.
 pub struct Composer<'a, P: Parts, F> {
     pub terms: &'a mut Terms,
@@ -124,48 +54,55 @@ pub struct Composer<'a, P: Parts, F> {
 
 impl<P: Parts, F: Filter> Composer<'_, P, F> {
     /// Puts all steps in `joint`, in the place of what it held.
-    pub fn all_steps(&mut self) -> Result<()> {
-        self.joint.truncate(0);
-        self.answer(None)?;
+    pub fn all_steps(&mut self) -> Result<Faults> {
+        self.joint.clear();
+        let own = self.answer(Query::Own)?;
         let root = self.skeleton.root();
-        if !self.skeleton.vertices[root].is_closed {
-            let audible = self.audible(root)?;
-            for message in self.terms.signature.list(&audible)? {
-                self.answer(Some(message))?;
-            }
+        if self.skeleton.vertices[root].is_closed || own.are_everywhere() {
+            return Ok(own);
         }
-        Ok(())
+        let audible = self.audible(root)?;
+        let mut faults = own.list().to_vec();
+        for message in self.terms.signature.list(&audible)? {
+            faults.extend_from_slice(self.answer(Query::Receive(message))?.list());
+        }
+        Ok(Faults::new(faults))
     }
 
     /// Adds the steps that answer the query.
-    pub fn answer(&mut self, query: Query) -> Result<()> {
+    pub fn answer(&mut self, query: Query) -> Result<Faults> {
         let start = self.joint.len();
         // `hide` drops links, so the filter cannot judge a step that has yet to pass it.
         let hides = self.skeleton.has_hide;
         match query {
-            Some(message) => self.receive(self.skeleton.root(), message, !hides)?,
-            None => (0..self.skeleton.vertices.len()).try_for_each(|vertex| self.start_at(vertex, !hides))?,
+            Query::Receive(message) => self.receive(self.skeleton.root(), message, !hides)?,
+            Query::Own => (0..self.skeleton.vertices.len()).try_for_each(|vertex| self.start_at(vertex, !hides))?,
         }
         for index in (start..self.joint.len()).rev() {
-            if !self.filter.admits(&mut self.terms.labels, self.joint.labels[index])? {
+            if !self.filter.admits(&mut self.terms.labels, self.joint.heads[index].label)? {
                 self.joint.swap_remove(index);
             }
         }
-        Ok(())
+        Ok(self.joint.take_faults(&self.terms.labels))
     }
 
     /// The steps that start here: a part's own, and the receives that an `abstract` makes silent.
     fn start_at(&mut self, vertex: usize, filters: bool) -> Result<()> {
         match self.skeleton.vertices[vertex].shape {
             Shape::Part(part) => {
-                let own = self.parts.steps(self.terms, self.state[part], None)?;
-                for (label, local) in smallvec::SmallVec::<[_; 8]>::from_slice(own) {
+                let (steps, faults) = self.parts.steps(self.terms, self.state[part], Query::Own)?;
+                for (label, local) in smallvec::SmallVec::<[_; 8]>::from_slice(steps) {
                     if !filters || self.filter.admits(&mut self.terms.labels, label)? {
                         let start = self.joint.len();
-                        self.joint.push(label, self.state);
-                        self.joint.locals[start * self.joint.width + part] = local;
+                        self.joint.push(Head::step(label), self.state)[part] = local;
                         self.go_up(vertex, start, filters)?;
                     }
+                }
+                for fault in faults.list() {
+                    let start = self.joint.len();
+                    let head = self.joint.faulty_head(self.terms.labels.silent(fault.links), fault);
+                    self.joint.push(head, self.state);
+                    self.go_up(vertex, start, filters)?;
                 }
             }
             Shape::Wrapper(Op::Abstract(set), inner) if !self.skeleton.vertices[inner].is_closed => {
@@ -184,12 +121,12 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
     /// Takes steps of `vertex` to the root.
     fn go_up(&mut self, mut vertex: usize, start: usize, filters: bool) -> Result<()> {
         while let Some(parent) = self.skeleton.vertices[vertex].parent.filter(|_| start < self.joint.len()) {
-            match (self.skeleton.vertices[parent].shape, self.terms.labels.action(self.joint.labels[start])) {
+            match (self.skeleton.vertices[parent].shape, self.terms.labels.action(self.joint.heads[start].label)) {
                 (Shape::Parallel(left, right), Action::Send(message, _)) => {
                     self.hear(if vertex == left { right } else { left }, message, start, filters)?;
                 }
                 (Shape::Wrapper(Op::Abstract(set), _), action) if self.terms.selects(set, action) => {
-                    for label in &mut self.joint.labels[start..] {
+                    for Head { label, .. } in &mut self.joint.heads[start..] {
                         *label = self.terms.labels.silent(self.terms.labels.parts(*label).0);
                     }
                 }
@@ -202,7 +139,7 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
     }
 
     fn hide(&mut self, hidden: Address, start: usize) -> Result<()> {
-        for label in &mut self.joint.labels[start..] {
+        for Head { label, .. } in &mut self.joint.heads[start..] {
             *label = self.terms.hidden_label(*label, hidden)?;
         }
         Ok(())
@@ -212,7 +149,8 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
     fn receive(&mut self, vertex: usize, message: Message, filters: bool) -> Result<()> {
         self.terms.check_budget()?;
         let start = self.joint.len();
-        self.joint.push(self.terms.labels.label(Constraint::EMPTY, Action::Receive(message)), self.state);
+        let label = self.terms.labels.label(Constraint::EMPTY, Action::Receive(message));
+        self.joint.push(Head::step(label), self.state);
         self.hear(vertex, message, start, filters)
     }
 
@@ -242,17 +180,27 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
 
     #[inline]
     fn hear_part(&mut self, part: usize, message: Message, start: usize, filters: bool) -> Result<()> {
-        let receives = self.parts.steps(self.terms, self.state[part], Some(message))?;
+        let here = &self.state[part..=part];
+        let (steps, faults) = self.parts.steps(self.terms, here[0], Query::Receive(message))?;
         let (labels, filter) = (&mut self.terms.labels, &mut *self.filter);
-        if matches!(*receives, [(label, local)] if local == self.state[part] && labels.parts(label).0 == Constraint::EMPTY)
-        {
+        let only_drops =
+            matches!(*steps, [(label, local)] if local == here[0] && labels.parts(label).0 == Constraint::EMPTY);
+        if only_drops && faults.is_empty() {
             return Ok(());
         }
-        let receives = receives.iter().map(|(label, local)| (*label, std::slice::from_ref(local)));
-        self.joint.join(start, receives, part, |own, receive| match labels.communicate(own, receive) {
+        let mut faulty = Vec::new();
+        for fault in faults.list() {
+            faulty.push(self.joint.faulty_head(labels.label(fault.links, Action::Receive(message)), fault));
+        }
+        let communicate = |own, receive| match labels.communicate(own, receive) {
             Some(joint) if !filters || filter.admits(labels, joint)? => Ok(Some(joint)),
             _ => Ok(None),
-        })
+        };
+        let receives = steps.iter().map(|(label, local)| (Head::step(*label), std::slice::from_ref(local)));
+        if faulty.is_empty() {
+            return self.joint.join(start, receives, part, communicate);
+        }
+        self.joint.join(start, receives.chain(faulty.iter().map(|&head| (head, here))), part, communicate)
     }
 
     fn hear_hidden(&mut self, inner: usize, hidden: Address, message: Message, start: usize) -> Result<()> {
@@ -262,10 +210,10 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
         }
         self.hide(hidden, end)?;
         let parts = self.skeleton.vertices[inner].parts.clone();
-        let own = |(label, locals): (Label, &[P::Local])| (label, locals[parts.clone()].to_vec());
-        let receives: Vec<(Label, Vec<P::Local>)> = self.joint.iter().skip(end).map(own).collect();
+        let own = |(head, locals): (Head, &[P::Local])| (head, locals[parts.clone()].to_vec());
+        let receives: Vec<(Head, Vec<P::Local>)> = self.joint.entries().skip(end).map(own).collect();
         self.joint.truncate(end);
-        let receives = receives.iter().map(|(label, locals)| (*label, &locals[..]));
+        let receives = receives.iter().map(|(head, locals)| (*head, &locals[..]));
         self.joint.join(start, receives, parts.start, |own, receive| Ok(self.terms.labels.communicate(own, receive)))
     }
 

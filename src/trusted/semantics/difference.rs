@@ -2,7 +2,7 @@
 
 use super::modal::{Evaluator, Formula};
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::term::{StoreId, Term};
+use crate::trusted::term::{StoreId, Term, Terms};
 
 /// That exactly one of two terms satisfies a formula. Nothing else can make one.
 pub struct Difference {
@@ -14,20 +14,23 @@ pub struct Difference {
 
 impl Difference {
     /// The sides are closed network terms.
-    pub fn replay(evaluator: &mut Evaluator<'_>, formula: Formula, sides: [Term; 2]) -> Result<Difference> {
+    pub fn replay(terms: &mut Terms, formula: Formula, sides: [Term; 2]) -> Result<Difference> {
         let tests = &formula.tests;
         let is_ordered = tests
             .iter()
             .enumerate()
             .all(|(index, test)| test.before.iter().chain(&test.after).all(|part| part.test < index));
         let last = tests.len().checked_sub(1).filter(|_| is_ordered).ok_or(Rejection::WitnessFails)?;
-        evaluator.forget();
-        let left_passes = evaluator.passage(tests, last, sides[0], formula.rooted)?.is_some();
-        let right_passes = evaluator.passage(tests, last, sides[1], formula.rooted)?.is_some();
+        let mut evaluator = Evaluator::new(terms);
+        let mut passes = |side: Term| match formula.rooted {
+            true => evaluator.last_step(tests, last, side, true).map(|step| step.is_some()),
+            false => evaluator.passes(tests, last, side),
+        };
+        let (left_passes, right_passes) = (passes(sides[0])?, passes(sides[1])?);
         if left_passes == right_passes {
             return Err(Rejection::WitnessFails.into());
         }
-        Ok(Difference { store: evaluator.terms.id(), sides, formula, left_passes })
+        Ok(Difference { store: terms.id(), sides, formula, left_passes })
     }
 
     pub fn store(&self) -> StoreId {

@@ -10,7 +10,7 @@ use crate::trusted::term::{Linear, State, StoreId, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// Each state's row holds exactly its steps. Nothing else can make one.
+/// Each state's row holds exactly its steps, so no state has a fault. Nothing else can make one.
 pub struct Exploration {
     store: StoreId,
     /// The states of each skeleton, with the number of the first.
@@ -41,13 +41,8 @@ impl Exploration {
         }
         let (mut groups, mut linear) = (Vec::new(), Linear::default());
         for mut graph in graphs {
-            while graph.size().0 < graph.states().len() {
-                let (next, steps) = graph.size();
-                graph.expand(terms, &mut AllSteps, next as State)?;
-                if linear.len() + graph.states().len() > terms.budget.states {
-                    return Err(graph.explained(terms, Stop::over_budget("states", terms.budget.states)));
-                }
-                progress.report("exploring", linear.len() + next, linear.steps().len() + steps);
+            if let Err(stop) = expand_all(terms, &mut graph, &linear, progress) {
+                return Err(graph.explained(terms, stop));
             }
             let (states, own) = graph.into_linear();
             groups.push((linear.len() as State, states));
@@ -74,4 +69,17 @@ impl Exploration {
         let (first, states) = &self.groups[self.groups.partition_point(|(first, _)| *first <= state) - 1];
         states.term(terms, state - first)
     }
+}
+
+/// The states of `earlier` count towards the limit.
+fn expand_all(terms: &mut Terms, graph: &mut Graph, earlier: &Linear, progress: &dyn Progress) -> Result<()> {
+    while graph.size().0 < graph.states().len() {
+        let (next, steps) = graph.size();
+        graph.expand(terms, &mut AllSteps, next as State)?.require_none()?;
+        if earlier.len() + graph.states().len() > terms.budget.states {
+            return Err(Stop::over_budget("states", terms.budget.states));
+        }
+        progress.report("exploring", earlier.len() + next, earlier.steps().len() + steps);
+    }
+    Ok(())
 }

@@ -88,19 +88,29 @@ impl Game {
             has_specification: claim.has_specification(terms),
             waiting: Vec::new(),
         };
-        let filter = &mut OnTopology { topology, is_lossy: claim.assumption.lossy };
-        while let Some(&(left, right)) = game.positions.get_index(game.challenges.len()) {
-            if game.positions.len() > terms.budget.states {
-                return Err(Stop::over_budget("states", terms.budget.states));
-            }
-            game.graphs[0].expand(terms, filter, left)?;
-            game.graphs[1].expand(terms, &mut AllSteps, right)?;
-            let challenges = game.challenges_of(&mut terms.labels, topology, left, right);
-            game.challenges.push(challenges);
-            terms.check_budget()?;
+        if let Err(stop) = game.explore(terms, &mut OnTopology { topology, is_lossy: claim.assumption.lossy }) {
+            return Err(game.graphs[0].explained(terms, stop));
         }
         game.solve(&mut terms.labels);
         Ok(game)
+    }
+
+    fn explore(&mut self, terms: &mut Terms, filter: &mut OnTopology<'_>) -> Result<()> {
+        let topology = filter.topology;
+        while let Some(&(left, right)) = self.positions.get_index(self.challenges.len()) {
+            if self.positions.len() > terms.budget.states {
+                return Err(Stop::over_budget("states", terms.budget.states));
+            }
+            for faults in
+                [self.graphs[0].expand(terms, filter, left)?, self.graphs[1].expand(terms, &mut AllSteps, right)?]
+            {
+                faults.require_unmet(|links| Ok(topology.meets(&terms.labels, links)))?;
+            }
+            let challenges = self.challenges_of(&mut terms.labels, topology, left, right);
+            self.challenges.push(challenges);
+            terms.check_budget()?;
+        }
+        Ok(())
     }
 
     fn challenges_of(&mut self, labels: &mut Labels, topology: &Topology, left: State, right: State) -> Vec<Challenge> {

@@ -1,26 +1,26 @@
 //! The states of one network, each a vector with a term for each part, and their steps, made on demand.
 
-use super::census::what_grew;
-use super::compose::{Composer, Filter, Joint, Parts};
+use super::compose::{Composer, Filter, Parts};
+use super::fault::Faults;
+use super::joint::Joint;
 use super::numbering::{Numbering, States, mix};
 use super::skeleton::Skeleton;
 use super::stepper::Semantics;
 use crate::support::limits::IDS;
 use crate::support::stop::{Rejection, Result, Stop};
-use crate::trusted::term::{Label, Labels, Linear, State, Step, Term, Terms};
+use crate::trusted::term::{Label, Labels, Linear, Query, State, Step, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// A step to a numbered state.
 pub type Edge = (Label, State);
 
-const NOT_EXPANDED: (u32, u32) = (u32::MAX, u32::MAX);
 /// A longer row is sorted to find its repeats.
 const LONGEST_ROW_SCANNED: usize = 256;
 
 pub struct Graph {
     numbering: Numbering,
-    /// By state: where in `edges` its steps start and end.
-    rows: Vec<(u32, u32)>,
+    /// By state.
+    rows: Vec<Row>,
     edges: Vec<Edge>,
     expanded: usize,
     semantics: Semantics,
@@ -28,6 +28,25 @@ pub struct Graph {
     given: Option<FxHashMap<Term, Vec<Step>>>,
     joint: Joint<Term>,
     reading: Reading,
+}
+
+#[derive(Clone)]
+enum Row {
+    Unexpanded,
+    /// Where in `edges` the steps start and end.
+    Faultless(u32, u32),
+    Faulty(Box<(u32, u32, Faults)>),
+}
+
+impl Row {
+    #[inline]
+    fn bounds(&self) -> (u32, u32) {
+        match self {
+            Row::Unexpanded => panic!("a state is expanded before its steps are read"),
+            Row::Faultless(start, end) => (*start, *end),
+            Row::Faulty(row) => (row.0, row.1),
+        }
+    }
 }
 
 /// How the steps of a graph are read and kept.
@@ -104,45 +123,44 @@ impl Graph {
     /// The steps of a state that has been expanded.
     #[inline]
     pub fn row(&self, state: State) -> &[Edge] {
-        let (start, end) = self.rows[state as usize];
+        let (start, end) = self.rows[state as usize].bounds();
         &self.edges[start as usize..end as usize]
     }
 
-    /// Gives any error that the parts of the state have.
-    pub fn require_faultless(&mut self, terms: &mut Terms, state: State) -> Result<()> {
+    /// Gives the error of a part of the state that is one whatever the links.
+    pub fn require_evaluable(&mut self, terms: &mut Terms, state: State) -> Result<()> {
         for &part in self.numbering.states.parts(state) {
-            self.semantics.steps(terms, part, None)?;
+            let (_, faults) = self.semantics.steps(terms, part, Query::Own)?;
+            faults.require_not_everywhere()?;
         }
         Ok(())
     }
 
-    /// Gives the error of a branch of `sense`, if that is what a step to this state stands for.
-    pub fn require_no_faulty_branch(&mut self, terms: &mut Terms, state: State) -> Result<()> {
-        self.semantics.require_no_faulty_branch(terms, self.numbering.states.parts(state))
-    }
-
     /// Works out the steps that the filter admits. Until `clear`, it must be the same filter each time.
     #[inline]
-    pub fn expand(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {
-        if self.rows[state as usize] != NOT_EXPANDED {
-            return Ok(());
+    pub fn expand(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<Faults> {
+        match &self.rows[state as usize] {
+            Row::Unexpanded => self.add_row(terms, filter, state),
+            Row::Faultless(..) => Ok(Faults::default()),
+            Row::Faulty(row) => Ok(row.2.clone()),
         }
-        self.add_row(terms, filter, state).map_err(|stop| self.explained(terms, stop))
     }
 
     /// A limit that is reached because of growing recursion is reported as that. Any other says what grew.
     pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
-        match stop {
-            Stop::Limit(mut limit) => self.semantics.growth.explanation(terms).unwrap_or_else(|| {
-                limit.notes.extend(what_grew(terms, &self.numbering.states).filter(|_| self.expanded > 1));
-                Stop::Limit(limit)
-            }),
-            other => other,
+        let Stop::Limit(mut limit, exhausted) = stop else { return stop };
+        if let Some(growth) = self.semantics.growth.explanation(terms) {
+            return growth;
         }
+        if self.expanded > 1 {
+            limit.notes.extend(self.numbering.states.what_grew(terms));
+        }
+        Stop::Limit(limit, exhausted)
     }
 
-    fn add_row(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<()> {
+    fn add_row(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<Faults> {
         let start = self.edges.len();
+        let mut faults = Faults::default();
         let parts = self.numbering.states.parts(state);
         if let Some(given) = &self.given {
             for (label, target) in given.get(&parts[0]).ok_or(Rejection::NotHeadNormal)?.clone() {
@@ -151,12 +169,23 @@ impl Graph {
             }
         } else {
             let (skeleton, joint) = (&self.numbering.states.skeleton, &mut self.joint);
-            Composer { terms, skeleton, parts: &mut self.semantics, filter, state: parts, joint }.all_steps()?;
+            faults =
+                Composer { terms, skeleton, parts: &mut self.semantics, filter, state: parts, joint }.all_steps()?;
             self.numbering.number_targets(&self.joint, &mut self.edges);
-            self.rows.resize(self.numbering.states.len(), NOT_EXPANDED);
+            self.rows.resize(self.numbering.states.len(), Row::Unexpanded);
         }
         self.tidy_row(&mut terms.labels, start);
-        self.rows[state as usize] = (start as u32, self.edges.len() as u32);
+        if self.reading.is_lossy && !faults.is_empty() {
+            let up_only =
+                faults.list().iter().map(|fault| fault.on(terms.labels.filtered(fault.links, |literal| literal.up)));
+            faults = Faults::new(up_only.collect());
+        }
+        let (start, end) = (start as u32, self.edges.len() as u32);
+        self.rows[state as usize] = if faults.is_empty() {
+            Row::Faultless(start, end)
+        } else {
+            Row::Faulty(Box::new((start, end, faults.clone())))
+        };
         self.expanded += 1;
         let budget = terms.budget;
         if self.expanded > budget.states || self.rows.len() > IDS {
@@ -164,7 +193,8 @@ impl Graph {
         } else if self.edges.len() > budget.transitions() {
             return Err(Stop::over_budget("transitions", budget.transitions()));
         }
-        terms.check_budget()
+        terms.check_budget()?;
+        Ok(faults)
     }
 
     /// Applies the reading to the last row, and removes its repeats.
@@ -188,13 +218,13 @@ impl Graph {
 
     fn number(&mut self, parts: &[Term]) -> State {
         let state = self.numbering.number(parts);
-        self.rows.resize(self.numbering.states.len(), NOT_EXPANDED);
+        self.rows.resize(self.numbering.states.len(), Row::Unexpanded);
         state
     }
 
     /// All states have been expanded, in the order of their numbers.
     pub(super) fn into_linear(self) -> (States, Linear) {
-        (self.numbering.states, Linear::from_rows(self.rows.into_iter().map(|(_, end)| end).collect(), self.edges))
+        (self.numbering.states, Linear::from_rows(self.rows.iter().map(|row| row.bounds().1).collect(), self.edges))
     }
 }
 

@@ -2,11 +2,10 @@
 //!
 //! Terms related by `~` satisfy the same tests. Terms related by `=` also agree on a test of the first step.
 
-use super::compose::Parts;
 use super::stepper::Semantics;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
-use crate::trusted::term::{Action, Address, FxIndexMap, Label, Labels, Literal, Step, Term, Terms};
+use crate::trusted::term::{Action, Address, FxIndexMap, Label, Labels, Literal, Query, Step, Term, Terms};
 use rustc_hash::FxHashMap;
 
 /// A test of a formula, or its negation.
@@ -33,27 +32,16 @@ pub struct Formula {
     pub rooted: bool,
 }
 
-/// How a state passes a test.
-pub struct Passage {
-    pub silent: Vec<Step>,
-    /// `None` if the action is `tau` and is left out.
-    pub step: Option<Step>,
-}
-
+/// It keeps results by the numbers of the tests, so it serves one list of them, which may grow.
 pub struct Evaluator<'a> {
     pub terms: &'a mut Terms,
-    pub semantics: &'a mut Semantics,
+    semantics: Semantics,
     known: FxHashMap<(usize, Term), bool>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(terms: &'a mut Terms, semantics: &'a mut Semantics) -> Evaluator<'a> {
-        Evaluator { terms, semantics, known: FxHashMap::default() }
-    }
-
-    /// What is known holds for one list of tests only.
-    pub fn forget(&mut self) {
-        self.known.clear();
+    pub fn new(terms: &'a mut Terms) -> Evaluator<'a> {
+        Evaluator { terms, semantics: Semantics::default(), known: FxHashMap::default() }
     }
 
     /// The first of `parts` that `state` does not satisfy.
@@ -85,37 +73,14 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    /// A shortest way to pass the test.
-    pub fn passage(&mut self, tests: &[Test], test: usize, state: Term, rooted: bool) -> Result<Option<Passage>> {
-        let mut closure = Closure::new(state);
-        let mut index = 0;
-        while let Some(current) = closure.state(index) {
-            if let Some(step) = self.last_step(tests, test, current, rooted)? {
-                return Ok(Some(Passage { silent: closure.path(index), step }));
-            }
-            if !rooted {
-                closure.extend(index, self.silent_steps(current)?);
-            }
-            index += 1;
-        }
-        Ok(None)
-    }
-
-    /// Each way to take the step `point`: the state before it, and the step.
-    pub fn attempts(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<(Term, Option<Step>)>> {
-        let mut closure = Closure::new(state);
-        let (mut index, mut attempts) = (0, Vec::new());
-        while let Some(current) = closure.state(index) {
-            attempts.extend(self.last_steps(point, current, rooted)?.into_iter().map(|step| (current, step)));
-            if !rooted {
-                closure.extend(index, self.silent_steps(current)?);
-            }
-            index += 1;
-        }
-        Ok(attempts)
-    }
-
-    fn last_step(&mut self, tests: &[Test], test: usize, state: Term, rooted: bool) -> Result<Option<Option<Step>>> {
+    /// How the state passes the test with no `tau` steps before: by a step, or for `tau` by none.
+    pub fn last_step(
+        &mut self,
+        tests: &[Test],
+        test: usize,
+        state: Term,
+        rooted: bool,
+    ) -> Result<Option<Option<Step>>> {
         let Test { point, before, after } = &tests[test];
         let steps = self.last_steps(*point, state, rooted)?;
         if steps.is_empty() || self.violated(tests, before, state)?.is_some() {
@@ -130,11 +95,11 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The steps that exist at `point`. A send by a known node also counts as the same send by `?`.
-    fn last_steps(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<Option<Step>>> {
+    pub fn last_steps(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<Option<Step>>> {
         let wanted = self.terms.labels.action(point);
-        let query = wanted.message().filter(|_| matches!(wanted, Action::Receive(_)));
+
         let mut labels_by_target: FxIndexMap<Term, Label> = FxIndexMap::default();
-        for &(label, target) in self.semantics.steps(self.terms, state, query)? {
+        for &(label, target) in self.semantics.certain_steps(self.terms, state, Query::of(wanted))? {
             let (links, action) = self.terms.labels.parts(label);
             let posing = match (wanted, action) {
                 _ if wanted == action => Address::UNKNOWN,
@@ -160,8 +125,8 @@ impl<'a> Evaluator<'a> {
         Ok(steps)
     }
 
-    fn silent_steps(&mut self, state: Term) -> Result<Vec<Step>> {
-        let steps = self.semantics.steps(self.terms, state, None)?;
+    pub fn silent_steps(&mut self, state: Term) -> Result<Vec<Step>> {
+        let steps = self.semantics.certain_steps(self.terms, state, Query::Own)?;
         Ok(steps.iter().copied().filter(|step| self.terms.labels.is_tau(step.0)).collect())
     }
 }
@@ -171,14 +136,14 @@ fn holds_at(labels: &Labels, point: Label, literal: Literal) -> bool {
 }
 
 /// A breadth-first search, which remembers the step into each state.
-struct Closure(FxIndexMap<Term, Option<(usize, Label)>>);
+pub struct Closure(FxIndexMap<Term, Option<(usize, Label)>>);
 
 impl Closure {
-    fn new(start: Term) -> Closure {
+    pub fn new(start: Term) -> Closure {
         Closure(FxIndexMap::from_iter([(start, None)]))
     }
 
-    fn state(&self, index: usize) -> Option<Term> {
+    pub fn state(&self, index: usize) -> Option<Term> {
         self.0.get_index(index).map(|(&state, _)| state)
     }
 
@@ -186,13 +151,13 @@ impl Closure {
         self.0.keys().copied()
     }
 
-    fn extend(&mut self, source: usize, steps: Vec<Step>) {
+    pub fn extend(&mut self, source: usize, steps: Vec<Step>) {
         for (label, target) in steps {
             self.0.entry(target).or_insert(Some((source, label)));
         }
     }
 
-    fn path(&self, mut index: usize) -> Vec<Step> {
+    pub fn path(&self, mut index: usize) -> Vec<Step> {
         let mut path = Vec::new();
         while let Some((&state, &Some((source, label)))) = self.0.get_index(index) {
             path.push((label, state));

@@ -1,6 +1,6 @@
 //! Numbers for the states of one network, each a vector with a term for each part.
 
-use super::compose::Joint;
+use super::joint::Joint;
 use super::skeleton::Skeleton;
 use crate::trusted::term::{Label, State, Term, Terms};
 use hashbrown::HashTable;
@@ -36,6 +36,11 @@ impl States {
     #[inline]
     pub fn parts(&self, state: State) -> &[Term] {
         &self.vectors[state as usize * self.width..][..self.width]
+    }
+
+    /// Words a limit.
+    pub fn what_grew(&self, terms: &Terms) -> Option<String> {
+        terms.commentary().what_grew(terms, &self.vectors, self.width)
     }
 
     pub fn term(&self, terms: &mut Terms, state: State) -> Term {

@@ -110,7 +110,7 @@ impl Declarations {
             Shape::List(item, _) => {
                 let (mut length, mut lists) = (0, 1);
                 while index >= lists {
-                    (length, index, lists) = (length + 1, index - lists, lists * count(item));
+                    (length, index, lists) = (length + 1, index - lists, count(item).saturating_mul(lists));
                 }
                 Value::List(self.nth_tuple(std::iter::repeat_n(item, length), index, with_unknown).into())
             }

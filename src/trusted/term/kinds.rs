@@ -57,7 +57,7 @@ impl Terms {
             Op::Bound(_) | Op::Rec => shared & (NETWORK | SPECIFICATION),
             Op::Variable(_) | Op::Generated(_) => NETWORK,
             Op::Name(name) => bit(self.signature.kind(name)),
-            Op::Deferred(number) => bit(self.closure(number).kind),
+            Op::Deferred(number) | Op::Faulty(number) => bit(self.closure(number).kind),
             Op::Prefix(label) => {
                 when(self.is_network_label(label), shared & NETWORK)
                     | when(self.is_specification_label(label), shared & SPECIFICATION)

@@ -4,6 +4,8 @@
 mod action;
 mod address;
 mod binder;
+mod chains;
+mod commentary;
 mod cover;
 pub mod data;
 mod declarations;
@@ -19,17 +21,19 @@ mod spelling;
 
 pub use action::Action;
 pub use address::Address;
+pub use chains::Ending;
+pub use commentary::Commentary;
 pub use data::Value;
 pub use declarations::{Declarations, Kind};
 pub use label::{Constraint, Label, Labels, Link, Literal};
 pub use linear::{Linear, State};
-pub use names::{Closure, Definitions, Origins, Query, Spelling, System};
+pub use names::{Closure, Definitions, Listing, Origins, Quantifiers, Query, Spelling, System};
 pub use selection::Selection;
 pub use signature::{Instance, Internal, Message, MessageSet, Name, Signature};
 pub use sort::{Family, Shape, Sort, require_short_lists};
 pub use spelling::{Alphabet, Plain};
 
-use crate::support::limits::{Budget, FEW_VALUES};
+use crate::support::limits::Budget;
 use crate::support::stop::{Result, Stop};
 use hashbrown::HashTable;
 use kinds::Facts;
@@ -65,8 +69,10 @@ pub enum Op {
     Name(Name),
     /// A name of a linear specification that the prover made.
     Generated(u32),
-    /// A piece of the script that is not evaluated yet: the number of a `Closure`.
+    /// A `sum` that takes its values from a message, and is not written out: the number of a `Closure`.
     Deferred(u32),
+    /// A piece of the script whose evaluation fails: the number of a `Closure`. Nothing is known of its steps.
+    Faulty(u32),
     Sum,
     Prefix(Label),
     Send(Message),
@@ -93,15 +99,26 @@ impl Op {
     pub fn arity(self) -> Option<usize> {
         match self {
             Op::Sum => None,
-            Op::Zero | Op::Bound(_) | Op::Variable(_) | Op::Name(_) | Op::Generated(_) | Op::Deferred(_) => Some(0),
+            Op::Zero
+            | Op::Bound(_)
+            | Op::Variable(_)
+            | Op::Name(_)
+            | Op::Generated(_)
+            | Op::Deferred(_)
+            | Op::Faulty(_) => Some(0),
             Op::Sense(_) | Op::Local(_) | Op::Parallel | Op::LeftMerge | Op::CommunicationMerge => Some(2),
             _ => Some(1),
         }
     }
 
+    /// Of a network or of a process.
+    pub fn is_prefix(self) -> bool {
+        matches!(self, Op::Prefix(_) | Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent)
+    }
+
     /// Whether it is a leaf that has a definition.
     pub fn is_defined(self) -> bool {
-        matches!(self, Op::Name(_) | Op::Generated(_) | Op::Deferred(_))
+        matches!(self, Op::Name(_) | Op::Generated(_) | Op::Deferred(_) | Op::Faulty(_))
     }
 
     /// Whether the operator is still there after a step.
@@ -135,11 +152,11 @@ pub struct Terms {
     pub signature: Signature,
     pub labels: Labels,
     pub budget: Budget,
-    /// A `sum` that receives is written out if it has at most this many summands, and is otherwise deferred.
-    pub most_listed: u128,
+    pub(in crate::trusted) listing: Listing,
+    pub(in crate::trusted) quantifiers: Quantifiers,
     pub origins: Origins,
     /// The values of the constants that have parts, for the evaluator.
-    pub constants: FxHashMap<usize, Value>,
+    pub(in crate::trusted) constants: FxHashMap<usize, Value>,
     id: StoreId,
     nodes: Vec<Node>,
     summands: Vec<Term>,
@@ -147,17 +164,23 @@ pub struct Terms {
     table: HashTable<(u32, Term)>,
 
     names: names::Names,
+    /// What `without_choice` has found for sums.
+    chains: FxHashMap<Term, Option<Term>>,
+    /// What `Program::starts_plainly` has found for names.
+    pub(in crate::trusted) plain_starts: FxHashMap<Term, bool>,
+    commentary: &'static dyn Commentary,
 }
 
 impl Terms {
-    pub fn new(signature: Signature, definitions: Arc<dyn Definitions>) -> Terms {
+    pub fn new(signature: Signature, definitions: Arc<dyn Definitions>, commentary: &'static dyn Commentary) -> Terms {
         static STORES: AtomicU32 = AtomicU32::new(0);
         let mut terms = Terms {
             id: StoreId(STORES.fetch_add(1, Ordering::Relaxed)),
             signature,
             labels: Labels::default(),
             budget: Budget::default(),
-            most_listed: FEW_VALUES,
+            listing: Listing::Faultless,
+            quantifiers: Quantifiers::StopEarly,
             origins: Origins::default(),
             constants: FxHashMap::default(),
             nodes: Vec::new(),
@@ -165,6 +188,9 @@ impl Terms {
             table: HashTable::new(),
 
             names: names::Names::new(definitions),
+            chains: FxHashMap::default(),
+            plain_starts: FxHashMap::default(),
+            commentary,
         };
         terms.intern(Op::Zero, &[]);
         terms
@@ -172,6 +198,10 @@ impl Terms {
 
     pub fn id(&self) -> StoreId {
         self.id
+    }
+
+    pub fn commentary(&self) -> &'static dyn Commentary {
+        self.commentary
     }
 
     pub fn op(&self, term: Term) -> Op {

@@ -1,7 +1,7 @@
 //! What names stand for: the script's definitions, made on demand, and generated linear specifications.
 
-use super::Label;
-use super::{FxIndexSet, Instance, Kind, Linear, Message, Name, Op, State, Term, Terms, Value};
+use super::{Action, Ending, Label};
+use super::{FxIndexSet, Kind, Linear, Message, Name, Op, State, Term, Terms, Value};
 use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
@@ -10,15 +10,51 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The receives of one message, or with `None` all steps that are no receives.
-pub type Query = Option<Message>;
+/// Which steps are asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Query {
+    /// All that are no receives.
+    Own,
+    Receive(Message),
+}
+
+/// Which of the small `sum`s that receive are written out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Listing {
+    /// Those whose first actions have no error. Such a sum then has the same faults at any size.
+    Faultless,
+    /// Also those with an error behind a name or a `sense`, as in the certificates of formats 1 and 2.
+    Evaluable,
+}
+
+/// What a quantifier over addresses does once a value has decided it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Quantifiers {
+    #[default]
+    StopEarly,
+    /// It tries the others too, and gives up if any is an error. A result then holds for any order of the addresses.
+    TryAll,
+}
+
+impl Query {
+    /// The one that a step with this action answers.
+    pub fn of(action: Action) -> Query {
+        if let Action::Receive(message) = action { Query::Receive(message) } else { Query::Own }
+    }
+}
 
 pub trait Definitions {
     /// The right side of a name, or all that a deferred term stands for.
     fn body(&self, terms: &mut Terms, defined: Op) -> Result<Term>;
 
     /// For a deferred `sum`, a sum of some of its summands that answers the query as the whole does.
-    fn summands(&self, terms: &mut Terms, closure: u32, query: Query) -> Result<Option<Term>>;
+    fn summands(&self, terms: &mut Terms, closure: u32, query: Query) -> Result<Term>;
+    /// For a deferred `sum`, how many choices of values it has.
+    fn size(&self, closure: &Closure) -> Result<u128>;
+    /// For a deferred `sum`, its body for one of those.
+    fn instance(&self, terms: &mut Terms, closure: u32, index: usize) -> Result<Term>;
+    /// For a faulty process, what follows its prefixes.
+    fn ending(&self, terms: &mut Terms, closure: u32) -> Result<Ending>;
 
     fn spelling(&self, closure: &Closure) -> Spelling;
 
@@ -26,8 +62,7 @@ pub trait Definitions {
     fn header(&self, family: usize) -> Span;
 }
 
-/// A piece of the script, with the values of the variables that it uses. It is a `sum` that takes its
-/// values from the message that arrives, or a term whose evaluation fails, which is an error once reached.
+/// A piece of the script, with the values of the variables that it uses.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Closure {
     pub code: u32,
@@ -72,6 +107,13 @@ pub struct Head {
     /// The paper's Message(p), ascending.
     pub messages: Rc<[Message]>,
     pub senses: bool,
+}
+
+impl Origins {
+    /// The name itself, or the one in whose body the closure was made.
+    pub fn name_around(&self, defined: Op) -> Option<Name> {
+        if let Op::Name(name) = defined { Some(name) } else { *self.callers.get(&defined)? }
+    }
 }
 
 impl Names {
@@ -120,12 +162,17 @@ impl Terms {
         self.sum_of_steps(row.iter().map(|&(label, target)| (label, targets[target as usize])))
     }
 
-    pub fn defer(&mut self, closure: Closure) -> Term {
+    /// `op` is `Op::Deferred` or `Op::Faulty`. Only the evaluator knows which of the two a closure is.
+    pub(in crate::trusted) fn enclose(&mut self, op: fn(u32) -> Op, closure: Closure) -> Term {
         let number = self.names.closures.insert_full(closure).0 as u32;
-        self.make(Op::Deferred(number), &[])
+        self.make(op(number), &[])
     }
 
-    /// What `Op::Deferred(number)` stands for.
+    pub(super) fn definitions(&self) -> Arc<dyn Definitions> {
+        Arc::clone(&self.names.definitions)
+    }
+
+    /// What `Op::Deferred(number)` or `Op::Faulty(number)` stands for.
     pub fn closure(&self, number: u32) -> &Closure {
         &self.names.closures[number as usize]
     }
@@ -142,14 +189,6 @@ impl Terms {
         }
     }
 
-    /// The call that a process is, or that ends it if it is a plain chain of prefixes.
-    pub fn call_reached(&self, mut process: Term) -> Option<&Instance> {
-        while matches!(self.op(process), Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent) {
-            process = self.child(process, 0);
-        }
-        if let Op::Name(name) = self.op(process) { Some(self.signature.name_instance(name)) } else { None }
-    }
-
     /// The right side of a definition, if it has been made.
     pub fn known_definition(&self, name: Term) -> Option<Term> {
         self.names.bodies.get(&name).copied()
@@ -162,7 +201,7 @@ impl Terms {
         }
         self.check_budget()?;
         let body = match self.op(name) {
-            op @ (Op::Name(_) | Op::Deferred(_)) => Arc::clone(&self.names.definitions).body(self, op)?,
+            op @ (Op::Name(_) | Op::Deferred(_) | Op::Faulty(_)) => self.definitions().body(self, op)?,
             Op::Generated(number) => {
                 let (system, state) = self.generated_state(number);
                 let linear = self.linear(system);
@@ -199,18 +238,26 @@ impl Terms {
     }
 
     /// The summands of a closed term, looking through names and `rec`. One that is met again adds nothing.
-    /// Of a deferred `sum`, only those are given that bear on the query; without one, it stays as it is.
-    pub fn unfolded_summands(&mut self, term: Term, query: Option<Query>) -> Result<Vec<Term>> {
+    /// A deferred `sum` stays as it is.
+    pub fn unfolded_summands(&mut self, term: Term) -> Result<Vec<Term>> {
+        self.unfold(term, None)
+    }
+
+    /// The same, with those summands of each deferred `sum` that bear on the query.
+    pub fn summands_for(&mut self, term: Term, query: Query) -> Result<Vec<Term>> {
+        self.unfold(term, Some(query))
+    }
+
+    fn unfold(&mut self, term: Term, query: Option<Query>) -> Result<Vec<Term>> {
         let mut seen: FxHashSet<Term> = FxHashSet::default();
         let (mut pending, mut summands) = (vec![term], Vec::new());
         while let Some(term) = pending.pop() {
             match self.op(term) {
                 _ if !seen.insert(term) => {}
                 Op::Zero | Op::Sum => pending.extend(self.children(term).iter().rev()),
-                Op::Name(_) | Op::Generated(_) => pending.push(self.definition(term)?),
-                Op::Deferred(number) if query.is_some() => {
-                    let some = Arc::clone(&self.names.definitions).summands(self, number, query.flatten())?;
-                    pending.push(some.map_or_else(|| self.definition(term), Ok)?);
+                Op::Name(_) | Op::Generated(_) | Op::Faulty(_) => pending.push(self.definition(term)?),
+                Op::Deferred(number) if let Some(query) = query => {
+                    pending.push(self.definitions().summands(self, number, query)?);
                 }
                 Op::Rec => {
                     self.check_budget()?;
@@ -229,7 +276,7 @@ impl Terms {
             Op::Receive(message) => return Ok(Head { messages: Rc::new([message]), senses: false }),
             _ if self.names.heads.contains_key(&process) => return Ok(self.names.heads[&process].clone()),
             Op::Sum | Op::Sense(_) => self.children(process).to_vec(),
-            Op::Name(_) | Op::Deferred(_) => vec![self.definition(process)?],
+            Op::Name(_) | Op::Deferred(_) | Op::Faulty(_) => vec![self.definition(process)?],
             _ => Vec::new(),
         };
         let heads = parts.into_iter().map(|part| deep(|| self.head(part))).collect::<Result<Vec<Head>>>()?;

@@ -146,6 +146,11 @@ impl Sort {
         }
     }
 
+    /// Never false for a sort that does.
+    pub fn may_hold_addresses(&self) -> bool {
+        self.depth > 0 || *self.shape == Shape::Loc
+    }
+
     pub fn contains(&self, value: &Value) -> bool {
         self.misfit(value).is_none()
     }

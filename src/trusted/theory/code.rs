@@ -57,8 +57,8 @@ pub struct Entry {
 
 pub struct DataVariable {
     pub name: Arc<str>,
-    /// A sort that holds all its values, as text.
-    pub sort: Arc<str>,
+    /// One that holds all its values. `None` after an error in the script.
+    pub sort: Option<Sort>,
     pub slot: usize,
     pub outer: Option<u32>,
 }

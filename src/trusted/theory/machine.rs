@@ -6,11 +6,11 @@ use super::operators;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, CALL_DEPTH, EVALUATION_STEPS};
 use crate::support::stack::deep;
-use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
 use crate::trusted::term::data::sorted;
-use crate::trusted::term::{Address, Declarations, Family, Instance, Link, Literal, Shape, Sort, Value};
+use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
@@ -20,8 +20,11 @@ const IN_THE_CALL: &str = "in the call ";
 
 /// The state that a formula reads.
 pub trait Nodes {
-    /// The call that the node at this address has reached, if any.
-    fn call(&self, address: Address, read: DataCode) -> Result<Option<&Instance>>;
+    /// Whether the node at this address has reached a call of this process.
+    fn is_at(&mut self, address: Address, process: usize, read: DataCode) -> Result<bool>;
+
+    /// `None` unless it has reached a call that has this parameter.
+    fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>>;
 
     /// What the node is doing, for an error.
     fn describe(&self, address: Address) -> String;
@@ -42,19 +45,24 @@ pub struct Memory {
     /// Each premise of `implies` that a formula has evaluated, with whether it was ever true.
     pub premises: FxHashMap<DataCode, bool>,
     pub budget: Budget,
+    pub quantifiers: Quantifiers,
 }
 
 pub struct Machine<'a> {
     data: &'a Expressions,
     declarations: &'a Declarations,
     memory: &'a mut Memory,
-    nodes: Option<&'a dyn Nodes>,
+    nodes: Option<&'a mut dyn Nodes>,
     /// Where the slots of the function in hand begin.
     frame: usize,
     /// Of expressions inside one another.
     depth: u32,
     calls: u32,
     steps: u32,
+    /// Whether the expression in hand lies past the value that decided a quantifier.
+    is_surplus: bool,
+    /// The results of the calls made there. Without them, a search that ends early would take exponential time.
+    surplus_calls: FxHashMap<(usize, Vec<Value>), Value>,
 }
 
 const STEPS_PER_LOOK_AT_BUDGET: u32 = 1 << 12;
@@ -63,11 +71,22 @@ type Values = SmallVec<[Value; 4]>;
 
 impl<'a> Machine<'a> {
     pub fn new(data: &'a Expressions, declarations: &'a Declarations, memory: &'a mut Memory) -> Machine<'a> {
-        Machine { data, declarations, memory, nodes: None, frame: 0, depth: 0, calls: 0, steps: 0 }
+        Machine {
+            data,
+            declarations,
+            memory,
+            nodes: None,
+            frame: 0,
+            depth: 0,
+            calls: 0,
+            steps: 0,
+            is_surplus: false,
+            surplus_calls: FxHashMap::default(),
+        }
     }
 
     /// For a formula, whose slots begin at `frame`.
-    pub fn reading(self, nodes: &'a dyn Nodes, frame: usize) -> Machine<'a> {
+    pub fn reading(self, nodes: &'a mut dyn Nodes, frame: usize) -> Machine<'a> {
         Machine { nodes: Some(nodes), frame, ..self }
     }
 
@@ -87,7 +106,10 @@ impl<'a> Machine<'a> {
     }
 
     pub fn holds(&mut self, condition: DataCode) -> Result<bool> {
-        Ok(matches!(self.value(condition)?, Value::Bool(true)))
+        match self.value(condition)? {
+            Value::Bool(truth) => Ok(truth),
+            _ => Err(Rejection::IllSorted.into()),
+        }
     }
 
     pub fn address(&mut self, code: DataCode) -> Result<Address> {
@@ -100,12 +122,19 @@ impl<'a> Machine<'a> {
     /// The values of the arguments, each within the sort of its parameter.
     pub fn arguments(&mut self, family: &Family, arguments: &[DataCode]) -> Result<Vec<Value>> {
         let mut values = Vec::with_capacity(arguments.len());
-        for (&code, sort) in arguments.iter().zip(&family.parameters) {
-            let value = self.value(code)?;
-            self.require_within(sort, &value, code, || format!("this argument of `{}`", family.name))?;
-            values.push(value);
+        for (position, &code) in arguments.iter().enumerate() {
+            values.push(self.argument(family, position, code)?);
         }
         Ok(values)
+    }
+
+    #[inline]
+    pub fn argument(&mut self, family: &Family, position: usize, code: DataCode) -> Result<Value> {
+        let value = self.value(code)?;
+        self.require_within(&family.parameters[position], &value, code, || {
+            format!("this argument of `{}`", family.name)
+        })?;
+        Ok(value)
     }
 
     pub fn literals(&mut self, links: &[LinkCode], allows_unknown: bool) -> Result<Vec<Literal>> {
@@ -166,21 +195,39 @@ impl<'a> Machine<'a> {
                 result
             }
             Datum::Quantified { is_universal, sorts, body } => {
-                let is_undecided =
-                    self.for_each(sorts, code, &mut |machine| Ok(machine.holds(*body)? == *is_universal))?;
-                Ok(Value::Bool(is_undecided == *is_universal))
+                self.quantify(*is_universal, sorts, *body, code).map(Value::Bool)
             }
             Datum::Collect { sorts, condition, key, value } => self.collect(sorts, *condition, *key, *value, code),
             Datum::Read(address, field) => self.read(*address, field, code),
             Datum::At(address, process) => {
-                let (address, nodes) = (self.address(*address)?, self.nodes.ok_or(Rejection::IllSorted)?);
-                Ok(Value::Bool(nodes.call(address, code)?.is_some_and(|call| call.family == *process)))
+                let address = self.address(*address)?;
+                self.nodes()?.is_at(address, *process, code).map(Value::Bool)
             }
             Datum::Links(links) => {
                 let literals = self.literals(links, false)?;
-                self.nodes.ok_or(Rejection::IllSorted)?.meets(&literals).map(Value::Bool)
+                self.nodes()?.meets(&literals).map(Value::Bool)
             }
             Datum::Literal(_) | Datum::Slot(_) | Datum::Modal(..) => Err(Rejection::IllSorted.into()),
+        }
+    }
+
+    fn nodes(&mut self) -> Result<&mut (dyn Nodes + 'a)> {
+        self.nodes.as_deref_mut().ok_or(Rejection::IllSorted.into())
+    }
+
+    fn quantify(&mut self, is_universal: bool, sorts: &[Sort], body: DataCode, code: DataCode) -> Result<bool> {
+        let tries_all = self.memory.quantifiers == Quantifiers::TryAll && sorts.iter().any(Sort::may_hold_addresses);
+        let (was_surplus, mut is_decided) = (self.is_surplus, false);
+        let outcome = self.for_each(sorts, code, &mut |machine| {
+            machine.is_surplus = was_surplus || is_decided;
+            is_decided |= machine.holds(body)? != is_universal;
+            Ok(tries_all || !is_decided)
+        });
+        self.is_surplus = was_surplus;
+        match outcome {
+            Err(Stop::Invalid(_)) if tries_all => Err(Rejection::OrderOfAddresses.into()),
+            Err(stop) => Err(stop),
+            Ok(_) => Ok(is_decided != is_universal),
         }
     }
 
@@ -258,6 +305,10 @@ impl<'a> Machine<'a> {
         }
         let body = function.body.ok_or(Rejection::IllSorted)?;
         let mut arguments = self.arguments(&function.header, arguments)?;
+        let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, arguments.clone()));
+        if let Some(known) = surplus_call.as_ref().and_then(|call| self.surplus_calls.get(call)) {
+            return Ok(known.clone());
+        }
         self.spend(code)?;
         if self.calls == CALL_DEPTH {
             return Err(calls_too_deep(&function.header.name, self.data.span(code)));
@@ -282,6 +333,9 @@ impl<'a> Machine<'a> {
         self.memory.slots.truncate(std::mem::replace(&mut self.frame, outer));
         if is_constant && let Ok(value) = &result {
             self.memory.constants.insert(index, value.clone());
+        }
+        if let (Some(call), Ok(value)) = (surplus_call, &result) {
+            self.surplus_calls.insert(call, value.clone());
         }
         result
     }
@@ -335,16 +389,16 @@ impl<'a> Machine<'a> {
     }
 
     fn read(&mut self, address: DataCode, field: &Field, code: DataCode) -> Result<Value> {
-        let (address, nodes) = (self.address(address)?, self.nodes.ok_or(Rejection::IllSorted)?);
-        let call = nodes.call(address, code)?;
-        if let Some(value) = call.and_then(|call| Some(&call.arguments[field.position(call.family)?])) {
-            return Ok(value.clone());
+        let address = self.address(address)?;
+        if let Some(value) = self.nodes()?.argument(address, field, code)? {
+            return Ok(value);
         }
+        let doing = self.nodes()?.describe(address);
         let (node, process) =
             (self.declarations.address_name(address), &self.declarations.definitions[field.positions[0].0].1.name);
         let error = Diagnostic::error(format!("the node at {node} has no `{}` to read", field.name))
             .at(self.data.span(code), "read here")
-            .note(format!("in a state that is reached, it is {}", nodes.describe(address)));
+            .note(format!("in a state that is reached, it is {doing}"));
         Err(error.help(format!("test first where it is: `at({node}, {process}) implies ...`")).into())
     }
 
@@ -385,7 +439,6 @@ pub fn calls_too_deep(function: &str, span: Span) -> Stop {
 
 pub fn evaluation_too_long(span: Span) -> Stop {
     let message = format!("one evaluation takes more than {} calls and values", grouped(EVALUATION_STEPS));
-    Stop::Limit(Box::new(
-        Diagnostic::error(message).at(span, "it ran out here").help("use smaller sorts, or fewer calls"),
-    ))
+    let error = Diagnostic::error(message).at(span, "it ran out here").help("use smaller sorts, or fewer calls");
+    Stop::Limit(Box::new(error), Exhausted::Other)
 }

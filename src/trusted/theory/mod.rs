@@ -26,7 +26,7 @@ use crate::trusted::source::Sources;
 use crate::trusted::syntax::ast::{ExprId, FunctionKind, Item, ItemKind};
 use crate::trusted::syntax::{MOST_ERRORS, Parser};
 use crate::trusted::term::data::tuples;
-use crate::trusted::term::{Kind, Signature, Term, Terms, Value};
+use crate::trusted::term::{Commentary, Kind, Signature, Term, Terms, Value};
 use crate::trusted::topology::Assumption;
 use check::{Checked, Links, Override};
 use std::sync::Arc;
@@ -43,6 +43,7 @@ pub struct Theory {
     /// The names that `const` declares.
     pub constants: Vec<Arc<str>>,
     pub warnings: Vec<Diagnostic>,
+    commentary: &'static dyn Commentary,
 }
 
 /// Text that is given beside the script, and read in its scope.
@@ -63,6 +64,7 @@ pub struct Extras<'a> {
 pub fn load(
     sources: &mut Sources,
     parser: Parser,
+    commentary: &'static dyn Commentary,
     input: Input,
     extras: Extras<'_>,
 ) -> std::result::Result<Theory, Vec<Diagnostic>> {
@@ -115,6 +117,7 @@ pub fn load(
             .collect(),
         constants: items.iter().filter_map(constant).collect(),
         warnings,
+        commentary,
     })
 }
 
@@ -141,8 +144,11 @@ fn declaration_text(
 impl Theory {
     /// A new, empty store of terms.
     pub fn store(&self, budget: Budget) -> Terms {
-        let mut terms =
-            Terms::new(Signature::new(Arc::clone(&self.program.declarations)), Arc::clone(&self.program) as _);
+        let mut terms = Terms::new(
+            Signature::new(Arc::clone(&self.program.declarations)),
+            Arc::clone(&self.program) as _,
+            self.commentary,
+        );
         terms.budget = budget;
         terms
     }

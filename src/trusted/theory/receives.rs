@@ -12,7 +12,7 @@ use crate::support::stack::deep;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::{grouped, size_text};
 use crate::trusted::term::data::tuples;
-use crate::trusted::term::{Declarations, Op, Sort, Value, require_short_lists};
+use crate::trusted::term::{Address, Declarations, Op, Quantifiers, Sort, Value, require_short_lists};
 use std::sync::Arc;
 
 /// Past this many parts of the body and of what it calls, the `sum` is simply written out.
@@ -79,7 +79,12 @@ impl Plan {
     }
 
     /// Enough choices of values for the receives of `message`, or without one for all other first actions.
-    pub fn choices(&self, declarations: &Declarations, message: Option<&Value>) -> Result<Vec<Vec<Value>>> {
+    pub fn choices(
+        &self,
+        declarations: &Declarations,
+        message: Option<&Value>,
+        quantifiers: Quantifiers,
+    ) -> Result<Vec<Vec<Value>>> {
         let mut choices = Vec::new();
         for case in &self.cases {
             let mut found = vec![None; self.sorts.len()];
@@ -87,8 +92,18 @@ impl Plan {
                 (Some(pattern), Some(message)) => pattern.bind(message, &mut found),
                 (pattern, message) => pattern.is_none() && message.is_none(),
             };
-            if applies {
-                choices.extend(self.completions(declarations, found, case.needs)?);
+            if !applies {
+                continue;
+            }
+            choices.extend(self.completions(declarations, &found, case.needs, None)?);
+            // The values that do not matter to this case may be errors to another, so no address may be favoured.
+            let is_spare = |index: usize| found[index].is_none() && case.needs >> index & 1 == 0;
+            let has_spare_addresses =
+                (0..found.len()).any(|index| is_spare(index) && self.sorts[index].may_hold_addresses());
+            if quantifiers == Quantifiers::TryAll && has_spare_addresses {
+                for address in declarations.known_addresses() {
+                    choices.extend(self.completions(declarations, &found, case.needs, Some(address))?);
+                }
             }
         }
         choices.sort();
@@ -96,18 +111,23 @@ impl Plan {
         Ok(choices)
     }
 
+    /// A variable that is not needed takes its first value, with `spare` in the place of the first address.
     fn completions(
         &self,
         declarations: &Declarations,
-        found: Vec<Option<Value>>,
+        found: &[Option<Value>],
         needs: Variables,
+        spare: Option<Address>,
     ) -> Result<Vec<Vec<Value>>> {
         let (mut candidates, mut count) = (Vec::new(), 1u128);
         for (index, (sort, found)) in self.sorts.iter().zip(found).enumerate() {
             candidates.push(match found {
-                Some(value) if declarations.ranges_over(sort, &value) => vec![value],
+                Some(value) if declarations.ranges_over(sort, value) => vec![value.clone()],
                 Some(_) => return Ok(Vec::new()),
-                None if needs >> index & 1 == 0 => Vec::from_iter(declarations.some_value(sort)),
+                None if needs >> index & 1 == 0 => {
+                    let first = declarations.some_value(sort);
+                    Vec::from_iter(first.map(|first| first.swapped(Address(0), spare.unwrap_or(Address(0)))))
+                }
                 None => {
                     count = count.saturating_mul(sort.size.listed.max(1));
                     if count > SUM_INSTANCES {

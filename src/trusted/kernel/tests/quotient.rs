@@ -32,7 +32,9 @@ fn merged(
         }
         terms.define(Rc::new(linear)).unwrap()
     });
-    kernel.merged(Quotient { states, classes, class_of, is_branching }, 0, rooted).map(|theorem| theorem.grade())
+    kernel
+        .merged(Quotient { states, classes, class_of, is_branching }, &[(0, rooted)])
+        .map(|theorems| theorems[0].grade())
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Where a formula is true, from the top down.
 
+mod region;
 mod runs;
 
 use super::nodes::{Deployed, Read, StateReader, deployed};
@@ -11,14 +12,15 @@ use crate::support::progress::Progress;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::syntax::ast::Binary;
-use crate::trusted::term::{FxIndexMap, FxIndexSet, Literal, MessageSet, Sort, State, Value};
+use crate::trusted::term::{FxIndexMap, FxIndexSet, Literal, MessageSet, Quantifiers, Sort, State, Value};
 use crate::trusted::theory::Program;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, StepsItem};
 use crate::trusted::theory::machine::{Machine, Memory, calls_too_deep, evaluation_too_long};
 use crate::trusted::topology::Set;
-use runs::Runs;
+use region::Region;
+use runs::Operator;
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
+
 use std::hash::Hash;
 use std::sync::Arc;
 
@@ -43,14 +45,16 @@ pub struct Evaluator<'a> {
     calls: u32,
     /// Calls and quantified values, since the last layer of a search.
     pub(super) work: u32,
-    /// How many operators on runs are around the part in hand.
-    pub(super) depth: usize,
+    /// Whether an operator on runs is around the part in hand.
+    pub(super) is_inside_runs: bool,
     /// What those inside another have decided, by operator and the values of its variables.
-    pub(super) decided: FxHashMap<(DataCode, Vec<Value>), Runs>,
+    pub(super) decided: FxHashMap<(DataCode, Vec<Value>), Region>,
+    /// Under `Quantifiers::TryAll`, the results of inner calls at single states, so that a recursion stays polynomial.
+    repeated: FxHashMap<(usize, Vec<Value>, State, Set), Vec<Set>>,
     refuted: Set,
     afters: FxHashMap<DataCode, bool>,
     named: FxIndexSet<(Span, MessageSet)>,
-    reads: Option<RefCell<FxIndexSet<Read>>>,
+    reads: Option<FxIndexSet<Read>>,
 }
 
 impl<'a> Points<'a> {
@@ -69,13 +73,14 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             program: Arc::clone(&model.subject().theory.program),
             refuted: model.space().nothing(),
-            memory: Memory { budget: model.terms.budget, ..Memory::default() },
+            memory: Memory { budget: model.terms.budget, quantifiers: model.terms.quantifiers, ..Memory::default() },
             model,
             progress,
             frame: 0,
             calls: 0,
             work: 0,
-            depth: 0,
+            is_inside_runs: false,
+            repeated: FxHashMap::default(),
             decided: FxHashMap::default(),
             afters: FxHashMap::default(),
             named: FxIndexSet::default(),
@@ -86,7 +91,7 @@ impl<'a> Evaluator<'a> {
     /// Those of the topologies on which the lemma's formula is true at the first state.
     pub(super) fn whole_formula(&mut self, topologies: &Set) -> Result<Set> {
         self.memory.slots = self.model.subject().values();
-        self.model.require_faultless(0)?;
+        self.model.require_evaluable(0)?;
         let start = Points { states: &[0], sets: std::slice::from_ref(topologies) };
         Ok(self.truth(self.model.formula(), start, Some(false))?.remove(0))
     }
@@ -156,7 +161,11 @@ impl<'a> Evaluator<'a> {
                     Modality::After => {
                         each(Set::without, points.sets, &self.one_step(formula, &steps, *body, false, points)?)
                     }
-                    _ => self.on_runs(formula, *modality, &steps, *body, points, refuting),
+                    _ => self.on_runs(
+                        Operator { code: formula, modality: *modality, steps: &steps, body: *body },
+                        points,
+                        refuting,
+                    ),
                 }
             }
             _ => Err(Rejection::IllSorted.into()),
@@ -227,15 +236,21 @@ impl<'a> Evaluator<'a> {
             let holds = self.truth(body, points, refuting)?;
             return if is_universal { Ok(holds) } else { each(Set::without, points.sets, &holds) };
         };
+        let tries_all = self.memory.quantifiers == Quantifiers::TryAll && sorts.iter().any(Sort::may_hold_addresses);
         let mut undecided = points.sets.to_vec();
         for value in self.program.declarations.each_value(sort) {
             self.spend(body)?;
             self.memory.slots.push(value);
-            let narrowed = deep(|| self.quantify(is_universal, later_sorts, body, points.with(&undecided), refuting));
+            let asked = if tries_all { points } else { points.with(&undecided) };
+            let narrowed = deep(|| self.quantify(is_universal, later_sorts, body, asked, refuting));
             self.memory.slots.pop();
-            undecided = narrowed?;
-            if undecided.iter().all(Set::is_empty) {
-                break;
+            if tries_all {
+                undecided = each(Set::and, &undecided, &narrowed?)?;
+            } else {
+                undecided = narrowed?;
+                if undecided.iter().all(Set::is_empty) {
+                    break;
+                }
             }
         }
         Ok(undecided)
@@ -254,6 +269,16 @@ impl<'a> Evaluator<'a> {
         if self.calls == CALL_DEPTH {
             return Err(calls_too_deep(&data.functions[prop].header.name, data.span(call)));
         }
+        let may_repeat = self.memory.quantifiers == Quantifiers::TryAll && self.calls > 0 && !data.needs(body).steps;
+        let key = match (points.states, points.sets) {
+            (&[state], [set]) if may_repeat && refuting.is_none() => {
+                Some((prop, arguments.clone(), state, set.clone()))
+            }
+            _ => None,
+        };
+        if let Some(known) = key.as_ref().and_then(|key| self.repeated.get(key)) {
+            return Ok(known.clone());
+        }
         self.spend(call)?;
         let outer = std::mem::replace(&mut self.frame, self.memory.slots.len());
         self.memory.slots.extend(arguments);
@@ -261,6 +286,12 @@ impl<'a> Evaluator<'a> {
         let holds = self.truth(body, points, refuting);
         self.calls -= 1;
         self.memory.slots.truncate(std::mem::replace(&mut self.frame, outer));
+        if self.calls == 0 {
+            self.repeated.clear();
+        }
+        if let (Some(key), Ok(holds)) = (key, &holds) {
+            self.repeated.insert(key, holds.clone());
+        }
         holds
     }
 
@@ -281,14 +312,14 @@ impl<'a> Evaluator<'a> {
         let nothing = self.model.space().nothing();
         let mut next: FxIndexMap<State, Set> = FxIndexMap::default();
         for (&state, set) in points.states.iter().zip(points.sets) {
-            self.each_successor(steps, state, set, |target, set| {
+            self.model.each_successor(steps, state, set, |target, set| {
                 let known = next.entry(target).or_insert_with(|| nothing.clone());
                 *known = known.or(&set)?;
                 Ok(())
             })?;
         }
         let (states, sets): (Vec<State>, Vec<Set>) = next.iter().map(|(&state, set)| (state, set.clone())).unzip();
-        states.iter().try_for_each(|&state| self.model.require_faultless(state))?;
+        states.iter().try_for_each(|&state| self.model.require_evaluable(state))?;
         let mut goal = self.truth(body, Points { states: &states, sets: &sets }, None)?;
         if !wanted {
             goal = each(Set::without, &sets, &goal)?;
@@ -301,23 +332,6 @@ impl<'a> Evaluator<'a> {
             .zip(points.sets)
             .map(|(&state, set)| self.model.leading_to(steps, state, set, goal))
             .collect()
-    }
-
-    /// Visits the points that one step leads to. No set is empty.
-    #[inline]
-    pub(super) fn each_successor(
-        &mut self,
-        steps: &StepSet,
-        state: State,
-        set: &Set,
-        mut visit: impl FnMut(State, Set) -> Result<()>,
-    ) -> Result<()> {
-        self.model.each_step(steps, state, set, |(_, target), exists| visit(target, exists))?;
-        if steps.changes.is_empty() {
-            return Ok(());
-        }
-        let changed = self.model.changed(steps.changes, set)?;
-        if changed.is_empty() { Ok(()) } else { visit(state, changed) }
     }
 
     /// Groups the points by a value that each state gives, and evaluates each group with its value.
@@ -347,8 +361,8 @@ impl<'a> Evaluator<'a> {
         let (terms, parts) = self.model.terms_and_parts(state);
         let nodes: Deployed = deployed(terms, parts)?;
         let data = &self.program.code.data;
-        let reader = StateReader { terms, data, nodes: &nodes, log: self.reads.as_ref() };
-        evaluate(&mut Machine::new(data, &self.program.declarations, &mut self.memory).reading(&reader, self.frame))
+        let mut reader = StateReader { terms, data, nodes: &nodes, log: self.reads.as_mut() };
+        evaluate(&mut Machine::new(data, &self.program.declarations, &mut self.memory).reading(&mut reader, self.frame))
     }
 
     fn step_set(&mut self, items: &[StepsItem]) -> Result<StepSet> {
@@ -395,7 +409,7 @@ impl Evaluator<'_> {
         points: Points<'_>,
         remembers: bool,
     ) -> Result<Vec<Set>> {
-        (self.memory.slots, self.depth, self.work) = (values.to_vec(), usize::from(remembers), 0);
+        (self.memory.slots, self.is_inside_runs, self.work) = (values.to_vec(), remembers, 0);
         self.truth(formula, points, None)
     }
 
@@ -412,10 +426,10 @@ impl Evaluator<'_> {
         state: State,
         topology: &Set,
     ) -> Result<(bool, Vec<Read>)> {
-        self.reads = Some(RefCell::default());
+        self.reads = Some(FxIndexSet::default());
         let holds =
             self.where_true(formula, values, Points { states: &[state], sets: std::slice::from_ref(topology) }, true);
-        let reads = self.reads.take().unwrap_or_default().into_inner();
+        let reads = self.reads.take().unwrap_or_default();
         Ok((!holds?[0].is_empty(), reads.into_iter().collect()))
     }
 

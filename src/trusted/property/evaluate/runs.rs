@@ -1,203 +1,189 @@
 //! `possibly`, `always` and `inevitably`.
 //!
-//! Each follows the steps from its points, up to the *ends*: where the body is true, or for `always` false.
-//! Then a least fixed point finds the points from which some run, or for `inevitably` every run, gets to an end.
+//! An *end* is a point where the body is true, or for `always` false. Each operator asks from which points some
+//! run, or for `inevitably` every run, gets to an end. Steps are followed breadth first, and never past an end.
+//!
+//! | Search | For | Looks at |
+//! |---|---|---|
+//! | `all_ends` | `inevitably`, and any operator inside another | All points short of an end |
+//! | `first_end_fixed` | An outermost `possibly` or `always` on fixed topologies | For each topology, the layers up to its first end |
+//! | `first_end_moving` | The same, where the topology changes | The layers until every topology that is asked about has a run to an end |
+//!
+//! What a search looks at decides which errors it meets, so it may depend on nothing but the point where it starts.
 
+use super::region::{Region, Runs};
 use super::{Evaluator, Points, Refuting, each};
 use crate::support::stop::{Result, Stop};
-use crate::support::sweep::Worklist;
 use crate::trusted::property::StepSet;
-use crate::trusted::term::{FxIndexMap, State};
+use crate::trusted::term::State;
 use crate::trusted::theory::data_code::{DataCode, Modality};
 use crate::trusted::topology::Set;
 
-/// What is known of one operator. Between two questions, each point that was seen is decided.
-pub struct Runs {
-    seen: Table,
-    ending: Table,
+#[derive(Clone, Copy)]
+pub(super) struct Operator<'a> {
+    pub code: DataCode,
+    pub modality: Modality,
+    pub steps: &'a StepSet,
+    pub body: DataCode,
 }
 
-/// A set of topologies for each state.
-struct Table {
-    sets: Vec<Set>,
-    nothing: Set,
-}
-
-type Layer = FxIndexMap<State, Set>;
-
-struct Search<'a> {
-    modality: Modality,
-    steps: &'a StepSet,
-    body: DataCode,
-    runs: Runs,
-    /// The states whose steps were followed, with repeats.
-    passed: Vec<State>,
-    /// The one state, with its topologies, about which an outermost operator is asked. Nothing else needs to
-    /// be decided then, so the search ends for each topology as soon as that has its answer.
-    start: Option<(State, Set)>,
-}
-
-impl Table {
-    #[inline]
-    fn get(&self, state: State) -> &Set {
-        self.sets.get(state as usize).unwrap_or(&self.nothing)
-    }
-
-    /// Gives those of the topologies that are new to the state.
-    #[inline]
-    fn add(&mut self, state: State, topologies: &Set) -> Result<Set> {
-        let new = topologies.without(self.get(state))?;
-        if !new.is_empty() {
-            if self.sets.len() <= state as usize {
-                self.sets.resize(state as usize + 1, self.nothing.clone());
-            }
-            self.sets[state as usize] = self.sets[state as usize].or(&new)?;
-        }
-        Ok(new)
-    }
-}
-
-impl Runs {
-    fn new(nothing: Set) -> Runs {
-        let table = || Table { sets: Vec::new(), nothing: nothing.clone() };
-        Runs { seen: table(), ending: table() }
-    }
-
-    /// Puts the points in the layer, unless they were seen before.
-    #[inline]
-    fn reach(&mut self, layer: &mut Layer, state: State, topologies: &Set) -> Result<()> {
-        let new = self.seen.add(state, topologies)?;
-        if !new.is_empty() {
-            let known = layer.entry(state).or_insert_with(|| new.clone());
-            *known = known.or(&new)?;
-        }
-        Ok(())
-    }
+/// A search from one state.
+struct Question<'a> {
+    start: State,
+    asked: &'a Set,
+    /// Those of `asked` on which a run to an end is known. It stays right if the search is stopped.
+    answered: Set,
 }
 
 impl Evaluator<'_> {
     pub(super) fn on_runs(
         &mut self,
-        operator: DataCode,
-        modality: Modality,
-        steps: &StepSet,
-        body: DataCode,
+        operator: Operator<'_>,
         points: Points<'_>,
         refuting: Refuting,
     ) -> Result<Vec<Set>> {
-        let key = (operator, self.values_used(operator));
-        let is_outermost = self.depth == 0;
-        let stops_early = is_outermost && points.states.len() == 1 && modality != Modality::Inevitably;
-        let start = stops_early.then(|| (points.states[0], points.sets[0].clone()));
-        let known = if is_outermost { None } else { self.decided.remove(&key) };
-        let runs = known.unwrap_or_else(|| Runs::new(self.model.space().nothing()));
-        let mut search = Search { modality, steps, body, runs, passed: Vec::new(), start };
-        self.depth += 1;
-        let outcome = self.follow_steps(&mut search, points);
-        self.depth -= 1;
-        if is_outermost {
+        let ending = if self.is_inside_runs {
+            self.all_ends_remembered(operator, points)?
+        } else {
+            self.is_inside_runs = true;
+            let ending = self.outermost(operator, points, refuting);
+            self.is_inside_runs = false;
             self.decided.clear();
+            ending?
+        };
+        match operator.modality {
+            Modality::Always => each(Set::without, points.sets, &ending),
+            _ => each(Set::and, points.sets, &ending),
         }
-        let is_cut_short = outcome.as_ref().is_err_and(Stop::is_limit) && stops_early;
-        if is_cut_short && refuting == Some(modality != Modality::Always) {
-            // A run to an end is one, however much is left to explore.
-            _ = self.work_backwards(&mut search);
-            self.refute(&points.sets[0].and(search.runs.ending.get(points.states[0]))?)?;
-        }
-        outcome?;
-        self.work_backwards(&mut search)?;
-        let ending: Vec<Set> = points.states.iter().map(|&state| search.runs.ending.get(state).clone()).collect();
-        if !is_outermost {
-            self.decided.insert(key, search.runs);
-        }
-        each(if modality == Modality::Always { Set::without } else { Set::and }, points.sets, &ending)
     }
 
-    /// Breadth first, so that what is found does not depend on how the states are numbered.
-    fn follow_steps(&mut self, search: &mut Search<'_>, points: Points<'_>) -> Result<()> {
-        let (mut layer, mut works_backwards_at) = (Layer::default(), 0);
-        for (&state, set) in points.states.iter().zip(points.sets) {
-            search.runs.reach(&mut layer, state, set)?;
+    /// An inner operator is asked once for each layer of the outer one, and goes on from what it has decided.
+    fn all_ends_remembered(&mut self, operator: Operator<'_>, points: Points<'_>) -> Result<Vec<Set>> {
+        let key = (operator.code, self.values_used(operator.code));
+        let mut region = self.decided.remove(&key).unwrap_or_else(|| self.new_region());
+        let ending = self.all_ends(operator, &mut region, points)?;
+        self.decided.insert(key, region);
+        Ok(ending)
+    }
+
+    fn outermost(&mut self, operator: Operator<'_>, points: Points<'_>, refuting: Refuting) -> Result<Vec<Set>> {
+        let mut region = self.new_region();
+        if operator.modality == Modality::Inevitably {
+            return self.all_ends(operator, &mut region, points);
         }
-        while !layer.is_empty() {
-            let (states, sets): (Vec<State>, Vec<Set>) = layer.drain(..).unzip();
-            let mut open = self.short_of_an_end(search, Points { states: &states, sets: &sets })?;
-            if let Some((start, asked)) = search.start.clone() {
-                if search.steps.changes.is_empty() {
-                    let answered = search.runs.ending.get(start).clone();
-                    open = open.iter().map(|set| set.without(&answered)).collect::<Result<Vec<Set>>>()?;
-                } else if !search.runs.ending.sets.is_empty() && search.passed.len() >= works_backwards_at {
-                    works_backwards_at = 2 * search.passed.len();
-                    self.work_backwards(search)?;
-                    if asked.within(search.runs.ending.get(start))? {
-                        return Ok(());
-                    }
+        if points.states.len() > 1 {
+            // One search for all is quicker, but an error that it meets may lie past the first ends.
+            match self.all_ends(operator, &mut region, points) {
+                Err(Stop::Invalid(_)) => {}
+                outcome => return outcome,
+            }
+        }
+        let an_end_refutes = refuting == Some(operator.modality == Modality::Possibly);
+        let mut ending = Vec::new();
+        for (&start, asked) in points.states.iter().zip(points.sets) {
+            let mut question = Question { start, asked, answered: self.model.space().nothing() };
+            let outcome = match operator.steps.changes.is_empty() {
+                true => self.first_end_fixed(operator, &mut question),
+                false => self.first_end_moving(operator, &mut question),
+            };
+            if an_end_refutes {
+                self.refute(&question.answered)?;
+            }
+            outcome?;
+            ending.push(question.answered);
+        }
+        Ok(ending)
+    }
+
+    fn all_ends(&mut self, operator: Operator<'_>, region: &mut Region, points: Points<'_>) -> Result<Vec<Set>> {
+        for (&state, set) in points.states.iter().zip(points.sets) {
+            region.reach(state, set)?;
+        }
+        while let Some((states, sets)) = region.next_layer() {
+            self.pass(operator, region, Points { states: &states, sets: &sets })?;
+        }
+        let runs = if operator.modality == Modality::Inevitably { Runs::Every } else { Runs::Some };
+        region.work_backwards(self.model, operator.steps, runs)?;
+        region.close();
+        Ok(points.states.iter().map(|&state| region.ending(state).clone()).collect())
+    }
+
+    /// The run that leads to an end started on the same topology, so there is no need to work backwards.
+    fn first_end_fixed(&mut self, operator: Operator<'_>, question: &mut Question<'_>) -> Result<()> {
+        let mut region = self.new_region();
+        region.reach(question.start, question.asked)?;
+        while let Some((states, mut sets)) = region.next_layer() {
+            let ends = self.ends_among(operator, Points { states: &states, sets: &sets })?;
+            for end in ends.iter().filter(|end| !end.is_empty()) {
+                question.answered = question.answered.or(end)?;
+            }
+            if !question.answered.is_empty() {
+                for set in &mut sets {
+                    *set = set.without(&question.answered)?;
                 }
             }
-            for (&state, set) in states.iter().zip(&open).filter(|(_, set)| !set.is_empty()) {
-                self.each_successor(search.steps, state, set, |target, set| {
-                    search.runs.reach(&mut layer, target, &set)
-                })?;
-                search.passed.push(state);
-            }
-            self.model.terms.check_budget()?;
+            region.follow(self.model, operator.steps, &states, &sets)?;
         }
         Ok(())
     }
 
-    /// Marks the ends among the points, and gives the others.
-    fn short_of_an_end(&mut self, search: &mut Search<'_>, points: Points<'_>) -> Result<Vec<Set>> {
-        // An error in a state comes before what the body says about it.
-        for &state in points.states.iter().filter(|_| search.steps.has_actions()) {
-            self.model.expand(state)?;
-            let (states, steps) = self.model.graph().size();
-            self.progress.report("exploring", states, steps);
+    fn first_end_moving(&mut self, operator: Operator<'_>, question: &mut Question<'_>) -> Result<()> {
+        let mut region = self.new_region();
+        region.reach(question.start, question.asked)?;
+        // Working backwards is costly, so it waits until the region has doubled.
+        let mut next_look = 0;
+        while let Some((states, sets)) = region.next_layer() {
+            if let Err(stop) = self.pass(operator, &mut region, Points { states: &states, sets: &sets }) {
+                // The answer may have been there already, had we looked.
+                region.put_back(&states, &sets)?;
+                let is_answered = self.is_answered(operator, &mut region, question) == Ok(true);
+                return if is_answered { Ok(()) } else { Err(stop) };
+            }
+            if region.has_ends() && region.passed() >= next_look {
+                next_look = 2 * region.passed();
+                if self.is_answered(operator, &mut region, question)? {
+                    return Ok(());
+                }
+            }
+        }
+        self.is_answered(operator, &mut region, question)?;
+        Ok(())
+    }
+
+    /// Marks the ends in a layer, and follows the steps from its other points.
+    fn pass(&mut self, operator: Operator<'_>, region: &mut Region, layer: Points<'_>) -> Result<()> {
+        let ends = self.ends_among(operator, layer)?;
+        region.mark_ends(layer.states, &ends)?;
+        region.follow(self.model, operator.steps, layer.states, &each(Set::without, layer.sets, &ends)?)
+    }
+
+    fn is_answered(
+        &mut self,
+        operator: Operator<'_>,
+        region: &mut Region,
+        question: &mut Question<'_>,
+    ) -> Result<bool> {
+        let outcome = region.work_backwards(self.model, operator.steps, Runs::Some);
+        question.answered = question.asked.and(region.ending(question.start))?;
+        outcome?;
+        Ok(question.answered == *question.asked)
+    }
+
+    fn ends_among(&mut self, operator: Operator<'_>, layer: Points<'_>) -> Result<Vec<Set>> {
+        if operator.steps.has_actions() {
+            // A state that is an error says so before the body is asked about it.
+            for &state in layer.states {
+                self.model.expand(state)?;
+                let (states, steps) = self.model.graph().size();
+                self.progress.report("exploring", states, steps);
+            }
         }
         self.work = 0;
-        let holds = self.truth(search.body, points, None)?;
-        let fails = each(Set::without, points.sets, &holds)?;
-        let (ends, open) = if search.modality == Modality::Always { (fails, holds) } else { (holds, fails) };
-        // On a fixed topology, the run that led to an end started on the same one.
-        let start = search.start.as_ref().map(|start| start.0).filter(|_| search.steps.changes.is_empty());
-        for (&state, set) in points.states.iter().zip(&ends).filter(|(_, set)| !set.is_empty()) {
-            search.runs.ending.add(start.unwrap_or(state), set)?;
-        }
-        Ok(open)
+        let holds = self.truth(operator.body, layer, None)?;
+        if operator.modality == Modality::Always { each(Set::without, layer.sets, &holds) } else { Ok(holds) }
     }
 
-    fn work_backwards(&mut self, search: &mut Search<'_>) -> Result<()> {
-        let Search { modality, steps, runs: Runs { seen, ending }, passed, start, .. } = search;
-        if ending.sets.is_empty() || start.is_some() && steps.changes.is_empty() {
-            return Ok(());
-        }
-        passed.sort_unstable();
-        passed.dedup();
-        let mut sources: Vec<(State, u32)> = Vec::new();
-        for (index, &state) in (0..).zip(passed.iter()).filter(|_| steps.has_actions()) {
-            sources.extend(self.model.graph().row(state).iter().map(|&(_, target)| (target, index)));
-            self.model.terms.check_budget()?;
-        }
-        sources.sort_unstable();
-        let (mut pending, everything) = (Worklist::descending(0..passed.len()), self.model.space().everything());
-        while let Some(index) = pending.next() {
-            let state = passed[index];
-            let open = seen.get(state).without(ending.get(state))?;
-            let mut gained = self.model.leading_to(steps, state, &open, |target| Ok(ending.get(target).clone()))?;
-            if *modality == Modality::Inevitably {
-                let escapes =
-                    self.model.leading_to(steps, state, &gained, |target| everything.without(ending.get(target)))?;
-                gained = gained.without(&escapes)?;
-            }
-            if !ending.add(state, &gained)?.is_empty() {
-                let own = &sources[sources.partition_point(|&(target, _)| target < state)..];
-                own.iter()
-                    .take_while(|&&(target, _)| target == state)
-                    .for_each(|&(_, source)| pending.add(source as usize));
-                if !steps.changes.is_empty() {
-                    pending.add(index);
-                }
-            }
-        }
-        Ok(())
+    fn new_region(&mut self) -> Region {
+        Region::new(self.model.space().nothing())
     }
 }

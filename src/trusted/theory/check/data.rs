@@ -135,9 +135,11 @@ impl Checker<'_> {
         inside: impl FnOnce(&mut Self) -> T,
     ) -> (Option<DataCode>, T) {
         let checked = match variable.sort {
-            None => self.infer(value, None).map(|(code, found)| (code, (found.clone(), found.widest_sort().into()))),
+            None => self
+                .infer(value, None)
+                .map(|(code, found)| (code, (found.clone(), found.widest_sort(self.declarations.addresses.len())))),
             Some(sort) => self.sort(sort).and_then(|sort| {
-                let (code, typed) = (self.expect(value, &Type::of(&sort))?, (Type::of(&sort), sort.name.clone()));
+                let (code, typed) = (self.expect(value, &Type::of(&sort))?, (Type::of(&sort), sort.clone()));
                 Some((self.code.data.add(Datum::Within(code, sort), self.tree.span(value)), typed))
             }),
         };
@@ -159,7 +161,7 @@ impl Checker<'_> {
                     format!("this would try {} values, and the limit is {}", size_text(size), grouped(SUM_INSTANCES));
                 Some(Diagnostic::error(message).help("use smaller sorts"))
             }
-            Err(Stop::Limit(error)) => Some(*error),
+            Err(Stop::Limit(error, _)) => Some(*error),
             _ => None,
         };
         let is_listed = refusal.is_none();

@@ -313,7 +313,7 @@ impl<'a> Checker<'a> {
         let mut memory = Memory::default();
         match Machine::new(&self.code.data, &self.declarations, &mut memory).value(code) {
             Ok(value) => Some(value),
-            Err(Stop::Invalid(error) | Stop::Limit(error)) => self.error(*error),
+            Err(Stop::Invalid(error) | Stop::Limit(error, _)) => self.error(*error),
             // It calls a function that has an error, or that is being checked.
             Err(_) if !self.errors.is_empty() => None,
             Err(_) => {

@@ -31,8 +31,8 @@ use scope::{Meaning, Scope, check_not_built_in, defined_twice};
 use std::rc::Rc;
 use std::sync::Arc;
 
-/// The type of a variable, and as text a sort that holds its values.
-type Typing = (Type, Arc<str>);
+/// The type of a variable, and a sort that holds its values.
+type Typing = (Type, Sort);
 
 /// What a name means between its binder and the end of the binder's scope.
 #[derive(Clone)]
@@ -227,12 +227,7 @@ impl<'a> Checker<'a> {
         for (name, typed) in variables {
             let (own_type, sort) = typed.unzip();
             let Context { slots: slot, innermost: outer, .. } = self.context;
-            self.code.variables.push(DataVariable {
-                name: (*name.text).into(),
-                sort: sort.unwrap_or_default(),
-                slot,
-                outer,
-            });
+            self.code.variables.push(DataVariable { name: (*name.text).into(), sort, slot, outer });
             (self.context.slots, self.context.innermost) = (slot + 1, Some(self.code.variables.len() as u32 - 1));
             names.push((name, Local::Data(slot, own_type)));
         }
@@ -248,7 +243,7 @@ impl<'a> Checker<'a> {
         sorts: impl IntoIterator<Item = Option<Sort>>,
         inside: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let typed = sorts.into_iter().map(|sort| sort.map(|sort| (Type::of(&sort), sort.name)));
+        let typed = sorts.into_iter().map(|sort| sort.map(|sort| (Type::of(&sort), sort)));
         self.binding_data(names.into_iter().zip(typed).collect(), inside)
     }
 

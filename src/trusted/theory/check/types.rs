@@ -44,21 +44,30 @@ impl Type {
         self.depth() == 0 && *self != Type::Bool
     }
 
-    /// A sort that holds every value of the type, as a script writes it.
-    pub fn widest_sort(&self) -> String {
-        self.text(&format!("{} - 1..{}", i64::MIN + 1, i64::MAX), &format!(", {}", u32::MAX))
+    /// A sort that holds every value of the type, named as a script can write it.
+    pub fn widest_sort(&self, addresses: usize) -> Sort {
+        match self {
+            Type::Bool => Sort::bool(),
+            Type::Number => {
+                Sort { name: format!("{} - 1..{}", i64::MIN + 1, i64::MAX).into(), ..Sort::range(i64::MIN, i64::MAX) }
+            }
+            Type::Loc => Sort::loc(addresses),
+            Type::Built(sort) => sort.clone(),
+            Type::List(item) => Sort::list(item.widest_sort(addresses), u32::MAX as usize),
+            Type::Set(member) => Sort::set(member.widest_sort(addresses)),
+            Type::Map(key, value) => Sort::map(key.widest_sort(addresses), value.widest_sort(addresses)),
+        }
     }
 
-    fn text(&self, number: &str, list_bound: &str) -> String {
-        let inner = |inner: &Type| inner.text(number, list_bound);
+    fn text(&self) -> String {
         match self {
             Type::Bool => "Bool".to_owned(),
-            Type::Number => number.to_owned(),
+            Type::Number => "number".to_owned(),
             Type::Loc => "Loc".to_owned(),
             Type::Built(sort) => sort.name.to_string(),
-            Type::List(item) => format!("list({}{list_bound})", inner(item)),
-            Type::Set(member) => format!("set({})", inner(member)),
-            Type::Map(key, value) => format!("map({}, {})", inner(key), inner(value)),
+            Type::List(item) => format!("list({})", item.text()),
+            Type::Set(member) => format!("set({})", member.text()),
+            Type::Map(key, value) => format!("map({}, {})", key.text(), value.text()),
         }
     }
 }
@@ -68,7 +77,7 @@ impl fmt::Display for Type {
         match self {
             Type::Number => out.write_str("a number"),
             Type::Loc => out.write_str("an address (`Loc`)"),
-            _ => write!(out, "a `{}`", self.text("number", "")),
+            _ => write!(out, "a `{}`", self.text()),
         }
     }
 }

@@ -1,13 +1,13 @@
 //! One evaluation: from a template, and values for its slots, to a term.
 
 use super::Program;
-use super::calls::caller;
+
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::term::data::tuples;
 use crate::trusted::term::{
-    Action, Address, Closure, Constraint, Instance, Internal, Kind, Message, MessageSet, Op, Selection, Term, Terms,
-    Value, require_short_lists,
+    Action, Address, Closure, Constraint, Instance, Internal, Kind, Listing, Message, MessageSet, Op, Selection, Term,
+    Terms, Value, require_short_lists,
 };
 use crate::trusted::theory::code::{ActionCode, Binders, Call, Selected, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, LinkCode};
@@ -20,10 +20,18 @@ pub(super) struct Evaluator<'a> {
     pub memory: &'a mut Memory,
     /// The name or the closure whose body this is.
     pub within: Option<Op>,
+    pub extent: Extent,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// `0` is put for all that follows a prefix. The result only serves to look for errors.
+    FirstActions,
 }
 
 impl Evaluator<'_> {
-    fn machine(&mut self) -> Machine<'_> {
+    pub(super) fn machine(&mut self) -> Machine<'_> {
         Machine::new(&self.program.code.data, &self.program.declarations, self.memory)
     }
 
@@ -39,20 +47,22 @@ impl Evaluator<'_> {
     fn later(&mut self, code: TermCode) -> Result<Term> {
         let may_wait = self.within.is_some() || self.program.code.entry(code).kind == Kind::Process;
         match self.term(code) {
-            Err(Stop::Invalid(_)) if may_wait && self.program.site(code).is_closed => Ok(self.defer(code)),
+            Err(Stop::Invalid(_)) if may_wait && self.program.site(code).is_closed => {
+                Ok(self.enclose(Op::Faulty, code))
+            }
             result => result,
         }
     }
 
-    fn defer(&mut self, code: TermCode) -> Term {
+    fn enclose(&mut self, op: fn(u32) -> Op, code: TermCode) -> Term {
         let values = self.program.site(code).slots.iter().map(|&slot| self.memory.slots[slot].clone()).collect();
-        let term = self.terms.defer(Closure { code: code.0, kind: self.program.code.entry(code).kind, values });
+        let term = self.terms.enclose(op, Closure { code: code.0, kind: self.program.code.entry(code).kind, values });
         self.note_caller(self.terms.op(term));
         term
     }
 
     fn note_caller(&mut self, called: Op) {
-        let caller = self.within.and_then(|within| caller(self.terms, within));
+        let caller = self.within.and_then(|within| self.terms.origins.name_around(within));
         self.terms.origins.callers.entry(called).or_insert(caller);
     }
 
@@ -102,8 +112,10 @@ impl Evaluator<'_> {
                 return self.with(vec![value], *body);
             }
         };
-        let is_guard =
-            matches!(op, Op::Prefix(_) | Op::Send(_) | Op::Receive(_) | Op::Do(_) | Op::Silent | Op::Sense(_));
+        if op.is_prefix() && self.extent == Extent::FirstActions {
+            return Ok(self.terms.make(op, &[Term::ZERO]));
+        }
+        let is_guard = op.is_prefix() || matches!(op, Op::Sense(_));
         let mut operands: smallvec::SmallVec<[Term; 4]> = smallvec::SmallVec::new();
         for &operand in template.operands() {
             operands.push(if is_guard { self.later(operand)? } else { self.term(operand)? });
@@ -111,17 +123,24 @@ impl Evaluator<'_> {
         Ok(self.terms.make(op, &operands))
     }
 
+    /// A sum that receives is evaluated only for the messages that are sent, and an error in it counts only for
+    /// those. So it may be written out only if that shows no error sooner.
     fn sum(&mut self, code: TermCode, binders: &Binders, body: TermCode) -> Result<Term> {
-        let program = self.program;
-        let can_wait = || program.site(code).plan.is_some();
-        if binders.copies > self.terms.most_listed && can_wait() {
-            return Ok(self.defer(code));
+        if self.program.site(code).plan.is_none() {
+            return self.listed_sum(binders, body);
         }
-        match self.listed_sum(binders, body) {
-            // The faulty summand may be for a message that is never sent.
-            Err(Stop::Invalid(_)) if can_wait() => Ok(self.defer(code)),
-            result => result,
+        if binders.copies <= u128::from(self.terms.budget.most_listed) {
+            match self.listed_sum(binders, body) {
+                Ok(sum)
+                    if self.terms.listing == Listing::Evaluable || self.program.starts_plainly(self.terms, sum)? =>
+                {
+                    return Ok(sum);
+                }
+                Ok(_) | Err(Stop::Invalid(_)) => {}
+                Err(stop) => return Err(stop),
+            }
         }
+        Ok(self.enclose(Op::Deferred, code))
     }
 
     pub(super) fn listed_sum(&mut self, binders: &Binders, body: TermCode) -> Result<Term> {
@@ -147,7 +166,7 @@ impl Evaluator<'_> {
     }
 
     /// `body`, with values for the next slots.
-    fn with(&mut self, values: Vec<Value>, body: TermCode) -> Result<Term> {
+    pub(super) fn with(&mut self, values: Vec<Value>, body: TermCode) -> Result<Term> {
         let depth = self.memory.slots.len();
         self.memory.slots.extend(values);
         let result = self.term(body);

@@ -1,19 +1,19 @@
 //! Running checked code, with values for its variables, to a ground term.
 
-mod calls;
 mod evaluator;
+mod faults;
 
-use super::code::{Code, Selected, Template, TermCode};
+use super::code::{Binders, Code, DataVariable, Selected, Template, TermCode};
 use super::data_code::LinkCode;
 use super::machine::Memory;
 use super::receives::{Plan, too_wide};
 use crate::support::diagnostic::Span;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::term::{
-    Closure, Constraint, Declarations, Definitions, Instance, MessageSet, Op, Query, Spelling, Term, Terms, Value,
+    Closure, Constraint, Declarations, Definitions, Ending, Instance, MessageSet, Op, Query, Spelling, Term, Terms,
+    Value,
 };
-use calls::calls_to;
-use evaluator::Evaluator;
+use evaluator::{Evaluator, Extent};
 use std::sync::{Arc, OnceLock};
 
 /// A deferred `sum` is written out for the axioms only up to this size.
@@ -60,13 +60,48 @@ impl Program {
         self.code.entry(code).span
     }
 
-    /// The closure that has this `Spelling::place` and these values, if the script has one.
-    pub fn closure_at(&self, owner: &str, number: u32, values: Vec<Value>) -> Option<Closure> {
-        let owner = self.code.owners.iter().find(|other| *other.name == *owner)?;
-        let code = *self.code.terms_of(owner).get(number as usize)?;
-        let site = self.site(code);
+    /// The deferred or faulty term that has this `Spelling::place` and these values, if evaluation could make one.
+    pub fn enclosed(&self, terms: &mut Terms, owner: &str, number: u32, values: Vec<Value>) -> Result<Option<Term>> {
+        let owner = self.code.owners.iter().find(|other| *other.name == *owner);
+        let Some(code) = owner.and_then(|owner| self.code.terms_of(owner).get(number as usize).copied()) else {
+            return Ok(None);
+        };
+        let variables = self.variables_used(code);
+        let fits = |(variable, value): (&&DataVariable, &Value)| {
+            variable.sort.as_ref().is_some_and(|sort| sort.contains(value))
+        };
+        if !self.site(code).is_closed || variables.len() != values.len() || !variables.iter().zip(&values).all(fits) {
+            return Ok(None);
+        }
         let closure = Closure { code: code.0, kind: self.code.entry(code).kind, values: values.into() };
-        (site.is_closed && site.slots.len() == closure.values.len()).then_some(closure)
+        if self.site(code).plan.is_some() {
+            return Ok(Some(terms.enclose(Op::Deferred, closure)));
+        }
+        match self.run(terms, &self.reopen(&closure).1, None, |evaluator| {
+            evaluator.extent = Extent::FirstActions;
+            evaluator.term(code)
+        }) {
+            Err(Stop::Invalid(_)) => Ok(Some(terms.enclose(Op::Faulty, closure))),
+            other => other.map(|_| None),
+        }
+    }
+
+    /// Those from outside, outermost first.
+    fn variables_used(&self, code: TermCode) -> Vec<&DataVariable> {
+        let slots = &self.site(code).slots;
+        let mut variables: Vec<&DataVariable> =
+            self.code.scope(code).filter(|variable| slots.contains(&variable.slot)).collect();
+        variables.reverse();
+        variables
+    }
+
+    /// The variables, the body and the plan of a deferred `sum`.
+    fn deferred(&self, closure: &Closure) -> Result<(&Binders, TermCode, &Plan)> {
+        let code = TermCode(closure.code);
+        match (&self.code.entry(code).template, &self.site(code).plan) {
+            (Template::Sum(binders, body), Some(plan)) => Ok((binders, *body, plan)),
+            _ => Err(Rejection::IllSorted.into()),
+        }
     }
 
     fn run<T>(
@@ -77,12 +112,18 @@ impl Program {
         job: impl FnOnce(&mut Evaluator<'_>) -> Result<T>,
     ) -> Result<T> {
         let constants = std::mem::take(&mut terms.constants);
-        let mut memory = Memory { slots: values.to_vec(), constants, budget: terms.budget, ..Memory::default() };
-        let result = job(&mut Evaluator { program: self, terms, memory: &mut memory, within });
+        let mut memory = Memory {
+            slots: values.to_vec(),
+            constants,
+            budget: terms.budget,
+            quantifiers: terms.quantifiers,
+            ..Memory::default()
+        };
+        let result = job(&mut Evaluator { program: self, terms, memory: &mut memory, within, extent: Extent::Whole });
         terms.constants = memory.constants;
         match (result, within) {
             (Err(Stop::Invalid(mut error)), Some(defined)) => {
-                error.notes.extend(calls_to(terms, defined));
+                error.notes.extend(terms.commentary().calls_to(terms, defined));
                 Err(Stop::Invalid(error))
             }
             (result, _) => result,
@@ -119,44 +160,61 @@ impl Definitions for Program {
                 self.run(terms, &arguments, Some(defined), |evaluator| evaluator.term(self.code.bodies[family]))
             }
             Op::Deferred(number) => {
+                let (binders, body, _) = self.deferred(terms.closure(number))?;
+                let most = u128::from(terms.budget.most_listed).max(MOST_UNFOLDED);
+                if binders.size() > most {
+                    return Err(too_wide(binders.size(), most));
+                }
+                let (_, values) = self.reopen(terms.closure(number));
+                self.run(terms, &values, Some(defined), |evaluator| evaluator.listed_sum(binders, body))
+            }
+            Op::Faulty(number) => {
                 let (code, values) = self.reopen(terms.closure(number));
-                let most = terms.most_listed.max(MOST_UNFOLDED);
-                self.run(terms, &values, Some(defined), |evaluator| match &self.code.entry(code).template {
-                    Template::Sum(binders, _) if binders.size() > most && self.site(code).plan.is_some() => {
-                        Err(too_wide(binders.size(), most))
-                    }
-                    Template::Sum(binders, body) => evaluator.listed_sum(binders, *body),
-                    _ => evaluator.term(code),
-                })
+                self.run(terms, &values, Some(defined), |evaluator| evaluator.term(code))
             }
             _ => Err(Rejection::IllSorted.into()),
         }
     }
 
-    fn summands(&self, terms: &mut Terms, number: u32, query: Query) -> Result<Option<Term>> {
-        let code = TermCode(terms.closure(number).code);
-        let (Some(plan), Template::Sum(_, body)) = (&self.site(code).plan, &self.code.entry(code).template) else {
-            return Ok(None);
+    fn summands(&self, terms: &mut Terms, number: u32, query: Query) -> Result<Term> {
+        let (_, body, plan) = self.deferred(terms.closure(number))?;
+        let message = match query {
+            Query::Own => None,
+            Query::Receive(message) => Some(terms.signature.message_value(message)),
         };
-        let message = query.map(|message| terms.signature.message_value(message));
-        let choices = plan.choices(&self.declarations, message.as_ref())?;
+        let choices = plan.choices(&self.declarations, message.as_ref(), terms.quantifiers)?;
         if choices.is_empty() {
-            return Ok(Some(Term::ZERO));
+            return Ok(Term::ZERO);
         }
         let (_, values) = self.reopen(terms.closure(number));
         let summands =
-            self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.instances(choices, *body))?;
-        Ok(Some(terms.sum(summands)))
+            self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.instances(choices, body))?;
+        Ok(terms.sum(summands))
+    }
+
+    fn size(&self, closure: &Closure) -> Result<u128> {
+        Ok(self.deferred(closure)?.0.size())
+    }
+
+    fn instance(&self, terms: &mut Terms, number: u32, index: usize) -> Result<Term> {
+        let (binders, body, _) = self.deferred(terms.closure(number))?;
+        let choice = self.declarations.choice(binders.sorts.iter(), index);
+        let (_, values) = self.reopen(terms.closure(number));
+        self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.with(choice, body))
+    }
+
+    fn ending(&self, terms: &mut Terms, number: u32) -> Result<Ending> {
+        let (code, values) = self.reopen(terms.closure(number));
+        self.run(terms, &values, Some(Op::Faulty(number)), |evaluator| evaluator.ending(code))
     }
 
     fn spelling(&self, closure: &Closure) -> Spelling {
         let code = TermCode(closure.code);
         let (owner, span) = (self.code.owner(code), self.span(code));
         let number = self.code.terms_of(owner).iter().position(|&other| other == code).unwrap_or(0);
-        let used = self.code.scope(code).filter(|variable| self.site(code).slots.contains(&variable.slot));
-        let mut variables: Vec<_> =
-            used.map(|variable| (Arc::clone(&variable.name), Arc::clone(&variable.sort))).collect();
-        variables.reverse();
+        let spelled =
+            |variable: &DataVariable| Some((Arc::clone(&variable.name), Arc::clone(&variable.sort.as_ref()?.name)));
+        let variables = self.variables_used(code).into_iter().filter_map(spelled).collect();
         let text = &owner.text[(span.start - owner.span.start) as usize..(span.end - owner.span.start) as usize];
         Spelling { place: (Arc::clone(&owner.name), number as u32), text: text.to_owned(), variables }
     }

@@ -1,8 +1,7 @@
-//! What grew, when a limit is reached. It only words a message.
+//! What grew, when a limit is reached.
 
-use super::numbering::States;
 use crate::support::wording::grouped;
-use crate::trusted::term::{Op, State, Term, Terms, Value};
+use crate::trusted::term::{Op, Term, Terms, Value};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -10,14 +9,16 @@ use std::collections::BTreeMap;
 const MOST_STATES_COUNTED: usize = 200_000;
 
 /// The part with most states, and if it is a node or a call, its parameter with most values.
-pub fn what_grew(terms: &Terms, states: &States) -> Option<String> {
-    let stride = states.len().div_ceil(MOST_STATES_COUNTED);
-    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); states.skeleton.parts()];
-    for state in (0..states.len() as State).rev().step_by(stride) {
-        seen.iter_mut().zip(states.parts(state)).for_each(|(seen, &part)| _ = seen.insert(part));
+pub fn what_grew(terms: &Terms, states: &[Term], width: usize) -> Option<String> {
+    let stride = (states.len() / width).div_ceil(MOST_STATES_COUNTED);
+    let mut seen: Vec<FxHashSet<Term>> = vec![FxHashSet::default(); width];
+    for parts in states.chunks_exact(width).rev().step_by(stride) {
+        for (seen, &part) in seen.iter_mut().zip(parts) {
+            seen.insert(part);
+        }
     }
     let (position, locals) = seen.iter().enumerate().rev().max_by_key(|(_, locals)| locals.len())?;
-    let (owner, prefix) = match terms.op(states.parts(0)[position]) {
+    let (owner, prefix) = match terms.op(states[position]) {
         Op::Deploy(address) => {
             let name = terms.signature.address_name(address);
             (format!("the node at {name} has most states, at least {}; ", grouped(locals.len())), format!("{name}."))
@@ -27,7 +28,7 @@ pub fn what_grew(terms: &Terms, states: &States) -> Option<String> {
     let mut values: BTreeMap<String, FxHashSet<&Value>> = BTreeMap::new();
     for &local in locals {
         let process = if let Op::Deploy(_) = terms.op(local) { terms.child(local, 0) } else { local };
-        let Some(call) = terms.call_reached(process) else { continue };
+        let Some(call) = terms.call_shown(process) else { continue };
         for (name, value) in
             terms.signature.definitions[call.family].1.names.iter().flatten().zip(call.arguments.iter())
         {

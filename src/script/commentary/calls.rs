@@ -1,19 +1,14 @@
 //! The calls that led to an error, for its note.
 
 use crate::support::wording::{counted, grouped};
-use crate::trusted::term::{Name, Op, Terms};
+use crate::trusted::term::{Op, Terms};
 
 /// Of a long chain of calls, this many are shown from each end, unless that takes more than a few lines.
 const CALLS_SHOWN: usize = 4;
 const LONGEST_CHAIN_TEXT: usize = 300;
 
-/// The name that is being evaluated, or in whose body the closure was made.
-pub fn caller(terms: &Terms, defined: Op) -> Option<Name> {
-    if let Op::Name(name) = defined { Some(name) } else { *terms.origins.callers.get(&defined)? }
-}
-
 pub fn calls_to(terms: &Terms, defined: Op) -> Option<String> {
-    let last = caller(terms, defined)?;
+    let last = terms.origins.name_around(defined)?;
     let mut chain = vec![last];
     let mut earliest = last;
     while let Some(&Some(earlier)) = terms.origins.callers.get(&Op::Name(earliest)) {

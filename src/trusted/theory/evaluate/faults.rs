@@ -1,0 +1,96 @@
+//! What can be told about a piece of the script that has, or may have, an error.
+
+use super::Program;
+use super::evaluator::{Evaluator, Extent};
+use crate::support::stack::deep;
+use crate::support::stop::{Result, Stop};
+use crate::trusted::term::{Ending, Instance, Op, Term, Terms};
+use crate::trusted::theory::code::{Template, TermCode};
+
+impl Program {
+    /// Whether nothing faulty or deferred comes before the first actions of the term.
+    pub(super) fn starts_plainly(&self, terms: &mut Terms, term: Term) -> Result<bool> {
+        let operands = match terms.op(term) {
+            op if op.is_prefix() => return Ok(true),
+            Op::Deferred(_) | Op::Faulty(_) => return Ok(false),
+            Op::Name(name) => {
+                return self.name_starts_plainly(terms, term, terms.signature.name_instance(name).clone());
+            }
+            // The fallback is behind a step.
+            Op::Local(_) => 1..2,
+            _ => 0..terms.children(term).len(),
+        };
+        for index in operands {
+            if !deep(|| self.starts_plainly(terms, terms.child(term, index)))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn name_starts_plainly(&self, terms: &mut Terms, name: Term, call: Instance) -> Result<bool> {
+        if let Some(&known) = terms.plain_starts.get(&name) {
+            return Ok(known);
+        }
+        // The whole definition could hold the very sum that is being written out.
+        let start = self.run(terms, &call.arguments, Some(terms.op(name)), |evaluator| {
+            evaluator.extent = Extent::FirstActions;
+            evaluator.term(self.code.bodies[call.family])
+        });
+        let is_plain = match start {
+            Err(Stop::Invalid(_)) => false,
+            start => self.starts_plainly(terms, start?)?,
+        };
+        terms.plain_starts.insert(name, is_plain);
+        Ok(is_plain)
+    }
+}
+
+impl Evaluator<'_> {
+    /// Goes past the prefixes of a process, also those that are errors, as far as the text shows the way.
+    pub(super) fn ending(&mut self, code: TermCode) -> Result<Ending> {
+        match self.term(code) {
+            Err(Stop::Invalid(_)) => {}
+            term => return term.map(Ending::Term),
+        }
+        let program = self.program;
+        deep(|| match &program.code.entry(code).template {
+            Template::Name(call) => {
+                let family = &program.declarations.definitions[call.family].1;
+                let mut arguments = Vec::new();
+                for (position, &argument) in call.arguments.iter().enumerate() {
+                    arguments.push(self.machine().argument(family, position, argument));
+                }
+                Ok(Ending::FaultyCall(call.family, arguments))
+            }
+            Template::Send(_, rest) | Template::Receive(_, rest) | Template::Do(_, rest) => self.ending(*rest),
+            Template::If(condition, [yes, no]) => {
+                let chosen = if self.machine().holds(*condition)? { yes } else { no };
+                self.ending(*chosen)
+            }
+            Template::Let(value, body) => {
+                let value = self.machine().value(*value)?;
+                self.memory.slots.push(value);
+                self.ending(*body)
+            }
+            Template::Plain(Op::Sum, summands) => self.ending_of_sum(summands),
+            _ => Ok(Ending::Choice),
+        })
+    }
+
+    /// A summand with an error counts as different from all others.
+    fn ending_of_sum(&mut self, summands: &[TermCode]) -> Result<Ending> {
+        let mut faulty = Vec::new();
+        for &summand in summands {
+            match self.term(summand) {
+                Err(Stop::Invalid(_)) => faulty.push(summand),
+                term => {
+                    if self.terms.without_choice(term?)? != Some(Term::ZERO) {
+                        return Ok(Ending::Choice);
+                    }
+                }
+            }
+        }
+        if let [only] = faulty[..] { self.ending(only) } else { Ok(Ending::Choice) }
+    }
+}
