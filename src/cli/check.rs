@@ -10,7 +10,7 @@ use crate::report::diagnostics::Renderer;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{Look, dot, html, latex, remainder};
-use crate::script::{Plan, Prover, Settings, Status, Verdict, unknown_lemma};
+use crate::script::{Plan, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
 use crate::support::wording::closest;
@@ -225,6 +225,7 @@ impl<'a> Reporter<'a> {
         self.reported.get_or_insert(0);
         self.renderer = self.terminal.renderer();
         self.script_diagnostics(file, &prover.sources, &prover.warnings);
+        self.script_diagnostics(file, &prover.sources, nothing_to_check(&prover.theory, file).as_slice());
     }
 
     /// An instance that has just been proved can be explained only while its kernel lasts.

@@ -12,6 +12,8 @@ pub struct PartView {
     pub part: String,
     pub value: bool,
     pub variables: Map<String, Json>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cycle: Vec<String>,
     pub reads: Vec<ReadView>,
 }
 

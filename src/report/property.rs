@@ -105,7 +105,9 @@ impl Teller<'_> {
             conclusion.whole.map_or(String::new(), |(whole, value)| format!("`{}` is {value}: ", self.text(whole)));
         let premise =
             conclusion.premise.map_or(String::new(), |premise| format!("`{}` is true, but ", self.text(premise)));
-        let claim = format!("{whole}{premise}`{part}` is {value}{with}");
+        let cycle: Vec<String> = conclusion.cycle.iter().map(|&address| printer.address(address)).collect();
+        let round = cycle.first().map(|first| format!(", by the cycle {} -> {first}", cycle.join(" -> ")));
+        let claim = format!("{whole}{premise}`{part}` is {value}{with}{}", round.unwrap_or_default());
         let (kind, text) = match conclusion.kind {
             ConclusionKind::Plain if conclusion.reads.is_empty() => ("formula", format!("{place} {claim}.")),
             ConclusionKind::Plain => ("formula", format!("{place} {claim}. It reads")),
@@ -117,7 +119,7 @@ impl Teller<'_> {
         let variables =
             conclusion.variables.iter().map(|(span, value)| (name(span), structured(signature, value))).collect();
         let reads = conclusion.reads.iter().map(|reading| self.read(reading)).collect();
-        FaultView { kind, action: None, text, part: Some(PartView { part, value, variables, reads }) }
+        FaultView { kind, action: None, text, part: Some(PartView { part, value, variables, cycle, reads }) }
     }
 
     fn read(&self, reading: &Reading) -> ReadView {

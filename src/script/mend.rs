@@ -218,19 +218,27 @@ impl Context<'_> {
                 "give the sort of the result: `fun f(x: S): T = ...`".to_owned()
             }
             (_, Token::Fixed(";" | ")")) if wants("in") => "a `let` goes on with `in`: `let x = 1 in ...`".to_owned(),
-            (_, Token::Fixed("in")) if wants(":") && !wants(",") => {
-                "a variable ranges over a sort: write `x: Sort`, and test `has(set, x)`".to_owned()
+            (_, Token::Fixed("in")) if wants(":") && wants(".") => {
+                "a variable of a claim ranges over a sort: write `x: Sort`".to_owned()
+            }
+            (_, Token::Fixed("if")) if expected == [","] || wants(". ") => {
+                "only `par` and `for` take an `if` here: write `sum x: S . if(c, t)`, or `forall x: S . c implies f`"
+                    .to_owned()
             }
             (_, Token::Fixed("in")) => "membership is written `has(set, member)`".to_owned(),
+            (_, Token::Fixed(";" | ")" | "]]")) if wants(". ") => {
+                "a collection or a condition ends at the first dot that has a space after it: `sum x in s.due . p`"
+                    .to_owned()
+            }
             (Some(Token::Name(word)), _) if &**word == "if" => "a choice is written `if(condition, a, b)`".to_owned(),
             (Some(Token::Name(word)), Token::Name(_)) if ["exists", "par"].contains(&&**word) => {
                 format!("a variable needs a sort: `{word} x: Sort . ...`")
             }
             (Some(Token::Name(_)), Token::Fixed("[")) => {
-                "a map is read with `get(map, key)`, and a list with `head` and `tail`".to_owned()
+                "a map is read with `get(map, key)`, and a list with `get(list, i)`, `head` and `tail`".to_owned()
             }
-            (Some(Token::Name(_)), Token::Fixed(":")) if wants(")") && wants(",") => {
-                "arguments go by position; `record + {field: value}` sets a field by name".to_owned()
+            (Some(Token::Name(_)), Token::Fixed("=")) if wants(":") && wants(")") && wants("==") => {
+                "a condition compares with `==`, and an argument by name is written `P(x: 1)`".to_owned()
             }
             (_, Token::Fixed("|" | "||")) if self.in_braces(index) => {
                 "a set is built with `{e for x: Sort if condition}`".to_owned()
@@ -250,9 +258,7 @@ impl Context<'_> {
             (_, Token::Fixed("=" | "~" | ">" | "<")) | (Some(Token::Fixed("-")), _) if self.in_braces(index) => {
                 "a link is written `A -> B`, or `A -/> B` if it is down".to_owned()
             }
-            (Some(Token::Fixed("<")), Token::Arrow(_)) => {
-                "a link has one direction: write both, or `under symmetric`".to_owned()
-            }
+            (Some(Token::Fixed("<")), Token::Arrow(_)) => "a link that works both ways is written `A - B`".to_owned(),
             (_, Token::Fixed("=")) if wants("==") => "a condition compares with `==`".to_owned(),
             (_, Token::Fixed("==" | ":")) if wants("=") => "write `=`".to_owned(),
             (_, Token::Arrow(_)) if !self.in_braces(index) => "links stand between braces: `{A -> B}`".to_owned(),
@@ -278,8 +284,10 @@ fn describe(expected: &[&str]) -> String {
         let words: Vec<String> = ITEM_KEYWORDS.into_iter().chain(ITEM_WORDS).map(|word| format!("`{word}`")).collect();
         return format!("an item ({})", listed(&words, "or"));
     }
-    const STARTS: [&str; 15] =
-        ["name", "number", "(", "{", "[", "[[", "let", "par", "exists", "?", "-", "rec", "sum", "not", "forall"];
+    const STARTS: [&str; 16] = [
+        "acyclic", "name", "number", "(", "{", "[", "[[", "let", "par", "exists", "?", "-", "rec", "sum", "not",
+        "forall",
+    ];
     const OPERATORS: [&str; 18] =
         ["is", "implies", "+", "-", "*", "%", "||", "||_", "|", "|>", ".", "(", "and", "or", "==", "<", ">", ">="];
     let (starts, continues) = (expected.contains(&"[["), expected.contains(&"+") || expected.contains(&"=="));
@@ -294,6 +302,7 @@ fn describe(expected: &[&str]) -> String {
             "number" => "a number".to_owned(),
             "string" => "a path in double quotes".to_owned(),
             "arrow" => "an arrow".to_owned(),
+            ". " => "`.` with a space after it".to_owned(),
             _ => format!("`{name}`"),
         })
         .collect();

@@ -20,6 +20,7 @@ mod written_refinement;
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
 pub use verdict::{Counts, Evidence, Leftovers, PropertyEvidence, Verdict, WrittenProof};
+pub use warnings::nothing_to_check;
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, SUM_INSTANCES};

@@ -1,4 +1,5 @@
-//! Models that are legal but probably not meant: two nodes at one address, and a node that senses itself.
+//! Models that are legal but probably not meant: two nodes at one address, a node that senses itself, and
+//! a script without a lemma.
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
@@ -48,6 +49,16 @@ pub fn about_models(theory: &Theory, budget: Budget) -> Vec<Diagnostic> {
         index += 1;
     }
     finder.warnings.into_values().collect()
+}
+
+/// For the commands that check lemmas. A file that is only imported needs none.
+pub fn nothing_to_check(theory: &Theory, file: &str) -> Option<Diagnostic> {
+    let definitions = theory.program.declarations.definitions.iter();
+    let mut plain = definitions.filter(|(kind, header)| *kind == Kind::Network && header.parameters.is_empty());
+    let network = plain.next_back().map_or("[[P]]@A", |(_, header)| &header.name);
+    let warning = Diagnostic::warning(format!("`{file}` has no lemma, so nothing was checked"))
+        .help(format!("add a claim, such as `lemma no_deadlock: {network} |= always(can(Any));`"));
+    theory.lemmas.is_empty().then_some(warning)
 }
 
 struct Finder<'a> {

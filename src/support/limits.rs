@@ -15,6 +15,8 @@ pub const MESSAGES: u128 = 1_000_000;
 pub const FEW_VALUES: u128 = 64;
 /// Calls of functions inside one another.
 pub const CALL_DEPTH: u32 = 10_000;
+/// Calls of a recursive process or network inside one another, with no prefix between them.
+pub const UNGUARDED_CALLS: usize = 1_000;
 /// Calls and quantified values in the evaluation of one expression.
 pub const EVALUATION_STEPS: u32 = 50_000_000;
 /// Summands that the nested `sum`s of one term may stand for.

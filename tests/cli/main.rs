@@ -15,6 +15,7 @@ mod files;
 mod input_forms;
 #[cfg(target_os = "linux")]
 mod memory;
+mod modelling;
 mod page;
 mod proofs;
 mod properties;

@@ -84,11 +84,9 @@ fn errors_name_their_cause() {
         ("net N = encap(a, 0);", "`abstract` makes an action silent"),
         ("net N(j: Job) = [[0]]@j.to;", "`[[P]]@(s.me)`"),
         ("net N(s: set(Loc)) = if(A in s, 0);", "`has(set, member)`"),
-        ("net N(s: set(Loc)) = sum x in s . 0;", "a variable ranges over a sort"),
         ("const K = exists x . true;", "`exists x: Sort . ...`"),
         ("const K = if true then 1 else 2;", "`if(condition, a, b)`"),
-        ("net N(q: list(Loc, 2)) = hide(q[0], 0);", "a list with `head` and `tail`"),
-        ("const K = back(to: A);", "arguments go by position"),
+        ("net N(q: list(Loc, 2)) = hide(q[0], 0);", "a list with `get(list, i)`"),
     ] {
         check(&format!("{JOBS}{items}"), &[]).expect(2, cause);
     }

@@ -81,6 +81,14 @@ test("words that are not reserved are keywords only in their place", async () =>
   ]);
 });
 
+test("binders over collections, `only` and the sorts without a bound are known", async () => {
+  const text = "lemma l: par k in s if k != A . N |= exists n in last(q) . f(only) under only {A - B}; sort S = Nat;";
+  const tokens = await tokenize(text);
+  assert.deepEqual(inScope(tokens, "keyword.control"), ["par", "in", "if", "exists", "in", "under", "only"]);
+  assert.deepEqual(inScope(tokens, "support.function"), ["last"]);
+  assert.deepEqual(inScope(tokens, "support.type"), ["Nat"]);
+});
+
 test("the paper's symbols and block comments are known", async () => {
   const tokens = await tokenize("/* net\n */ lemma é: {A ↛ B} ▷ ⟦a·0⟧@A ∥_ ∂(m, 0) ⊑ S under {A -/>* B};");
   assert.deepEqual(inScope(tokens, "source"), []);

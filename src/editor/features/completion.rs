@@ -10,7 +10,7 @@ use crate::editor::reading::unfinished::Unfinished;
 use crate::support::diagnostic::Span;
 use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
 use crate::trusted::syntax::ast::ItemKind;
-use crate::trusted::syntax::lexer::Token;
+use crate::trusted::syntax::lexer::{Spanned, Token};
 use crate::trusted::theory::Type;
 use lsp_types::{CompletionItem, CompletionItemKind, Documentation, SymbolKind};
 use rustc_hash::FxHashSet;
@@ -75,7 +75,7 @@ fn rules(script: &Analysis, cursor: Span) -> Vec<CompletionItem> {
 }
 
 fn names(script: &Analysis, item: &Unfinished<'_>) -> Vec<CompletionItem> {
-    let mut offered = Vec::new();
+    let mut offered = argument_names(script, &item.tokens).unwrap_or_default();
     for variable in item.variables().iter().rev() {
         offered.push(offer(
             &variable.name,
@@ -90,6 +90,19 @@ fn names(script: &Analysis, item: &Unfinished<'_>) -> Vec<CompletionItem> {
         offered.extend(PROOF_WORDS.iter().map(built_in));
     }
     offered
+}
+
+/// At the start of an argument: `seen:`, for each parameter of what is called.
+fn argument_names(script: &Analysis, tokens: &[Spanned]) -> Option<Vec<CompletionItem>> {
+    let [.., (_, Token::Name(callee), _), (_, Token::Fixed("("), _)] = &tokens[..=open_brackets(tokens).pop()?] else {
+        return None;
+    };
+    let named = |&parameter: &usize| {
+        let symbol = &script.names.symbols[parameter];
+        offer(&format!("{}:", symbol.name), CompletionItemKind::FIELD, script.text(symbol.declaration))
+    };
+    let starts_argument = matches!(tokens.last()?.1, Token::Fixed("(" | ","));
+    starts_argument.then(|| script.names.parameters_of(callee).iter().map(named).collect())
 }
 
 /// Its detail is the declaration without the body.

@@ -4,7 +4,7 @@ use super::vocabulary;
 use crate::editor::proving::verdicts::Verdicts;
 use crate::editor::reading::analysis::Analysis;
 use crate::editor::reading::comments;
-use crate::editor::reading::names::{Binding, Role, Symbol};
+use crate::editor::reading::names::{Binding, Role, Symbol, Values};
 use crate::editor::reading::tokens::{leads_into_by_list, spelling, tokens};
 use crate::report::axioms;
 use crate::support::diagnostic::Span;
@@ -66,8 +66,14 @@ fn about_symbol(script: &Analysis, symbol: &Symbol, verdicts: &Verdicts) -> Vec<
     let mut parts = vec![block("rcnt", &declaration(script, symbol))];
     parts.extend(Some(comment(script, symbol)).filter(|comment| !comment.is_empty()));
     match symbol.role {
-        Role::Variable(Binding { sort: None, value: None, .. }) => parts.push("It stands for a network.".to_owned()),
-        Role::Variable(Binding { sort: None, value: Some(value), .. }) => {
+        Role::Variable(Binding { values: Values::Networks, .. }) => parts.push("It stands for a network.".to_owned()),
+        Role::Variable(Binding { values: Values::Addresses, .. }) => parts.push(format!("It is {}.", Type::Loc)),
+        Role::Variable(Binding { values: Values::Collection(all), .. }) => {
+            if let Some(Type::List(own) | Type::Set(own) | Type::Map(own, _)) = script.inspection.types.get(&all) {
+                parts.push(format!("It is {own}."));
+            }
+        }
+        Role::Variable(Binding { values: Values::Let { sort: None, value }, .. }) => {
             parts.extend(script.inspection.types.get(&value).map(|found| format!("It is {found}.")));
         }
         Role::Lemma => match script.snapshot.lemma_around(symbol.span).and_then(|lemma| verdicts.of(lemma)) {
@@ -90,7 +96,9 @@ fn declaration(script: &Analysis, symbol: &Symbol) -> String {
         (Role::Action, _) => format!("actions {written}"),
         (Role::Constructor, Some(ItemKind::Constructors(sort, _))) => format!("{written}: {}", sort.text),
         (Role::Lemma, Some(ItemKind::Lemma(lemma))) => script.text(symbol.declaration.to(lemma.claim.span)).to_owned(),
-        (Role::Variable(Binding { value: Some(value), .. }), _) => format!("let {written} = {}", script.text(value)),
+        (Role::Variable(Binding { values: Values::Let { value, .. }, .. }), _) => {
+            format!("let {written} = {}", script.text(value))
+        }
         _ => written.to_owned(),
     };
     let mut lines: Vec<String> = text.lines().take(MOST_LINES).map(shortened).collect();

@@ -26,9 +26,21 @@ pub enum Role {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Binding {
     pub scope: Span,
-    /// The sort, if it is written, and the value of a `let`. A variable with neither stands for a network.
-    pub sort: Option<Span>,
-    pub value: Option<Span>,
+    pub values: Values,
+}
+
+/// Where the text says what a variable stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Values {
+    Networks,
+    /// Those of `acyclic`.
+    Addresses,
+    Sort(Span),
+    Collection(Span),
+    Let {
+        sort: Option<Span>,
+        value: Span,
+    },
 }
 
 pub struct Symbol {
@@ -46,7 +58,7 @@ pub struct Names {
     pub symbols: Vec<Symbol>,
     /// With indices into `symbols`. The `x` of `l.x` is a use of each process's parameter of that name.
     pub uses: Vec<(Span, usize)>,
-    /// By the name of a constructor or a message.
+    /// The named fields or parameters, by the name of what takes them.
     pub(super) fields: FxHashMap<Rc<str>, Vec<usize>>,
     pub(super) process_parameters: Vec<usize>,
 }
@@ -56,6 +68,11 @@ impl Names {
     pub fn at(&self, cursor: Span) -> Vec<(Span, usize)> {
         let declared = self.symbols.iter().enumerate().map(|(index, symbol)| (symbol.span, index));
         declared.chain(self.uses.iter().copied()).filter(|(span, _)| span.holds(cursor)).collect()
+    }
+
+    /// What a call of this name may give by name.
+    pub fn parameters_of(&self, callee: &str) -> &[usize] {
+        self.fields.get(callee).map_or(&[], Vec::as_slice)
     }
 
     /// The symbols that may follow a value of this type and a dot.

@@ -1,13 +1,13 @@
 //! Finding what each name in a script refers to. It follows the syntax, so errors elsewhere do not stop it, and
 //! asks the checker's types only where the syntax leaves a doubt.
 
-use super::names::{Binding, Names, Role, Symbol};
+use super::names::{Binding, Names, Role, Symbol, Values};
 use super::tokens::{leads_into_by_list, spelling, tokens};
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::trusted::syntax::ast::{
-    Constructor, Entry, Expr, ExprId, FunctionKind, Ident, Item, ItemKind, Lemma, Parameter, Proof,
+    Constructor, Domain, Entry, Expr, ExprId, FunctionKind, Ident, Item, ItemKind, Lemma, Parameter, Proof, Ranging,
 };
 use crate::trusted::syntax::lexer::Token;
 use crate::trusted::term::Kind;
@@ -31,14 +31,16 @@ struct Resolver<'a> {
     inspection: &'a Inspection,
     names: Names,
     scope: Scope,
+    /// Each argument by name, after what is called. That may be defined further down.
+    named_arguments: Vec<(&'a Ident, &'a Ident)>,
 }
 
-/// A variable with its sort, if that is written.
-type Bound<'a> = (&'a Ident, Option<ExprId>);
+type Bound<'a> = (&'a Ident, Values);
 
 impl Names {
     pub fn of(inspection: &Inspection) -> Names {
-        let mut resolver = Resolver { inspection, names: Names::default(), scope: Scope::default() };
+        let mut resolver =
+            Resolver { inspection, names: Names::default(), scope: Scope::default(), named_arguments: Vec::new() };
         // A name in a broken list may be a use, so the sound items declare theirs first.
         let (broken, sound): (Vec<&Item>, Vec<&Item>) =
             inspection.items.iter().partition(|item| matches!(item.kind, ItemKind::Broken(_)));
@@ -51,7 +53,12 @@ impl Names {
         for item in definitions.into_iter().chain(others) {
             resolver.item(item);
         }
-        resolver.names
+        let mut names = resolver.names;
+        for (callee, name) in resolver.named_arguments {
+            let own = names.parameters_of(&callee.text).iter().find(|&&own| names.symbols[own].name == name.text);
+            names.uses.extend(own.map(|&symbol| (name.span, symbol)));
+        }
+        names
     }
 }
 
@@ -163,21 +170,30 @@ impl<'a> Resolver<'a> {
             }
             ItemKind::Function(function) => {
                 function.result.iter().for_each(|&sort| self.sort(sort));
-                self.binding(&sorted(&function.parameters), None, item.span, |this| this.expr(function.body));
+                self.callable(&function.name, &function.parameters, function.body, item.span);
             }
             ItemKind::Definition(definition) => {
-                let first = self.names.symbols.len();
-                self.binding(&sorted(&definition.parameters), None, item.span, |this| this.expr(definition.body));
+                self.callable(&definition.name, &definition.parameters, definition.body, item.span);
                 if definition.kind == Kind::Process {
-                    self.names.process_parameters.extend(first..first + definition.parameters.len());
+                    self.names.process_parameters.extend(&self.names.fields[&definition.name.text]);
                 }
             }
             ItemKind::Lemma(lemma) => {
-                let variables: Vec<Bound<'_>> = lemma.claim.variables.iter().map(|own| (&own.name, own.sort)).collect();
-                self.binding(&variables, None, item.span, |this| this.lemma(lemma));
+                let variables = lemma.claim.variables.iter();
+                let variables: Vec<Bound<'_>> = variables
+                    .map(|own| (&own.name, own.sort.map_or(Values::Networks, |sort| self.of_sort(sort))))
+                    .collect();
+                self.binding(&variables, item.span, |this| this.lemma(lemma));
             }
             ItemKind::Broken(_) => self.broken(item.span),
         }
+    }
+
+    fn callable(&mut self, name: &Ident, parameters: &[Parameter], body: ExprId, scope: Span) {
+        let variables: Vec<Bound<'_>> = parameters.iter().map(|own| (&own.name, self.of_sort(own.sort))).collect();
+        let first = self.names.symbols.len();
+        self.names.fields.entry(Rc::clone(&name.text)).or_insert((first..first + parameters.len()).collect());
+        self.binding(&variables, scope, |this| this.expr(body));
     }
 
     fn lemma(&mut self, lemma: &Lemma) {
@@ -206,18 +222,50 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn binding(&mut self, variables: &[Bound<'_>], value: Option<Span>, scope: Span, inside: impl FnOnce(&mut Self)) {
-        for &(name, sort) in variables {
-            let written = sort.map(|sort| self.inspection.tree.span(sort));
-            let role = Role::Variable(Binding { scope, sort: written, value });
-            let symbol = self.add(name, role, name.span.to(written.unwrap_or(name.span)));
-            self.scope.variables.entry(Rc::clone(&name.text)).or_default().push(symbol);
-        }
-        variables.iter().filter_map(|&(_, sort)| sort).for_each(|sort| self.sort(sort));
+    fn binding(&mut self, variables: &[Bound<'_>], scope: Span, inside: impl FnOnce(&mut Self)) {
+        variables.iter().for_each(|&(name, values)| self.bind(name, Binding { scope, values }));
         inside(self);
-        for (name, _) in variables {
-            self.scope.variables.get_mut(&name.text).and_then(Vec::pop);
+        variables.iter().for_each(|(name, _)| self.unbind(name));
+    }
+
+    fn bind(&mut self, name: &Ident, binding: Binding) {
+        let declaration = match binding.values {
+            Values::Sort(end) | Values::Collection(end) | Values::Let { sort: Some(end), .. } => name.span.to(end),
+            _ => name.span,
+        };
+        let symbol = self.add(name, Role::Variable(binding), declaration);
+        self.scope.variables.entry(Rc::clone(&name.text)).or_default().push(symbol);
+    }
+
+    fn unbind(&mut self, name: &Ident) {
+        self.scope.variables.get_mut(&name.text).and_then(Vec::pop);
+    }
+
+    /// The variables of `binder`, and the parts that see them all. A collection sees those before it.
+    fn ranging(&mut self, binder: ExprId, variables: &[Ranging], parts: impl IntoIterator<Item = ExprId>) {
+        let tree = &self.inspection.tree;
+        for variable in variables {
+            let values = match variable.domain {
+                Domain::Sort(sort) => self.of_sort(sort),
+                Domain::Collection(collection) => {
+                    self.expr(collection);
+                    Values::Collection(tree.span(collection))
+                }
+            };
+            // The element of a comprehension stands before its variables.
+            let scope = match tree.expr(binder) {
+                Expr::Comprehension(..) => tree.span(binder),
+                _ => Span { start: variable.span(tree).end, ..tree.span(binder) },
+            };
+            self.bind(&variable.name, Binding { scope, values });
         }
+        parts.into_iter().for_each(|part| self.expr(part));
+        variables.iter().for_each(|variable| self.unbind(&variable.name));
+    }
+
+    fn of_sort(&mut self, sort: ExprId) -> Values {
+        self.sort(sort);
+        Values::Sort(self.inspection.tree.span(sort))
     }
 
     /// A sort sees no variables.
@@ -241,15 +289,32 @@ impl<'a> Resolver<'a> {
         match tree.expr(expr) {
             Expr::Call(name, arguments) => {
                 self.name(name, arguments.is_empty());
+                for &argument in arguments {
+                    if let Expr::Named(parameter, _) = tree.expr(argument)
+                        && let Expr::Call(parameter, _) = tree.expr(*parameter)
+                    {
+                        self.named_arguments.push((name, parameter));
+                    }
+                }
                 children(self);
             }
-            Expr::Binder(_, variables, body) => self.binding(&sorted(variables), None, tree.span(*body), children),
-            Expr::Comprehension(_, variables, _) => self.binding(&sorted(variables), None, tree.span(expr), children),
-            Expr::Rec(name, body) => self.binding(&[(name, None)], None, tree.span(*body), children),
+            Expr::Binder(_, variables, body) => self.ranging(expr, variables, [*body]),
+            Expr::Par(variables, condition, body) => {
+                self.ranging(expr, variables, condition.iter().copied().chain([*body]))
+            }
+            Expr::Comprehension(entry, variables, condition) => {
+                self.ranging(expr, variables, entry.parts().into_iter().chain(*condition));
+            }
+            Expr::Acyclic([from, to], parts) => self.binding(&[(from, Values::Addresses)], tree.span(expr), |this| {
+                this.binding(&[(to, Values::Addresses)], tree.span(parts[0]), |this| this.expr(parts[0]));
+                parts[1..].iter().for_each(|&rank| this.expr(rank));
+            }),
+            Expr::Rec(name, body) => self.binding(&[(name, Values::Networks)], tree.span(*body), children),
             Expr::Let(variable, value, body) => {
                 self.expr(*value);
-                let bound = [(&variable.name, variable.sort)];
-                self.binding(&bound, Some(tree.span(*value)), tree.span(*body), |this| this.expr(*body));
+                variable.sort.iter().for_each(|&sort| self.sort(sort));
+                let values = Values::Let { sort: variable.sort.map(|sort| tree.span(sort)), value: tree.span(*value) };
+                self.binding(&[(&variable.name, values)], tree.span(*body), |this| this.expr(*body));
             }
             // A value before the dot makes it the reading of a field, not a prefix.
             &Expr::Prefix(record, fields) if inspection.type_of(record).is_some() => {
@@ -270,7 +335,7 @@ impl<'a> Resolver<'a> {
         // A data variable hides a declared name only where a value stands.
         let can_stand = |&symbol: &usize| {
             let role = self.names.symbols[symbol].role;
-            let is_network = matches!(role, Role::Variable(Binding { sort: None, value: None, .. }));
+            let is_network = matches!(role, Role::Variable(Binding { values: Values::Networks, .. }));
             is_bare && (is_network || declared.is_none() || self.inspection.types.contains_key(&name.span))
         };
         let symbol = variable.filter(can_stand).or(declared);
@@ -305,10 +370,6 @@ impl<'a> Resolver<'a> {
             }
         }
     }
-}
-
-fn sorted(parameters: &[Parameter]) -> Vec<Bound<'_>> {
-    parameters.iter().map(|parameter| (&parameter.name, Some(parameter.sort))).collect()
 }
 
 /// The place of a token that was read from the text of an item alone.

@@ -2,7 +2,7 @@
 //! variables are in scope, and the checker the type of what stands before a dot.
 
 use super::analysis::Analysis;
-use super::names::{Names, Role};
+use super::names::{Binding, Names, Role, Values};
 use super::tokens::{open_brackets, spelling, tokens};
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::Span;
@@ -29,7 +29,8 @@ pub struct Unfinished<'a> {
 pub struct Variable {
     pub name: String,
     pub sort: Option<String>,
-    value: Option<String>,
+    /// What brings it into scope before a formula. It is empty for a network.
+    binder: String,
 }
 
 impl<'a> Unfinished<'a> {
@@ -60,7 +61,9 @@ impl<'a> Unfinished<'a> {
     pub fn variables(&self) -> Vec<Variable> {
         let closers = self.closers();
         let rests = [self.after.to_owned(), format!("{};", self.after)];
-        let rests = rests.into_iter().chain(ENDINGS.map(|ending| format!("{closers}{ending}")));
+        // The cursor may be in the collection of a binder, which then lacks its dot and its body.
+        let endings = ["", " . 0"].map(|body| ENDINGS.map(|ending| format!("{body}{closers}{ending}")));
+        let rests = rests.into_iter().chain(endings.into_iter().flatten());
         let mut guesses = rests.map(|rest| Inspection::of(Input::Text(format!("{} {HOLE} {rest}", self.before))));
         let parses = |inspection: &Inspection| {
             !matches!(inspection.items.first(), None | Some(Item { kind: ItemKind::Broken(_), .. }))
@@ -72,10 +75,18 @@ impl<'a> Unfinished<'a> {
         for symbol in Names::of(&inspection).symbols {
             if let Role::Variable(binding) = symbol.role
                 && binding.scope.holds(hole)
-                && symbol.span != hole
+                && !symbol.declaration.holds(hole)
             {
                 let name = symbol.name.to_string();
-                variables.push(Variable { name, sort: binding.sort.map(text), value: binding.value.map(text) });
+                let over = |sort: String| (format!("forall {name}: {sort} . "), Some(sort));
+                let (binder, sort) = match binding.values {
+                    Values::Networks => (String::new(), None),
+                    Values::Addresses => over("Loc".to_owned()),
+                    Values::Sort(sort) | Values::Let { sort: Some(sort), .. } => over(text(sort)),
+                    Values::Collection(all) => (format!("forall {name} in ({}) . ", text(all)), None),
+                    Values::Let { sort: None, value } => (format!("let {name} = ({}) in ", text(value)), None),
+                };
+                variables.push(Variable { name, sort, binder });
             }
         }
         variables
@@ -109,13 +120,7 @@ impl<'a> Unfinished<'a> {
             return None;
         }
         let mut probe = format!("prop {HOLE} = ");
-        for Variable { name, sort, value } in self.variables() {
-            match (sort, value) {
-                (Some(sort), _) => probe += &format!("forall {name}: {sort} . "),
-                (None, Some(value)) => probe += &format!("let {name} = ({value}) in "),
-                (None, None) => {}
-            }
-        }
+        probe.extend(self.variables().into_iter().map(|variable| variable.binder));
         for operand in operands.iter().rev() {
             probe += &format!("let {HOLE} = {operand} in ");
         }
@@ -125,7 +130,7 @@ impl<'a> Unfinished<'a> {
         let symbols = Names::of(&inspection).symbols;
         let mut holes = symbols.iter().filter(|symbol| *symbol.name == *HOLE);
         holes.find_map(|symbol| match symbol.role {
-            Role::Variable(binding) => inspection.types.get(&binding.value?).cloned(),
+            Role::Variable(Binding { values: Values::Let { value, .. }, .. }) => inspection.types.get(&value).cloned(),
             _ => None,
         })
     }

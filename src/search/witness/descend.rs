@@ -5,8 +5,8 @@ use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::property::StepSet;
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
-use crate::trusted::term::{Sort, Value};
-use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality};
+use crate::trusted::term::Value;
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, Ranging};
 use crate::trusted::topology::Topology;
 use std::sync::Arc;
 
@@ -38,6 +38,9 @@ impl Explainer<'_> {
         loop {
             let datum = self.program.code.data.datum(question.formula);
             let is_call = matches!(datum, Datum::Call(..));
+            if matches!(datum, Datum::Acyclic { .. }) && !question.value {
+                return Ok(question);
+            }
             let is_transparent = matches!(datum, Datum::Let(..) | Datum::Apply(Builtin::Not, _));
             let Some(inner) = self.deciding_operand(&question)? else {
                 let has_steps = self.program.code.data.needs(question.formula).steps;
@@ -72,23 +75,29 @@ impl Explainer<'_> {
                 Some(met) => met.about(operands[1], value),
                 None => question.clone().about(operands[2], value),
             })),
-            Datum::Quantified { is_universal, sorts, body } if value != *is_universal => {
-                self.deciding_instance(question.clone(), sorts, *body)?.ok_or(Rejection::WitnessFails.into()).map(Some)
-            }
+            Datum::Quantified { is_universal, variables, body } if value != *is_universal => self
+                .deciding_instance(question.clone(), variables, *body)?
+                .ok_or(Rejection::WitnessFails.into())
+                .map(Some),
             Datum::Call(prop, _) if !self.is_worth_opening(*prop) => Ok(None),
             Datum::Let(..) | Datum::Call(..) => self.opened(question).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn deciding_instance(&mut self, question: Question, sorts: &[Sort], body: DataCode) -> Result<Option<Question>> {
-        let Some((sort, later_sorts)) = sorts.split_first() else {
+    fn deciding_instance(
+        &mut self,
+        question: Question,
+        variables: &[Ranging],
+        body: DataCode,
+    ) -> Result<Option<Question>> {
+        let Some((variable, later)) = variables.split_first() else {
             return self.narrowed(&question, body, question.value);
         };
-        for value in self.program.declarations.each_value(sort) {
+        for value in self.evaluator.values_of(variable, &question.values, question.state)? {
             let mut instance = question.clone();
             instance.values.push(value);
-            if let Some(found) = deep(|| self.deciding_instance(instance, later_sorts, body))? {
+            if let Some(found) = deep(|| self.deciding_instance(instance, later, body))? {
                 return Ok(Some(found));
             }
         }
@@ -139,17 +148,16 @@ impl Explainer<'_> {
                 let open = self.narrowed(&question, operands[0], *operator == Binary::Implies)?;
                 Vec::from_iter(open.map(|open| open.about(operands[1], true)))
             }
-            Datum::Quantified { is_universal: true, sorts, body } => {
+            Datum::Quantified { is_universal: true, variables, body } => {
                 let mut instances = vec![question.clone().about(*body, true)];
-                for sort in sorts {
-                    let with = |known: &Question, value: Value| Question {
-                        values: [&known.values[..], &[value]].concat(),
-                        ..known.clone()
-                    };
-                    let longer = instances
-                        .iter()
-                        .flat_map(|known| program.declarations.each_value(sort).map(|value| with(known, value)));
-                    instances = longer.take(MOST_VALUES_TRIED).collect();
+                for variable in variables {
+                    let mut longer = Vec::new();
+                    for known in &instances {
+                        let values = self.evaluator.values_of(variable, &known.values, known.state)?;
+                        let with = |value| Question { values: [&known.values[..], &[value]].concat(), ..known.clone() };
+                        longer.extend(values.into_iter().take(MOST_VALUES_TRIED - longer.len()).map(with));
+                    }
+                    instances = longer;
                 }
                 instances
             }
@@ -174,7 +182,10 @@ impl Explainer<'_> {
 
     /// The question has one point.
     pub(super) fn conclusion_at(&mut self, question: &Question, kind: ConclusionKind) -> Result<Conclusion> {
-        let reads = self.readings(question)?;
+        let (cycle, reads) = match self.cycle(question)? {
+            Some(found) => found,
+            None => (Vec::new(), self.readings(question)?),
+        };
         let data = &self.program.code.data;
         let mut variables: Vec<(usize, DataCode)> = Vec::new();
         for code in data.with_operands(vec![question.formula]) {
@@ -198,6 +209,7 @@ impl Explainer<'_> {
                 .into_iter()
                 .map(|(slot, code)| (data.span(code), question.values[slot].clone()))
                 .collect(),
+            cycle,
             reads,
         })
     }

@@ -1,6 +1,7 @@
 //! Why a formula is false, or how a `possibly` comes true: a run that follows the formula down, and the part of
 //! the formula that decides at its end.
 
+mod cycle;
 mod descend;
 mod ending;
 mod paths;
@@ -50,6 +51,8 @@ pub struct Conclusion {
     pub premise: Option<Span>,
     /// Each variable is given by a place where it is used.
     pub variables: Vec<(Span, Value)>,
+    /// For an `acyclic` that is false: each address is related to the next, and the last to the first.
+    pub cycle: Vec<Address>,
     pub reads: Vec<Reading>,
 }
 

@@ -4,7 +4,7 @@
 use super::{Argument, Axiom, Entry, Function, Grade, Origin, Pattern, Rule, VariableSort};
 use crate::support::diagnostic::Span;
 use crate::trusted::syntax::Parser;
-use crate::trusted::syntax::ast::{self, Binary, Binder, Claim, Expr, ExprId, Ident, TableItem, Tree};
+use crate::trusted::syntax::ast::{self, Binary, Binder, Claim, Domain, Expr, ExprId, Ident, TableItem, Tree};
 use crate::trusted::term::{Action, Address, Op, Term};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -135,7 +135,8 @@ impl Scope<'_> {
             Expr::Binder(Binder::Sum, ref binders, body) => {
                 let inner =
                     Scope { tree: self.tree, variables: [&self.variables[..], &[&*binders[0].name.text]].concat() };
-                Pattern::SumOver(Box::new(self.pattern(binders[0].sort)), Box::new(inner.pattern(body)))
+                let (Domain::Sort(messages) | Domain::Collection(messages)) = binders[0].domain;
+                Pattern::SumOver(Box::new(self.pattern(messages)), Box::new(inner.pattern(body)))
             }
             ref other => panic!("{other:?} has no meaning in an axiom"),
         }

@@ -56,6 +56,8 @@ pub enum Expr {
     Unknown,
     /// A name, with its arguments if it has any.
     Call(Ident, Vec<ExprId>),
+    /// `name: value`, among the arguments of a call.
+    Named(ExprId, ExprId),
     Pair(ExprId, ExprId),
     Braces(Vec<Entry>),
     Deploy(ExprId, ExprId),
@@ -68,8 +70,12 @@ pub enum Expr {
     Negate(ExprId),
     List(Vec<ExprId>),
     /// A member or a maplet, for all values that meet the condition.
-    Comprehension(Entry, Vec<Parameter>, Option<ExprId>),
-    Binder(Binder, Vec<Parameter>, ExprId),
+    Comprehension(Entry, Vec<Ranging>, Option<ExprId>),
+    Binder(Binder, Vec<Ranging>, ExprId),
+    /// With its condition, if it has one.
+    Par(Vec<Ranging>, Option<ExprId>, ExprId),
+    /// Its two variables, and then the relation and any further arguments.
+    Acyclic([Ident; 2], Vec<ExprId>),
     /// `let name: sort = value in body`, where the sort is optional.
     Let(Variable, ExprId, ExprId),
     Rec(Ident, ExprId),
@@ -78,9 +84,21 @@ pub enum Expr {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binder {
     Sum,
-    Par,
     Forall,
     Exists,
+}
+
+/// A variable of a binder: `x: S` or `x in c`.
+#[derive(Clone, Debug)]
+pub struct Ranging {
+    pub name: Ident,
+    pub domain: Domain,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Domain {
+    Sort(ExprId),
+    Collection(ExprId),
 }
 
 #[derive(Clone, Debug)]
@@ -276,21 +294,54 @@ impl Entry {
     }
 }
 
+impl Ranging {
+    pub fn collection(&self) -> Option<ExprId> {
+        if let Domain::Collection(collection) = self.domain { Some(collection) } else { None }
+    }
+
+    pub fn span(&self, tree: &Tree) -> Span {
+        let (Domain::Sort(domain) | Domain::Collection(domain)) = self.domain;
+        self.name.span.to(tree.span(domain))
+    }
+}
+
+impl ItemKind {
+    /// Whether it declares something of this name that can take arguments.
+    pub fn declares_call(&self, name: &str) -> bool {
+        match self {
+            ItemKind::Constructors(_, all) | ItemKind::Messages(all) | ItemKind::Actions(all) => {
+                all.iter().any(|own| *own.name.text == *name)
+            }
+            ItemKind::Function(Function { name: own, .. }) | ItemKind::Definition(Definition { name: own, .. }) => {
+                *own.text == *name
+            }
+            _ => false,
+        }
+    }
+}
+
 impl Expr {
-    /// Sorts are not among them.
+    /// Sorts and the names of arguments are not among them.
     pub fn children(&self) -> Vec<ExprId> {
+        let collections = |all: &[Ranging]| -> Vec<ExprId> { all.iter().filter_map(Ranging::collection).collect() };
         match self {
             Expr::Number(_) | Expr::Unknown => Vec::new(),
-            Expr::Call(_, parts) | Expr::Plus(parts) | Expr::List(parts) => parts.clone(),
+            Expr::Call(_, parts) | Expr::Plus(parts) | Expr::List(parts) | Expr::Acyclic(_, parts) => parts.clone(),
             Expr::Braces(entries) => entries.iter().flat_map(|entry| entry.parts()).collect(),
-            Expr::Comprehension(entry, _, condition) => entry.parts().into_iter().chain(*condition).collect(),
+            Expr::Comprehension(entry, variables, condition) => {
+                [entry.parts(), collections(variables), Vec::from_iter(*condition)].concat()
+            }
+            Expr::Binder(_, variables, body) => [collections(variables), vec![*body]].concat(),
+            Expr::Par(variables, condition, body) => {
+                [collections(variables), Vec::from_iter(*condition), vec![*body]].concat()
+            }
             Expr::Pair(first, second)
             | Expr::Deploy(first, second)
             | Expr::Prefix(first, second)
             | Expr::Restrict(first, second)
             | Expr::Let(_, first, second)
             | Expr::Binary(_, _, first, second) => vec![*first, *second],
-            Expr::Not(only) | Expr::Negate(only) | Expr::Binder(_, _, only) | Expr::Rec(_, only) => vec![*only],
+            Expr::Not(only) | Expr::Negate(only) | Expr::Named(_, only) | Expr::Rec(_, only) => vec![*only],
         }
     }
 }

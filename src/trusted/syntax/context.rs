@@ -26,7 +26,14 @@ pub fn is_plain_name(token: &Token) -> bool {
     matches!(token, Token::Name(_)) && word_among(token, &INFIXES).is_none()
 }
 
-pub fn resolve(mut tokens: Vec<Spanned>) -> Vec<Spanned> {
+/// What a script has declared so far as its syntax depends on it.
+#[derive(Clone, Copy, Default)]
+pub struct Declared {
+    /// Then `acyclic(a, b.c)` is a call like any other.
+    pub acyclic: bool,
+}
+
+pub fn resolve(mut tokens: Vec<Spanned>, declared: Declared) -> Vec<Spanned> {
     for index in 0..tokens.len() {
         let ahead = |offset: usize| tokens.get(index + offset).map(|token| &token.1);
         let precedes_name = matches!(ahead(1), Some(Token::Name(_)));
@@ -36,6 +43,12 @@ pub fn resolve(mut tokens: Vec<Spanned>) -> Vec<Spanned> {
             &BINDERS
         } else if precedes_name && index == 0 {
             &STARTERS
+        } else if ahead(1).is_some_and(is_plain_name)
+            && ahead(2).is_some_and(|next| word_among(next, &["in"]).is_some())
+        {
+            &BINDERS
+        } else if !declared.acyclic && binds_two_names(&tokens[index + 1..]) {
+            &["acyclic"]
         } else {
             continue;
         };
@@ -43,7 +56,51 @@ pub fn resolve(mut tokens: Vec<Spanned>) -> Vec<Spanned> {
             tokens[index].1 = Token::Fixed(word);
         }
     }
-    join_node_brackets(tokens)
+    let mut tokens = join_node_brackets(tokens);
+    mark_ends_of_binders(&mut tokens);
+    tokens
+}
+
+/// `(x, y .`
+fn binds_two_names(tokens: &[Spanned]) -> bool {
+    use Token::{Fixed, Name};
+    matches!(tokens, [(_, Fixed("("), _), (_, Name(_), _), (_, Fixed(","), _), (_, Name(_), _), (_, Fixed("."), _), ..])
+}
+
+/// What is being read between the keyword of a binder and its dot.
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    Sort,
+    Collection,
+    Condition,
+}
+
+/// The collection or the condition of a binder ends at the first dot that has a space after it.
+fn mark_ends_of_binders(tokens: &mut [Spanned]) {
+    // The binders that have not reached their dot, each with the number of brackets around it.
+    let (mut open, mut depth): (Vec<(usize, Reading)>, usize) = (Vec::new(), 0);
+    for index in 0..tokens.len() {
+        let Token::Fixed(symbol) = tokens[index].1 else { continue };
+        let has_space = tokens.get(index + 1).is_none_or(|next| next.0 > tokens[index].2);
+        let innermost = open.last_mut().filter(|(own, _)| *own == depth).map(|(_, reading)| reading);
+        match (symbol, innermost) {
+            ("(" | "{" | "[" | "[[", _) => depth += 1,
+            (")" | "}" | "]" | "]]", _) => {
+                depth = depth.saturating_sub(1);
+                open.truncate(open.partition_point(|&(own, _)| own <= depth));
+            }
+            ("forall" | "exists" | "sum" | "par", _) => open.push((depth, Reading::Sort)),
+            ("in", Some(reading @ Reading::Sort)) => *reading = Reading::Collection,
+            (":", Some(reading @ Reading::Collection)) => *reading = Reading::Sort,
+            ("if", Some(reading)) => *reading = Reading::Condition,
+            (".", Some(Reading::Sort)) => _ = open.pop(),
+            (".", Some(_)) if has_space => {
+                tokens[index].1 = Token::Fixed(". ");
+                open.pop();
+            }
+            _ => {}
+        }
+    }
 }
 
 fn ends_operand(token: &Token) -> bool {

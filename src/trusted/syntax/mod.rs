@@ -14,6 +14,7 @@ lalrpop_util::lalrpop_mod!(
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits;
 use crate::support::wording::grouped;
+use crate::trusted::source::Sources;
 use ast::{ExprId, Ident, Item, ItemKind, TableItem, Tree};
 use lalrpop_util::ParseError;
 use lexer::{ITEM_KEYWORDS, Lexer, Spanned, Token};
@@ -44,11 +45,12 @@ pub struct Parser {
     pub tree: Tree,
     /// One copy of each name.
     names: FxHashSet<Rc<str>>,
+    declared: context::Declared,
 }
 
 impl Parser {
     pub fn new(explain: Explain) -> Parser {
-        Parser { explain, tree: Tree::default(), names: FxHashSet::default() }
+        Parser { explain, tree: Tree::default(), names: FxHashSet::default(), declared: context::Declared::default() }
     }
 
     /// Each item is parsed alone, so that an error in one does not hide those in the next.
@@ -70,7 +72,7 @@ impl Parser {
                     return items;
                 }
             }
-            let tokens = context::resolve(tokens);
+            let tokens = context::resolve(tokens, self.declared);
             let passage = Passage { file, text, tokens: &tokens, following: lexer.peek() };
             let kind =
                 parse(&mut self.tree, self.explain, &passage, errors, |tree, tokens| parser.parse(tree, file, tokens));
@@ -80,9 +82,31 @@ impl Parser {
         items
     }
 
+    /// A declared `acyclic` hides the binder, whichever file has it. So the items that name it are read again.
+    pub fn respect_declarations(&mut self, items: &mut [Item], sources: &Sources, errors: &mut Vec<Diagnostic>) {
+        self.declared.acyclic = items.iter().any(|item| item.kind.declares_call("acyclic"));
+        if !self.declared.acyclic {
+            return;
+        }
+        for item in items.iter_mut().filter(|item| !matches!(item.kind, ItemKind::Broken(_))) {
+            let (file, offset) = (item.span.file, item.span.start as usize);
+            let own = Lexer::new(sources.text(item.span), &mut self.names);
+            let tokens: Vec<Spanned> = own.map(|(start, token, end)| (offset + start, token, offset + end)).collect();
+            if !tokens.iter().any(|token| matches!(&token.1, Token::Name(name) if &**name == "acyclic")) {
+                continue;
+            }
+            let tokens = context::resolve(tokens, self.declared);
+            let passage = Passage { file, text: &sources.file(file).text, tokens: &tokens, following: None };
+            let kind = parse(&mut self.tree, self.explain, &passage, errors, |tree, tokens| {
+                grammar::ItemParser::new().parse(tree, file, tokens)
+            });
+            item.kind = kind.unwrap_or_else(|| ItemKind::Broken(declared_names(file, &tokens)));
+        }
+    }
+
     /// A term or a value that stands alone.
     pub fn expression(&mut self, file: u32, text: &str, errors: &mut Vec<Diagnostic>) -> Option<ExprId> {
-        let tokens = context::resolve(Lexer::new(text, &mut self.names).collect());
+        let tokens = context::resolve(Lexer::new(text, &mut self.names).collect(), self.declared);
         let passage = Passage { file, text, tokens: &tokens, following: None };
         parse(&mut self.tree, self.explain, &passage, errors, |tree, tokens| {
             grammar::ExprParser::new().parse(tree, file, tokens)
@@ -90,7 +114,7 @@ impl Parser {
     }
 
     pub fn table(&mut self, text: &str) -> Option<Vec<TableItem>> {
-        let tokens = context::resolve(Lexer::for_table(text, &mut self.names).collect());
+        let tokens = context::resolve(Lexer::for_table(text, &mut self.names).collect(), self.declared);
         grammar::TableParser::new().parse(&mut self.tree, 0, tokens).ok()
     }
 }

@@ -22,7 +22,7 @@ pub fn check_tokens(file: u32, tokens: &[Spanned]) -> Option<Diagnostic> {
             }
             ")" | "}" | "]" | "]]" => (floor, depth) = outer.pop().unwrap_or((0, 0)),
             "rec" | "let" | "forall" | "exists" | "implies" => floor = depth + 1,
-            "." | "|>" | "not" | "-" => depth += 1,
+            "." | ". " | "|>" | "not" | "-" => depth += 1,
             "=" if outer.is_empty() => (floor, depth) = (0, 0),
             "+" | "," | "and" | "or" | "in" => depth = floor,
             _ => {}

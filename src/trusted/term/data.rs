@@ -47,6 +47,15 @@ impl Value {
         }
     }
 
+    /// The items of a list, the members of a set or the keys of a map.
+    pub fn members(&self) -> Vec<Value> {
+        match self {
+            Value::List(members) | Value::Set(members) => members.to_vec(),
+            Value::Map(entries) => entries.iter().map(|(key, _)| key.clone()).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub fn get(&self, key: &Value) -> Option<&Value> {
         let Value::Map(entries) = self else { return None };
         let index = entries.binary_search_by(|(other, _)| other.cmp(key)).ok()?;
@@ -109,8 +118,7 @@ impl Value {
                         member.preimages(hidden, most).filter(|sources| sources.len() <= most.ilog2() as usize)?;
                     choices.push(subsets(sources).into_iter().skip(1).map(Value::Set).collect());
                 }
-                let members_of = |set: Value| if let Value::Set(members) = set { members.to_vec() } else { Vec::new() };
-                let union = |sets: Vec<Value>| Value::Set(sorted(sets.into_iter().flat_map(members_of)));
+                let union = |sets: Vec<Value>| Value::Set(sorted(sets.iter().flat_map(Value::members)));
                 combine(choices)?.into_iter().map(union).collect()
             }
             Value::Map(entries) => {

@@ -3,6 +3,7 @@
 use super::Address;
 use super::data::{Value, sorted, tuples};
 use super::sort::{Family, Shape, Sort};
+use crate::support::limits::LISTED_ITEMS;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -90,6 +91,7 @@ impl Declarations {
     }
 
     /// The index is below the size. Its digits choose the parts of the value, the lowest digit the last part.
+    /// A sort without a bound is never listed, and gives samples, with repeats.
     fn nth(&self, sort: &Sort, mut index: u128, with_unknown: bool) -> Value {
         let count = |sort: &Sort| sort.size.count(with_unknown);
         match &*sort.shape {
@@ -97,9 +99,18 @@ impl Declarations {
             Shape::Loc if index == self.addresses.len() as u128 => Value::Address(Address::UNKNOWN),
             Shape::Loc => Value::Address(Address(index as u8)),
             Shape::Range(low, _) => Value::Int(low.wrapping_add(index as i64)),
+            Shape::Nat => Value::Int(index as i64 & i64::MAX),
+            Shape::Int => Value::Int(index as i64),
             Shape::Constructors(own) if sort.depth == 0 => Value::Constant(own.start + index as u32),
             Shape::Constructors(own) => {
                 let mut constructor = own.start;
+                if sort.is_endless() {
+                    // Else the first that makes endlessly many would give all samples.
+                    let inhabited: Vec<u32> =
+                        own.clone().filter(|&own| self.count_built_by(own, with_unknown).0 > 0).collect();
+                    constructor = inhabited[(index % inhabited.len() as u128) as usize];
+                    index = index / inhabited.len() as u128 % self.count_built_by(constructor, with_unknown).0;
+                }
                 while let Some(later) = index.checked_sub(self.count_built_by(constructor, with_unknown).0) {
                     (constructor, index) = (constructor + 1, later);
                 }
@@ -107,7 +118,10 @@ impl Declarations {
                 let with_unknown = self.count_built_by(constructor, with_unknown).1;
                 Value::built(constructor, self.nth_tuple(fields, index, with_unknown))
             }
-            Shape::List(item, _) => {
+            Shape::List(item, bound) => {
+                if bound.is_none() && count(item) == 1 {
+                    index %= LISTED_ITEMS as u128;
+                }
                 let (mut length, mut lists) = (0, 1);
                 while index >= lists {
                     (length, index, lists) = (length + 1, index - lists, count(item).saturating_mul(lists));
@@ -169,6 +183,7 @@ impl Declarations {
         match &*sort.shape {
             Shape::Bool | Shape::Loc => self.list(sort, with_unknown).into_iter().next(),
             Shape::Range(low, _) => Some(Value::Int(*low)),
+            Shape::Nat | Shape::Int => Some(Value::Int(0)),
             Shape::Constructors(own) => own.clone().find_map(|own| self.first_built_by(own, with_unknown)),
             Shape::List(..) => Some(Value::List([].into())),
             Shape::Set(_) => Some(Value::Set([].into())),

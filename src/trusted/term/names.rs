@@ -49,9 +49,9 @@ pub trait Definitions {
 
     /// For a deferred `sum`, a sum of some of its summands that answers the query as the whole does.
     fn summands(&self, terms: &mut Terms, closure: u32, query: Query) -> Result<Term>;
-    /// For a deferred `sum`, how many choices of values it has.
+    /// For a deferred `sum`, how many choices of values its variables over sorts have.
     fn size(&self, closure: &Closure) -> Result<u128>;
-    /// For a deferred `sum`, its body for one of those.
+    /// For a deferred `sum`, its summands for one of those.
     fn instance(&self, terms: &mut Terms, closure: u32, index: usize) -> Result<Term>;
     /// For a faulty process, what follows its prefixes.
     fn ending(&self, terms: &mut Terms, closure: u32) -> Result<Ending>;
@@ -269,7 +269,7 @@ impl Terms {
         Ok(summands)
     }
 
-    /// Looks through `+`, `sense` and names. Every cycle of names passes a prefix, so this ends.
+    /// Looks through `+`, `sense` and names. A name has a definition only if its calls come to prefixes, so this ends.
     pub fn head(&mut self, process: Term) -> Result<Head> {
         let op = self.op(process);
         let parts = match op {

@@ -3,7 +3,7 @@
 use super::data::Value;
 use super::declarations::{Declarations, Kind};
 use super::selection::Selection;
-use super::sort::require_short_lists;
+use super::sort::{Sort, require_short_lists};
 use super::{Address, FxIndexSet};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{FEW_VALUES, MESSAGES};
@@ -161,12 +161,19 @@ impl Signature {
     pub fn list(&mut self, selection: &Selection<Message>) -> Result<Vec<Message>> {
         let count = self.count(selection);
         if count > MESSAGES {
-            return Err(Stop::limit(
-                format!(
+            let mut families = selection.families.iter().map(|&family| &self.constructors[family]);
+            let message = match families.find(|family| family.parameters.iter().any(Sort::is_endless)) {
+                Some(family) => {
+                    format!("this would list all messages from outside, and `{}` has no bound", family.name)
+                }
+                None => format!(
                     "this would list {} messages from outside, and the limit is {}",
                     size_text(count),
                     grouped(MESSAGES)
                 ),
+            };
+            return Err(Stop::limit(
+                message,
                 "close the network with `encap(Msg, ...)`, so that a node is asked only about the messages that are sent",
             ));
         }

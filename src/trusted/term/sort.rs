@@ -1,4 +1,4 @@
-//! Finite sorts.
+//! Sorts, and how many values they have.
 
 use super::data::Value;
 use crate::support::limits::LISTED_ITEMS;
@@ -13,10 +13,12 @@ pub enum Shape {
     Loc,
     /// Both bounds are included.
     Range(i64, i64),
+    Nat,
+    Int,
     /// Indices into `Declarations::constructors`.
     Constructors(Range<u32>),
-    /// With the most items that it holds.
-    List(Sort, usize),
+    /// With the most items that it holds, if it has a bound.
+    List(Sort, Option<usize>),
     Set(Sort),
     Map(Sort, Sort),
 }
@@ -31,9 +33,11 @@ pub struct Sort {
     pub depth: usize,
     /// The highest bound of a list in it.
     pub longest_list: usize,
+    /// It has no `Nat`, no `Int` and no list without a bound in it.
+    pub is_bounded: bool,
 }
 
-/// A number of values, or `u128::MAX` if there are more.
+/// A number of values, or `u128::MAX` if there are more, which is past every limit on listing.
 #[derive(Clone, Copy, Debug)]
 pub struct Size {
     /// As `sum` counts them: `?` stands only inside messages.
@@ -60,6 +64,8 @@ impl PartialEq for Sort {
 impl Eq for Sort {}
 
 impl Size {
+    const ENDLESS: Size = Size { listed: u128::MAX, with_unknown: u128::MAX };
+
     fn of(count: u128) -> Size {
         Size { listed: count, with_unknown: count }
     }
@@ -87,29 +93,45 @@ impl Family {
 }
 
 impl Sort {
-    fn new(name: &str, shape: Shape, size: Size, depth: usize) -> Sort {
-        Sort { name: name.into(), shape: Arc::new(shape), size, depth, longest_list: 0 }
+    fn new(name: &str, shape: Shape, size: Size) -> Sort {
+        Sort { name: name.into(), shape: Arc::new(shape), size, depth: 0, longest_list: 0, is_bounded: true }
+    }
+
+    /// The sort, with what it takes over from the sorts that it is made of.
+    fn made_of<'a>(mut self, parts: impl IntoIterator<Item = &'a Sort>) -> Sort {
+        for part in parts {
+            self.depth = self.depth.max(part.depth + 1);
+            self.longest_list = self.longest_list.max(part.longest_list);
+            self.is_bounded &= part.is_bounded;
+        }
+        self
+    }
+
+    pub fn nat() -> Sort {
+        Sort { is_bounded: false, ..Sort::new("Nat", Shape::Nat, Size::ENDLESS) }
+    }
+
+    pub fn int() -> Sort {
+        Sort { is_bounded: false, ..Sort::new("Int", Shape::Int, Size::ENDLESS) }
     }
 
     pub fn bool() -> Sort {
-        Sort::new("Bool", Shape::Bool, Size::of(2), 0)
+        Sort::new("Bool", Shape::Bool, Size::of(2))
     }
 
     pub fn loc(addresses: usize) -> Sort {
-        Sort::new("Loc", Shape::Loc, Size { listed: addresses as u128, with_unknown: addresses as u128 + 1 }, 0)
+        Sort::new("Loc", Shape::Loc, Size { listed: addresses as u128, with_unknown: addresses as u128 + 1 })
     }
 
     pub fn range(low: i64, high: i64) -> Sort {
-        Sort::new(&format!("{low}..{high}"), Shape::Range(low, high), Size::of(u128::from(high.abs_diff(low)) + 1), 0)
+        Sort::new(&format!("{low}..{high}"), Shape::Range(low, high), Size::of(u128::from(high.abs_diff(low)) + 1))
     }
 
     /// `families` are the constructors from number `first` on.
     pub fn constructors(name: &str, first: u32, families: &[Family]) -> Sort {
         let size = families.iter().fold(Size::of(0), |size, family| size.with(family.size(), u128::saturating_add));
-        let depth = families.iter().flat_map(|family| &family.parameters).map(|field| field.depth + 1).max();
-        let longest_list = longest_list(families.iter().flat_map(|family| &family.parameters));
         let shape = Shape::Constructors(first..first + families.len() as u32);
-        Sort { longest_list, ..Sort::new(name, shape, size, depth.unwrap_or(0)) }
+        Sort::new(name, shape, size).made_of(families.iter().flat_map(|family| &family.parameters))
     }
 
     pub fn messages(families: &[Family]) -> Sort {
@@ -122,28 +144,31 @@ impl Sort {
             0 | 1 => items * most + 1,
             _ => (0..=most.min(128)).map(|length| power(items, length)).fold(0, u128::saturating_add),
         };
-        let (size, depth) = (item.size.with(Size::of(most as u128), lists), item.depth + 1);
-        Sort {
-            longest_list: most.max(item.longest_list),
-            ..Sort::new(&format!("list({}, {most})", item.name), Shape::List(item, most), size, depth)
-        }
+        let size = item.size.with(Size::of(most as u128), lists);
+        let sort = Sort::new(&format!("list({}, {most})", item.name), Shape::List(item.clone(), Some(most)), size);
+        Sort { longest_list: most, ..sort }.made_of([&item])
+    }
+
+    pub fn unbounded_list(item: Sort) -> Sort {
+        let size = item.size.with(Size::ENDLESS, |items, endless| if items == 0 { 1 } else { endless });
+        let sort = Sort::new(&format!("list({})", item.name), Shape::List(item.clone(), None), size);
+        Sort { is_bounded: false, ..sort }.made_of([&item])
     }
 
     pub fn set(member: Sort) -> Sort {
-        let (size, depth) = (Size::of(2).with(member.size, power), member.depth + 1);
-        Sort {
-            longest_list: member.longest_list,
-            ..Sort::new(&format!("set({})", member.name), Shape::Set(member), size, depth)
-        }
+        let size = Size::of(2).with(member.size, power);
+        Sort::new(&format!("set({})", member.name), Shape::Set(member.clone()), size).made_of([&member])
     }
 
     pub fn map(key: Sort, value: Sort) -> Sort {
         let size = value.size.with(key.size, |values, keys| power(values.saturating_add(1), keys));
-        let depth = key.depth.max(value.depth) + 1;
-        Sort {
-            longest_list: longest_list([&key, &value]),
-            ..Sort::new(&format!("map({}, {})", key.name, value.name), Shape::Map(key, value), size, depth)
-        }
+        let name = format!("map({}, {})", key.name, value.name);
+        Sort::new(&name, Shape::Map(key.clone(), value.clone()), size).made_of([&key, &value])
+    }
+
+    /// Whether its values cannot be listed for want of a bound. `list(Nat, 0)` has but one.
+    pub fn is_endless(&self) -> bool {
+        !self.is_bounded && self.size.listed == u128::MAX
     }
 
     /// Never false for a sort that does.
@@ -160,10 +185,12 @@ impl Sort {
         let fits = match (&*self.shape, value) {
             (Shape::Bool, Value::Bool(_)) | (Shape::Loc, Value::Address(_)) => true,
             (Shape::Range(low, high), Value::Int(number)) => (low..=high).contains(&number),
+            (Shape::Nat, Value::Int(number)) => *number >= 0,
+            (Shape::Int, Value::Int(_)) => true,
             (Shape::Constructors(own), Value::Constant(constructor) | Value::Record(constructor, _)) => {
                 own.contains(constructor)
             }
-            (Shape::List(_, most), Value::List(items)) if items.len() > *most => false,
+            (Shape::List(_, Some(most)), Value::List(items)) if items.len() > *most => false,
             (Shape::List(inner, _), Value::List(items)) | (Shape::Set(inner), Value::Set(items)) => {
                 return items.iter().find_map(|item| inner.misfit(item));
             }
@@ -179,7 +206,10 @@ impl Sort {
     pub fn describe(&self) -> String {
         let definition = match &*self.shape {
             Shape::Range(low, high) => format!("{low}..{high}"),
-            Shape::List(item, most) => format!("list({}, {most})", item.describe()),
+            Shape::Nat if *self.name != *"Nat" => "Nat".to_owned(),
+            Shape::Int if *self.name != *"Int" => "Int".to_owned(),
+            Shape::List(item, Some(most)) => format!("list({}, {most})", item.describe()),
+            Shape::List(item, None) => format!("list({})", item.describe()),
             Shape::Set(member) => format!("set({})", member.describe()),
             Shape::Map(key, value) => format!("map({}, {})", key.describe(), value.describe()),
             _ => return self.name.to_string(),
@@ -188,13 +218,9 @@ impl Sort {
     }
 }
 
-fn longest_list<'a>(sorts: impl IntoIterator<Item = &'a Sort>) -> usize {
-    sorts.into_iter().map(|sort| sort.longest_list).max().unwrap_or(0)
-}
-
 /// Lists over a sort with one value are few, so a limit on the number of values does not bound their length.
 pub fn require_short_lists<'a>(sorts: impl IntoIterator<Item = &'a Sort>) -> Result<()> {
-    let longest = longest_list(sorts);
+    let longest = sorts.into_iter().map(|sort| sort.longest_list).max().unwrap_or(0);
     if longest <= LISTED_ITEMS {
         return Ok(());
     }

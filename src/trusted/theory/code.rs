@@ -1,9 +1,11 @@
 //! Checked terms with their parameters still open. `evaluate` makes them ground.
 
 pub use super::data_code::{Call, Selected};
-use super::data_code::{DataCode, Datum, Expressions, LinkCode};
-use crate::support::diagnostic::Span;
+use super::data_code::{DataCode, Datum, Expressions, LinkCode, Ranging};
+use super::errors::endless;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::term::{Address, Kind, MessageSet, Op, Sort};
+use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -34,15 +36,25 @@ pub enum Template {
     /// `abstract` or `encap`.
     Scoped(fn(MessageSet) -> Op, Vec<Selected>, TermCode),
     Sum(Binders, TermCode),
-    Par(Binders, TermCode),
+    Par {
+        binders: Binders,
+        condition: Option<DataCode>,
+        body: TermCode,
+        /// What it is when no operand is left. A `par` over sorts alone, without a condition, is then `0`.
+        idle: Option<TermCode>,
+    },
+    /// The unit of `||`, which drops every message and has no address. It stands for this `sum`, deferred:
+    /// `sum m: Msg . ({}, nrcv(m)).Idle`.
+    Idle(TermCode),
     If(DataCode, [TermCode; 2]),
     Let(DataCode, TermCode),
 }
 
 /// The variables of a `sum` or a `par`.
 pub struct Binders {
-    pub sorts: Vec<Sort>,
+    pub variables: Vec<Ranging>,
     /// How many copies of the body there would be if it, and all such terms around it, were written out.
+    /// A collection counts as one value.
     pub copies: u128,
     pub span: Span,
 }
@@ -81,18 +93,36 @@ pub struct Code {
     pub owners: Vec<Owner>,
     /// By definition.
     pub bodies: Vec<TermCode>,
+    /// By definition: if it can call itself before any prefix, a number that it shares with the others on such cycles.
+    pub cycles: Vec<Option<usize>>,
 }
 
 impl Binders {
+    /// The sorts of those that range over a sort.
+    pub fn sorts(&self) -> impl DoubleEndedIterator<Item = &Sort> {
+        self.variables.iter().filter_map(Ranging::listed_sort)
+    }
+
+    /// How many choices of values those have.
     pub fn size(&self) -> u128 {
-        self.sorts.iter().map(|sort| sort.size.listed).fold(1, u128::saturating_mul)
+        self.sorts().map(|sort| sort.size.listed).fold(1, u128::saturating_mul)
+    }
+
+    /// The error of listing them, if one ranges over a sort without a bound.
+    pub fn endless(&self) -> Option<Diagnostic> {
+        let variable = self.variables.iter().find(|variable| variable.listed_sort().is_some_and(Sort::is_endless))?;
+        Some(endless(&variable.name, variable.sort(), variable.span))
+    }
+
+    pub fn collections(&self) -> impl Iterator<Item = DataCode> {
+        self.variables.iter().filter_map(Ranging::collection)
     }
 }
 
 impl Template {
     pub fn operands(&self) -> &[TermCode] {
         match self {
-            Template::Name(_) => &[],
+            Template::Name(_) | Template::Idle(_) => &[],
             Template::Plain(_, operands) | Template::Addressed(_, _, operands) => operands,
             Template::Sense(_, branches) | Template::If(_, branches) => branches,
             Template::Prefix(_, _, body)
@@ -102,7 +132,7 @@ impl Template {
             | Template::Restrict(_, body)
             | Template::Scoped(_, _, body)
             | Template::Sum(_, body)
-            | Template::Par(_, body)
+            | Template::Par { body, .. }
             | Template::Let(_, body) => std::slice::from_ref(body),
         }
     }
@@ -112,7 +142,9 @@ impl Template {
         let ends =
             |links: &[LinkCode]| -> Vec<DataCode> { links.iter().flat_map(|link| [link.from, link.to]).collect() };
         match self {
-            Template::Plain(..) | Template::Sum(..) | Template::Par(..) | Template::Do(None, _) => Vec::new(),
+            Template::Plain(..) | Template::Idle(_) | Template::Do(None, _) => Vec::new(),
+            Template::Sum(binders, _) => binders.collections().collect(),
+            Template::Par { binders, condition, .. } => binders.collections().chain(*condition).collect(),
             Template::Name(call) | Template::Do(Some(call), _) => call.arguments.clone(),
             Template::Send(only, _)
             | Template::Receive(only, _)
@@ -184,6 +216,31 @@ impl Code {
             pending.extend(template.operands().iter().map(|&operand| (operand, inner)));
         }
         true
+    }
+
+    /// Whether it is the `sum` that a `Template::Idle` stands for.
+    pub fn is_idle(&self, sum: TermCode) -> bool {
+        let first = |code: TermCode| self.entry(code).template.operands().first().copied();
+        first(sum).and_then(first).is_some_and(|after| matches!(self.entry(after).template, Template::Idle(_)))
+    }
+
+    /// Whether calls lead from the term back to itself before any prefix.
+    pub fn is_on_cycle(&self, code: TermCode) -> bool {
+        if self.cycles.iter().all(Option::is_none) {
+            return false;
+        }
+        let (mut pending, mut seen) = (vec![code], FxHashSet::default());
+        while let Some(next) = pending.pop() {
+            let first = match &self.entry(next).template {
+                Template::Prefix(..) | Template::Send(..) | Template::Receive(..) | Template::Do(..) => &[],
+                Template::Name(call) => std::slice::from_ref(&self.bodies[call.family]),
+                // The fallback of `local` is behind a step.
+                Template::Addressed(_, _, operands) => &operands[operands.len() - 1..],
+                template => template.operands(),
+            };
+            pending.extend(first.iter().filter(|operand| seen.insert(operand.0)));
+        }
+        seen.contains(&code.0)
     }
 
     /// The terms with their operands, and the definitions that they call, however indirectly.

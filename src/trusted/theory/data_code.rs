@@ -16,7 +16,28 @@ pub struct LinkCode {
     pub to: DataCode,
 }
 
-/// An action or a definition, with its arguments.
+/// A variable of `sum`, `par`, a quantifier or a comprehension. Those of one binder take the next slots, in order.
+#[derive(Clone)]
+pub struct Ranging {
+    pub name: Arc<str>,
+    pub slot: usize,
+    pub domain: Domain,
+    /// Of `x: S` or `x in c`.
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum Domain {
+    Sort(Sort),
+    /// The items of a list, the members of a set or the keys of a map. It may use the variables before it.
+    Collection {
+        collection: DataCode,
+        /// A sort that holds them all.
+        member: Sort,
+    },
+}
+
+/// An action or a definition, with an argument for each parameter, in order.
 pub struct Call {
     pub family: usize,
     pub arguments: Vec<DataCode>,
@@ -44,14 +65,21 @@ pub enum Scalar {
 pub enum Builtin {
     Not,
     Negate,
+    /// Of two or more operands.
     Min,
     Max,
+    /// `min` and `max` of one set.
+    Least,
+    Greatest,
     If,
     Has,
     Size,
+    /// `get` on a map, and on a list. A third operand is the default.
     Get,
+    Item,
     Head,
     Tail,
+    Last,
     /// Its operands are the items.
     List,
     /// Its operands are the members.
@@ -85,12 +113,19 @@ pub enum Datum {
     Let(DataCode, usize, DataCode),
     Quantified {
         is_universal: bool,
-        sorts: Vec<Sort>,
+        variables: Vec<Ranging>,
         body: DataCode,
+    },
+    /// Both variables range over `Loc`. The rank has only the first in scope, and is never
+    /// evaluated: it is a hint for induction, and may be empty.
+    Acyclic {
+        variables: Box<[Ranging; 2]>,
+        relation: DataCode,
+        rank: Vec<DataCode>,
     },
     /// A set of keys, or with values a map.
     Collect {
-        sorts: Vec<Sort>,
+        variables: Vec<Ranging>,
         condition: Option<DataCode>,
         key: DataCode,
         value: Option<DataCode>,
@@ -145,7 +180,7 @@ pub struct Needs {
 pub struct Expressions {
     data: Vec<(Datum, Span)>,
     pub functions: Vec<Function>,
-    /// The operands of `<`, `min` and their like that are addresses.
+    /// The operands of `<`, `min` and their like that are addresses, or sets of them.
     pub ordered_addresses: FxHashSet<DataCode>,
     /// Beside `data`, once `settle_needs` has run.
     needs: Vec<Needs>,
@@ -169,6 +204,23 @@ impl Scalar {
             Value::Constant(constructor) => Some(Scalar::Constant(constructor)),
             _ => None,
         }
+    }
+}
+
+impl Ranging {
+    /// The sort that it ranges over, unless it ranges over a collection.
+    pub fn listed_sort(&self) -> Option<&Sort> {
+        if let Domain::Sort(sort) = &self.domain { Some(sort) } else { None }
+    }
+
+    pub fn collection(&self) -> Option<DataCode> {
+        if let Domain::Collection { collection, .. } = self.domain { Some(collection) } else { None }
+    }
+
+    /// A sort that holds all its values.
+    pub fn sort(&self) -> &Sort {
+        let (Domain::Sort(sort) | Domain::Collection { member: sort, .. }) = &self.domain;
+        sort
     }
 }
 
@@ -226,12 +278,15 @@ impl Datum {
             | Datum::Is(only, _)
             | Datum::Within(only, _)
             | Datum::Read(only, _)
-            | Datum::At(only, _)
-            | Datum::Quantified { body: only, .. } => vec![*only],
+            | Datum::At(only, _) => vec![*only],
+            Datum::Quantified { variables, body, .. } => {
+                variables.iter().filter_map(Ranging::collection).chain([*body]).collect()
+            }
+            Datum::Acyclic { relation, rank, .. } => [&[*relation], &rank[..]].concat(),
             Datum::Update(record, changes) => changes.iter().map(|(_, value)| *value).chain([*record]).collect(),
             Datum::Let(value, _, body) => vec![*value, *body],
-            Datum::Collect { condition, key, value, .. } => {
-                [*condition, Some(*key), *value].into_iter().flatten().collect()
+            Datum::Collect { variables, condition, key, value } => {
+                variables.iter().map(Ranging::collection).chain([*condition, Some(*key), *value]).flatten().collect()
             }
             Datum::Links(links) => links.iter().flat_map(|link| [link.from, link.to]).collect(),
             Datum::Modal(_, steps, body) => {

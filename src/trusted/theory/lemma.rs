@@ -29,6 +29,13 @@ pub struct ChainStep {
     pub hints: Option<Hints>,
 }
 
+/// A constraint after `under`.
+pub enum Assumed {
+    Links(Vec<LinkCode>),
+    /// These links, with all others between different addresses down.
+    Only(Vec<LinkCode>),
+}
+
 pub struct Lemma {
     pub name: Arc<str>,
     pub name_span: Span,
@@ -40,7 +47,7 @@ pub struct Lemma {
     pub formula: Option<DataCode>,
     pub relation: Relation,
     pub negated: bool,
-    pub under: Vec<Vec<LinkCode>>,
+    pub under: Vec<Assumed>,
     pub symmetric: bool,
     pub lossy: bool,
     pub method: Method,
@@ -55,9 +62,9 @@ impl Lemma {
         hints.into_iter().flatten().flat_map(|hints| hints.lemmas.iter().copied()).collect()
     }
 
-    /// How many choices of values its data variables have.
+    /// How many choices of values its data variables have, or `u128::MAX` if there are more.
     pub fn instances(&self) -> u128 {
-        self.parameters.iter().map(|(_, sort)| sort.size.listed).product()
+        self.parameters.iter().map(|(_, sort)| sort.size.listed).fold(1, u128::saturating_mul)
     }
 
     pub fn is_refinement(&self) -> bool {

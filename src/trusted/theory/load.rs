@@ -54,7 +54,9 @@ pub fn read(sources: &mut Sources, parser: Parser, input: Input) -> Loaded {
         let message = format!("`{name}` is empty: it has no declarations and no lemmas");
         reader.fail(Diagnostic::error(message).help("a script starts with declarations such as `locations A, B;`"));
     }
-    reader.loaded
+    let mut loaded = reader.loaded;
+    loaded.parser.respect_declarations(&mut loaded.items, sources, &mut loaded.errors);
+    loaded
 }
 
 /// Whether a file is named like a script, or has an item of one.

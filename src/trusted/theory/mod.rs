@@ -15,7 +15,7 @@ pub use check::{Checker, Type};
 pub use code::TermCode;
 pub use data_code::LinkCode;
 pub use evaluate::Program;
-pub use lemma::{ChainStep, Hints, Lemma, Method};
+pub use lemma::{Assumed, ChainStep, Hints, Lemma, Method};
 pub use load::{Input, Loaded, identity, may_be_script, read};
 
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -26,7 +26,7 @@ use crate::trusted::source::Sources;
 use crate::trusted::syntax::ast::{ExprId, FunctionKind, Item, ItemKind};
 use crate::trusted::syntax::{MOST_ERRORS, Parser};
 use crate::trusted::term::data::tuples;
-use crate::trusted::term::{Commentary, Kind, Signature, Term, Terms, Value};
+use crate::trusted::term::{Commentary, Constraint, Kind, Literal, Signature, Term, Terms, Value};
 use crate::trusted::topology::Assumption;
 use check::{Checked, Links, Override};
 use std::sync::Arc;
@@ -179,14 +179,32 @@ impl Theory {
     pub fn claim(&self, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<Claim> {
         let [left, right] = self.sides(terms, lemma, values)?;
         let mut constraints = Vec::new();
-        for links in &lemma.under {
+        for assumed in &lemma.under {
+            let (Assumed::Links(links) | Assumed::Only(links)) = assumed;
             let clash = || {
                 Diagnostic::error("a constraint after `under` sets a link both up and down")
                     .at(lemma.claim_span, "in this claim")
             };
-            constraints.push(self.program.constraint(terms, links, values)?.ok_or_else(clash)?);
+            let named = self.program.constraint(terms, links, values)?.ok_or_else(clash)?;
+            constraints.push(named);
+            if let Assumed::Only(_) = assumed {
+                constraints.extend(others_down(terms, named));
+            }
         }
         let assumption = Assumption { constraints, symmetric: lemma.symmetric, lossy: lemma.lossy };
         Ok(Claim { store: terms.id(), left, right, assumption })
     }
+}
+
+/// Each link between different addresses that `up` does not name is down.
+fn others_down(terms: &mut Terms, up: Constraint) -> Option<Constraint> {
+    let (addresses, mut down) = (terms.signature.known_addresses(), Vec::new());
+    for &from in &addresses {
+        for &to in addresses.iter().filter(|&&to| to != from) {
+            if !terms.labels.literals(up).contains(&Literal::new(from, to, true)) {
+                down.push(Literal::new(from, to, false));
+            }
+        }
+    }
+    terms.labels.constraint(down)
 }

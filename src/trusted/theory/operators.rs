@@ -17,6 +17,9 @@ pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, &'static str
         (Builtin::Negate, [Value::Int(value)]) => number(value.checked_neg())?,
         (Builtin::Min, _) => operands.iter().min().cloned().ok_or("no operands")?,
         (Builtin::Max, _) => operands.iter().max().cloned().ok_or("no operands")?,
+        (Builtin::Least, [Value::Set(members)]) => members.first().ok_or("the empty set has no `min`")?.clone(),
+        (Builtin::Greatest, [Value::Set(members)]) => members.last().ok_or("the empty set has no `max`")?.clone(),
+        (Builtin::Last, [Value::List(items)]) => items.last().ok_or("the empty list has no last item")?.clone(),
         (Builtin::Has, [Value::Set(members), member]) => Value::Bool(members.binary_search(member).is_ok()),
         (Builtin::Has, [Value::List(items), item]) => Value::Bool(items.contains(item)),
         (Builtin::Has, [map, key]) => Value::Bool(map.get(key).is_some()),
@@ -65,4 +68,14 @@ fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, &'stat
         }
         _ => return Err("these operands do not fit the operator"),
     })
+}
+
+/// Whether a relation on the numbers below its length has no cycle. Each has the list of those that it leads to.
+pub fn is_acyclic(successors: &[Vec<usize>]) -> bool {
+    let mut is_left = vec![true; successors.len()];
+    let is_sink = |is_left: &[bool], own: usize| is_left[own] && !successors[own].iter().any(|&next| is_left[next]);
+    while let Some(sink) = (0..successors.len()).find(|&own| is_sink(&is_left, own)) {
+        is_left[sink] = false;
+    }
+    !is_left.contains(&true)
 }

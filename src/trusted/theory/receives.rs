@@ -3,16 +3,18 @@
 //! Each first action in the body is a *case*. A case depends on some of the variables, and a receive may
 //! find some of them in the message. Two choices of values that agree on the variables of a case give it
 //! the same step. So it is enough to try, for each case, all values of the variables that it needs and
-//! does not find, with any one value for the rest.
+//! does not find, with any one value for the rest. Every case needs the variables that a collection of the `sum`
+//! uses, and tries all members of a collection, unless it finds one.
 
 use super::code::{ActionCode, Code, Template, TermCode};
-use super::data_code::{DataCode, Datum};
+use super::data_code::{DataCode, Datum, Domain, Ranging};
+use super::errors::endless;
 use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::{grouped, size_text};
 use crate::trusted::term::data::tuples;
-use crate::trusted::term::{Address, Declarations, Op, Quantifiers, Sort, Value, require_short_lists};
+use crate::trusted::term::{Address, Declarations, Op, Quantifiers, Value, require_short_lists};
 use std::sync::Arc;
 
 /// Past this many parts of the body and of what it calls, the `sum` is simply written out.
@@ -37,8 +39,11 @@ struct Case {
     needs: Variables,
 }
 
+/// A value for each variable. `None` stands for each member of its collection.
+pub type Choice = Vec<Option<Value>>;
+
 pub struct Plan {
-    sorts: Vec<Sort>,
+    variables: Vec<Ranging>,
     cases: Vec<Case>,
 }
 
@@ -64,18 +69,20 @@ impl Pattern {
 }
 
 impl Plan {
-    /// `None` unless `sum` is a closed `sum` that finds a variable in a message.
+    /// `None` unless `sum` is a closed `sum` that finds a variable in a message. One that leads back to itself has
+    /// none, so that the check that a recursion ends sees all its calls.
     pub fn new(code: &Code, sum: TermCode) -> Option<Plan> {
         let Template::Sum(binders, body) = &code.entry(sum).template else { return None };
-        if binders.sorts.len() > Variables::BITS as usize || !code.is_closed(sum) {
+        if binders.variables.len() > Variables::BITS as usize || !code.is_closed(sum) || code.is_on_cycle(sum) {
             return None;
         }
         let mut slots = vec![(Pattern::Unknown, 0); code.slots_in_scope(sum)];
-        slots.extend((0..binders.sorts.len()).map(|index| (Pattern::Variable(index), 1 << index)));
-        let mut finder = Finder { code, slots, cases: Vec::new(), visits: 0 };
-        finder.visit(*body, 0)?;
+        slots.extend((0..binders.variables.len()).map(|index| (Pattern::Variable(index), 1 << index)));
+        let mut finder = Finder { code, slots, cases: Vec::new(), visits: 0, calls: Vec::new() };
+        let path = binders.variables.iter().fold(0, |path, variable| path | finder.needs_of_domain(variable));
+        finder.visit(*body, path)?;
         let is_useful = finder.cases.iter().any(|case| case.message.as_ref().is_some_and(Pattern::finds_variable));
-        is_useful.then(|| Plan { sorts: binders.sorts.clone(), cases: finder.cases })
+        is_useful.then(|| Plan { variables: binders.variables.clone(), cases: finder.cases })
     }
 
     /// Enough choices of values for the receives of `message`, or without one for all other first actions.
@@ -84,10 +91,10 @@ impl Plan {
         declarations: &Declarations,
         message: Option<&Value>,
         quantifiers: Quantifiers,
-    ) -> Result<Vec<Vec<Value>>> {
+    ) -> Result<Vec<Choice>> {
         let mut choices = Vec::new();
         for case in &self.cases {
-            let mut found = vec![None; self.sorts.len()];
+            let mut found = vec![None; self.variables.len()];
             let applies = match (&case.message, message) {
                 (Some(pattern), Some(message)) => pattern.bind(message, &mut found),
                 (pattern, message) => pattern.is_none() && message.is_none(),
@@ -99,7 +106,7 @@ impl Plan {
             // The values that do not matter to this case may be errors to another, so no address may be favoured.
             let is_spare = |index: usize| found[index].is_none() && case.needs >> index & 1 == 0;
             let has_spare_addresses =
-                (0..found.len()).any(|index| is_spare(index) && self.sorts[index].may_hold_addresses());
+                (0..found.len()).any(|index| is_spare(index) && self.variables[index].sort().may_hold_addresses());
             if quantifiers == Quantifiers::TryAll && has_spare_addresses {
                 for address in declarations.known_addresses() {
                     choices.extend(self.completions(declarations, &found, case.needs, Some(address))?);
@@ -118,15 +125,24 @@ impl Plan {
         found: &[Option<Value>],
         needs: Variables,
         spare: Option<Address>,
-    ) -> Result<Vec<Vec<Value>>> {
+    ) -> Result<Vec<Choice>> {
         let (mut candidates, mut count) = (Vec::new(), 1u128);
-        for (index, (sort, found)) in self.sorts.iter().zip(found).enumerate() {
-            candidates.push(match found {
+        for (index, (variable, found)) in self.variables.iter().zip(found).enumerate() {
+            let Domain::Sort(sort) = &variable.domain else {
+                candidates.push(vec![found.clone()]);
+                continue;
+            };
+            let values = match found {
                 Some(value) if declarations.ranges_over(sort, value) => vec![value.clone()],
                 Some(_) => return Ok(Vec::new()),
                 None if needs >> index & 1 == 0 => {
                     let first = declarations.some_value(sort);
                     Vec::from_iter(first.map(|first| first.swapped(Address(0), spare.unwrap_or(Address(0)))))
+                }
+                None if sort.is_endless() => {
+                    let help =
+                        "a variable costs nothing if it stands, as it is, in the message of each summand that needs it";
+                    return Err(endless(&variable.name, sort, variable.span).help(help).into());
                 }
                 None => {
                     count = count.saturating_mul(sort.size.listed.max(1));
@@ -136,7 +152,8 @@ impl Plan {
                     require_short_lists([sort])?;
                     declarations.values(sort)
                 }
-            });
+            };
+            candidates.push(values.into_iter().map(Some).collect());
         }
         Ok(tuples(candidates))
     }
@@ -149,12 +166,17 @@ pub fn too_wide(summands: u128, limit: u128) -> Stop {
     )
 }
 
+/// The pattern of a value, and the variables of the `sum` that it depends on.
+type Known = (Pattern, Variables);
+
 struct Finder<'a> {
     code: &'a Code,
-    /// For each variable in scope, its pattern and the variables of the `sum` that it depends on.
-    slots: Vec<(Pattern, Variables)>,
+    /// For each variable in scope.
+    slots: Vec<Known>,
     cases: Vec<Case>,
     visits: usize,
+    /// The calls that are being looked into: the definition, what is known of its arguments, and the path.
+    calls: Vec<(usize, Vec<Known>, Variables)>,
 }
 
 impl Finder<'_> {
@@ -167,12 +189,25 @@ impl Finder<'_> {
             Template::Plain(Op::Zero | Op::Sum, _) => {}
             Template::If(choice, _) | Template::Sense(choice, _) => inner_path |= self.describe(*choice).1,
             Template::Let(value, _) => self.slots.push(self.describe(*value)),
-            Template::Sum(binders, _) => self.slots.resize(depth + binders.sorts.len(), (Pattern::Unknown, 0)),
+            Template::Sum(binders, _) => {
+                for variable in &binders.variables {
+                    let needs = self.needs_of_domain(variable);
+                    inner_path |= needs;
+                    self.slots.push((Pattern::Unknown, needs));
+                }
+            }
             Template::Name(call) => {
-                let arguments = call.arguments.iter().map(|&argument| self.describe(argument)).collect();
+                let arguments: Vec<Known> = call.arguments.iter().map(|&argument| self.describe(argument)).collect();
+                let own = (call.family, arguments.clone(), path);
+                // A call that is met again inside itself has no new cases.
+                if self.code.cycles[call.family].is_some() && self.calls.contains(&own) {
+                    return Some(());
+                }
+                self.calls.push(own);
                 let outer = std::mem::replace(&mut self.slots, arguments);
                 deep(|| self.visit(self.code.bodies[call.family], path))?;
                 self.slots = outer;
+                self.calls.pop();
             }
             Template::Receive(message, _) | Template::Prefix(_, ActionCode::Receive(message), _) => {
                 return self.add(term, Some(self.describe(*message).0), path);
@@ -200,7 +235,11 @@ impl Finder<'_> {
         slots.into_iter().fold(0, |needs, slot| needs | self.slots[slot].1)
     }
 
-    fn describe(&self, value: DataCode) -> (Pattern, Variables) {
+    fn needs_of_domain(&self, variable: &Ranging) -> Variables {
+        self.needs(self.code.data.slots_below(Vec::from_iter(variable.collection()), variable.slot))
+    }
+
+    fn describe(&self, value: DataCode) -> Known {
         (self.pattern(value, 0), self.needs(self.code.data.slots_below(vec![value], self.slots.len())))
     }
 

@@ -24,6 +24,10 @@ fn fields_follow_the_sort_of_what_stands_before() {
         ("proc P(s: State) = deliver.P(s + {me: A, ^", "me best seen"),
         ("net N(s: State) = [[snd(hello(s.^", "me best seen"),
         ("prop p = forall l: Loc . l.^", "s"),
+        ("prop p = forall l: Loc, x in l.s.^", "me best seen"),
+        ("proc P(q: list(Route)) = sum r in q . snd(pkt(r.^", "next hops"),
+        ("fun f(q: set(Route)): set(Loc) = {r.^ for r in q};", "next hops"),
+        ("prop p = acyclic(x, y . y.s.^", "me best seen"),
         ("lemma l: Pair |= always(B.s.^", "me best seen"),
     ] {
         assert_eq!(offers(&mut session, typed).join(" "), fields, "{typed}");
@@ -36,6 +40,9 @@ fn names_are_those_in_scope() {
     for (typed, present, absent) in [
         ("proc P(own: Loc) = sum inner: Hops . snd(pkt(own, ^", "own inner further A min", "s commutes Br next"),
         ("proc P(own: Loc) = (sum inner: Hops . 0) + deliver.N^", "own Node", "inner"),
+        ("proc P(q: set(Loc)) = sum first in q, second in ^", "q first last", "second"),
+        ("proc P = deliver.Node(^", "s: Node", "next:"),
+        ("const K = route(hops: 1, ^", "next:", "s:"),
         ("lemma l: forall net1 . ne^", "net1 Pair", "x"),
         ("lemma l: Pair = Pair by Br, ^", "S1 Dep6' TRes commutes", "Pair turned l"),
         ("lemma l: 0 = 0 proof 0 = 0 by L^", "LM3 Law", "Loc"),

@@ -137,3 +137,25 @@ fn the_outline_has_broken_items_too() {
     );
     assert_eq!(strings(outline[3]["children"].as_array().unwrap(), "name"), ["none", "route"]);
 }
+
+#[test]
+fn arguments_by_name_and_members_lead_to_their_declarations() {
+    let mut session = Session::with(
+        "proc First(s: set(Loc)) = sum s in s . tau.Later(to: hop(next: s).next);
+proc Later(to: Loc) = 0;
+sort Hop = {hop(next: Loc)};
+prop calm = acyclic(x, y . x.to == y, [x]);",
+    );
+    for (context, declaration) in [
+        ("Later(^to: hop", "proc Later(^to: Loc)"),
+        ("hop(^next: s)", "{hop(^next: Loc)}"),
+        ("sum s in ^s", "First(^s: set"),
+        ("next: ^s)", "sum ^s in"),
+        ("== ^y", "x, ^y ."),
+        ("[^x]", "(^x, y"),
+    ] {
+        let found = definitions(&mut session, context);
+        assert!(matches!(&found[..], [only] if only.contains(declaration)), "{context}: {found:?}");
+    }
+    assert!(session.hover("next: ^s)").contains("s in s\n```\n\nIt is an address"));
+}

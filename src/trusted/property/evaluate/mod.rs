@@ -1,5 +1,6 @@
 //! Where a formula is true, from the top down.
 
+mod binders;
 mod region;
 mod runs;
 
@@ -12,9 +13,9 @@ use crate::support::progress::Progress;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::syntax::ast::Binary;
-use crate::trusted::term::{FxIndexMap, FxIndexSet, Literal, MessageSet, Quantifiers, Sort, State, Value};
+use crate::trusted::term::{FxIndexMap, FxIndexSet, Literal, MessageSet, Quantifiers, State, Value};
 use crate::trusted::theory::Program;
-use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, StepsItem};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, Ranging, StepsItem};
 use crate::trusted::theory::machine::{Machine, Memory, calls_too_deep, evaluation_too_long};
 use crate::trusted::topology::Set;
 use region::Region;
@@ -130,11 +131,17 @@ impl<'a> Evaluator<'a> {
         }
         match data.datum(formula) {
             Datum::Apply(builtin, operands) => self.connective(*builtin, operands, points, refuting),
-            Datum::Quantified { is_universal, sorts, body } => {
-                let undecided =
-                    self.quantify(*is_universal, sorts, *body, points, refuting.filter(|value| value != is_universal))?;
+            Datum::Quantified { is_universal, variables, body } => {
+                let undecided = self.quantify(
+                    *is_universal,
+                    variables,
+                    *body,
+                    points,
+                    refuting.filter(|value| value != is_universal),
+                )?;
                 if *is_universal { Ok(undecided) } else { each(Set::without, points.sets, &undecided) }
             }
+            Datum::Acyclic { relation, .. } => self.acyclic(*relation, points),
             Datum::Let(value, _, body) => self.by_cases(
                 points,
                 |machine| machine.value(*value),
@@ -221,39 +228,6 @@ impl<'a> Evaluator<'a> {
             }
             _ => Err(Rejection::IllSorted.into()),
         }
-    }
-
-    /// The points where the body has the value `is_universal` for all values of the variables.
-    fn quantify(
-        &mut self,
-        is_universal: bool,
-        sorts: &[Sort],
-        body: DataCode,
-        points: Points<'_>,
-        refuting: Refuting,
-    ) -> Result<Vec<Set>> {
-        let Some((sort, later_sorts)) = sorts.split_first() else {
-            let holds = self.truth(body, points, refuting)?;
-            return if is_universal { Ok(holds) } else { each(Set::without, points.sets, &holds) };
-        };
-        let tries_all = self.memory.quantifiers == Quantifiers::TryAll && sorts.iter().any(Sort::may_hold_addresses);
-        let mut undecided = points.sets.to_vec();
-        for value in self.program.declarations.each_value(sort) {
-            self.spend(body)?;
-            self.memory.slots.push(value);
-            let asked = if tries_all { points } else { points.with(&undecided) };
-            let narrowed = deep(|| self.quantify(is_universal, later_sorts, body, asked, refuting));
-            self.memory.slots.pop();
-            if tries_all {
-                undecided = each(Set::and, &undecided, &narrowed?)?;
-            } else {
-                undecided = narrowed?;
-                if undecided.iter().all(Set::is_empty) {
-                    break;
-                }
-            }
-        }
-        Ok(undecided)
     }
 
     fn call(
@@ -416,6 +390,11 @@ impl Evaluator<'_> {
     pub fn value_of(&mut self, code: DataCode, values: &[Value], state: State) -> Result<Value> {
         self.memory.slots = values.to_vec();
         self.in_state(state, |machine| machine.value(code))
+    }
+
+    pub fn values_of(&mut self, variable: &Ranging, values: &[Value], state: State) -> Result<Vec<Value>> {
+        self.memory.slots = values.to_vec();
+        self.in_state(state, |machine| Ok(machine.values_of(variable)?.collect()))
     }
 
     /// Whether a formula is true at one point, and what it read there.

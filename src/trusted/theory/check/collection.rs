@@ -5,7 +5,7 @@ use super::sort::too_deep;
 use super::types::Type;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::SORT_DEPTH;
-use crate::trusted::syntax::ast::{Entry, ExprId, Parameter};
+use crate::trusted::syntax::ast::{Entry, ExprId, Ranging};
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum};
 use std::rc::Rc;
 
@@ -55,7 +55,7 @@ impl Checker<'_> {
     pub(super) fn comprehension(
         &mut self,
         entry: Entry,
-        variables: &[Parameter],
+        variables: &[Ranging],
         condition: Option<ExprId>,
         span: Span,
         hint: Option<&Type>,
@@ -66,7 +66,7 @@ impl Checker<'_> {
             Entry::Link(..) => return self.neither(span),
         };
         let (key_hint, value_hint) = hints(hint);
-        let (sorts, (condition, key, value)) = self.with_listed(variables, |checker| {
+        let (variables, (condition, key, value)) = self.with_listed(variables, condition, |checker| {
             let key = checker.infer(key, key_hint);
             let value = value.map(|value| checker.infer(value, value_hint));
             (condition.map(|condition| checker.expect(condition, &Type::Bool)), key, value)
@@ -77,7 +77,7 @@ impl Checker<'_> {
             Some(checked) => checked.map(|(code, own)| (Some(code), Type::Map(Rc::new(key_type), Rc::new(own))))?,
             None => (None, Type::Set(Rc::new(key_type))),
         };
-        self.collection(Datum::Collect { sorts: sorts?, condition, key, value }, found, span)
+        self.collection(Datum::Collect { variables: variables?, condition, key, value }, found, span)
     }
 
     fn collection(&mut self, datum: Datum, found: Type, span: Span) -> Option<(Datum, Type)> {

@@ -1,29 +1,15 @@
 //! Type checking of expressions: names, operators, functions and binders.
 
+use super::built_in::{FUNCTIONS, ORDERED};
 use super::scope::Meaning;
 use super::types::Type;
 use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
-use crate::support::stop::Stop;
-use crate::support::wording::{counted, grouped, listed, size_text};
-use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, FunctionKind, Ident, Parameter, Variable};
-use crate::trusted::term::{Address, Family, Sort, require_short_lists};
+use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, FunctionKind, Ident, Variable};
+use crate::trusted::term::Address;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Scalar};
 use std::rc::Rc;
-
-const FUNCTIONS: [(&str, &str); 8] = [
-    ("if", "if(condition, a, b)"),
-    ("min", "min(a, b)"),
-    ("max", "max(a, b)"),
-    ("has", "has(set, member)"),
-    ("size", "size(set)"),
-    ("get", "get(map, key, default)"),
-    ("head", "head(list)"),
-    ("tail", "tail(list)"),
-];
-const ORDERED: &str = "a number, an address or a constant";
 
 pub type Typed = (DataCode, Type);
 
@@ -45,7 +31,7 @@ impl Checker<'_> {
         Some((self.code.data.add(datum, self.tree.span(expr)), found))
     }
 
-    fn all(&mut self, operands: &[ExprId], wanted: &Type) -> Option<Vec<DataCode>> {
+    pub(super) fn all(&mut self, operands: &[ExprId], wanted: &Type) -> Option<Vec<DataCode>> {
         let checked: Vec<Option<DataCode>> = operands.iter().map(|&operand| self.expect(operand, wanted)).collect();
         checked.into_iter().collect()
     }
@@ -58,7 +44,7 @@ impl Checker<'_> {
     }
 
     /// Takes note of operands whose order is used, since the order of addresses rules out symmetry.
-    fn ordered(&mut self, operands: Vec<DataCode>, found: &Type) -> Vec<DataCode> {
+    pub(super) fn ordered(&mut self, operands: Vec<DataCode>, found: &Type) -> Vec<DataCode> {
         if *found == Type::Loc {
             self.code.data.ordered_addresses.extend(&operands);
         }
@@ -100,6 +86,9 @@ impl Checker<'_> {
             }
             Expr::Braces(ref entries) => match entries.first() {
                 Some(Entry::Link(..)) => self.topology_test(expr)?,
+                Some(&Entry::Bare(first)) if self.is_two_way_link(first, may_be_constraint) => {
+                    self.topology_test(expr)?
+                }
                 None if may_be_constraint => self.topology_test(expr)?,
                 _ => self.braces(entries, span, hint)?,
             },
@@ -120,9 +109,13 @@ impl Checker<'_> {
                 (Datum::Let(value?, self.context.slots, body), found)
             }
             Expr::Binder(binder @ (Binder::Forall | Binder::Exists), ref variables, body) => {
-                let (sorts, body) = self.with_listed(variables, |checker| checker.expect(body, &Type::Bool));
-                (Datum::Quantified { is_universal: binder == Binder::Forall, sorts: sorts?, body: body? }, Type::Bool)
+                let (variables, body) =
+                    self.with_listed(variables, Some(body), |checker| checker.expect(body, &Type::Bool));
+                let is_universal = binder == Binder::Forall;
+                (Datum::Quantified { is_universal, variables: variables?, body: body? }, Type::Bool)
             }
+            Expr::Acyclic(ref names, ref parts) => (self.acyclic(names, parts, span)?, Type::Bool),
+            Expr::Named(name, _) => return self.misplaced_name(name),
             _ => return self.not_a_value(span),
         })
     }
@@ -145,32 +138,6 @@ impl Checker<'_> {
         };
         let (code, typed) = checked.unzip();
         (code, self.binding_data(vec![(&variable.name, typed)], inside))
-    }
-
-    /// The sorts of variables whose values are all tried, and what `inside` gives with them in scope.
-    pub(super) fn with_listed<T>(
-        &mut self,
-        variables: &[Parameter],
-        inside: impl FnOnce(&mut Self) -> T,
-    ) -> (Option<Vec<Sort>>, T) {
-        let sorts: Vec<Option<Sort>> = variables.iter().map(|variable| self.sort(variable.sort)).collect();
-        let size = sorts.iter().flatten().map(|sort| sort.size.listed.max(1)).fold(1, u128::saturating_mul);
-        let refusal = match require_short_lists(sorts.iter().flatten()) {
-            _ if size > SUM_INSTANCES => {
-                let message =
-                    format!("this would try {} values, and the limit is {}", size_text(size), grouped(SUM_INSTANCES));
-                Some(Diagnostic::error(message).help("use smaller sorts"))
-            }
-            Err(Stop::Limit(error, _)) => Some(*error),
-            _ => None,
-        };
-        let is_listed = refusal.is_none();
-        if let Some(error) = refusal {
-            let span = variables[0].name.span.to(self.tree.span(variables[variables.len() - 1].sort));
-            self.error::<()>(error.at(span, "each is listed"));
-        }
-        let result = self.binding_sorts(variables.iter().map(|variable| &variable.name), sorts.clone(), inside);
-        (sorts.into_iter().collect::<Option<_>>().filter(|_| is_listed), result)
     }
 
     fn not_a_value<T>(&mut self, span: Span) -> Option<T> {
@@ -206,6 +173,9 @@ impl Checker<'_> {
             },
             Binary::Modulo => (self.all(&operands, &Type::Number)?, Type::Number),
             Binary::Minus | Binary::Times => {
+                if operator == Binary::Minus {
+                    self.refuse_complement(operands)?;
+                }
                 let (left, found) = self.infer(operands[0], hint)?;
                 let other = match &found {
                     Type::Number | Type::Set(_) => found.clone(),
@@ -265,7 +235,10 @@ impl Checker<'_> {
         }
     }
 
-    fn unknown_value<T>(&mut self, name: &Ident, arguments: &[ExprId], hint: Option<&Type>) -> Option<T> {
+    pub(super) fn unknown_value<T>(&mut self, name: &Ident, arguments: &[ExprId], hint: Option<&Type>) -> Option<T> {
+        if let Some(error) = self.newcomers_slip(name, arguments) {
+            return self.error(error);
+        }
         if let Some(help) = super::formula::foreign_operator(&name.text)
             && self.context.is_formula
             && !arguments.is_empty()
@@ -297,80 +270,5 @@ impl Checker<'_> {
     pub(super) fn build(&mut self, constructor: u32, arguments: &[ExprId], span: Span) -> Option<Datum> {
         let family = self.declarations.constructors[constructor as usize].clone();
         Some(Datum::Build(constructor, self.arguments(&family, arguments, span)?))
-    }
-
-    pub(super) fn arguments(&mut self, family: &Family, arguments: &[ExprId], span: Span) -> Option<Vec<DataCode>> {
-        if arguments.len() != family.parameters.len() {
-            let sorts: Vec<&str> = family.parameters.iter().map(|sort| &*sort.name).collect();
-            let takes = match sorts[..] {
-                [] => "no arguments".to_owned(),
-                [only] => format!("one {only}"),
-                _ => format!("{} arguments: {}", sorts.len(), listed(&sorts, "and")),
-            };
-            let error = Diagnostic::error(format!("`{}` takes {takes}", family.name));
-            return self.error(error.at(span, format!("this has {}", counted(arguments.len(), "argument"))));
-        }
-        let check = |(&argument, sort): (&ExprId, &Sort)| self.expect(argument, &Type::of(sort));
-        let checked: Vec<Option<DataCode>> = arguments.iter().zip(&family.parameters).map(check).collect();
-        checked.into_iter().collect()
-    }
-
-    fn built_in(
-        &mut self,
-        name: &Ident,
-        arguments: &[ExprId],
-        span: Span,
-        hint: Option<&Type>,
-    ) -> Option<(Datum, Type)> {
-        let (builtin, operands, found) = match (&*name.text, arguments) {
-            ("if", &[condition, yes, no]) => {
-                let (condition, branches) = (self.expect(condition, &Type::Bool), self.alike(&[yes, no], hint));
-                let (branches, found) = branches?;
-                (Builtin::If, [vec![condition?], branches].concat(), found)
-            }
-            (which @ ("min" | "max"), [first, _, ..]) => match self.alike(arguments, hint)? {
-                (codes, found) if found.is_ordered() => {
-                    (if which == "min" { Builtin::Min } else { Builtin::Max }, self.ordered(codes, &found), found)
-                }
-                (_, found) => return self.mismatch(*first, ORDERED, &found),
-            },
-            ("size", &[collection]) => match self.infer(collection, None)? {
-                (code, Type::List(_) | Type::Set(_) | Type::Map(..)) => (Builtin::Size, vec![code], Type::Number),
-                (_, found) => return self.mismatch(collection, "a list, a set or a map", &found),
-            },
-            ("has", &[collection, key]) => match self.infer(collection, None)? {
-                (code, Type::List(wanted) | Type::Set(wanted) | Type::Map(wanted, _)) => {
-                    (Builtin::Has, vec![code, self.expect(key, &wanted)?], Type::Bool)
-                }
-                (_, found) => return self.mismatch(collection, "a list, a set or a map", &found),
-            },
-            ("get", &[map, key, ref default @ ..]) if default.len() < 2 => match self.infer(map, None)? {
-                (code, Type::Map(from, to)) => {
-                    let (key, default) = (self.expect(key, &from), self.all(default, &to));
-                    (Builtin::Get, [vec![code, key?], default?].concat(), (*to).clone())
-                }
-                (_, found) => return self.mismatch(map, "a map", &found),
-            },
-            (which @ ("head" | "tail"), &[list]) => match self.infer(list, None)? {
-                (code, Type::List(item)) if which == "head" => (Builtin::Head, vec![code], (*item).clone()),
-                (code, found @ Type::List(_)) => (Builtin::Tail, vec![code], found),
-                (_, found) => return self.mismatch(list, "a list", &found),
-            },
-            (other, _) if super::formula::OPERATORS.iter().any(|(known, _)| *known == other) => {
-                return Some((self.formula_operator(name, arguments, span)?, Type::Bool));
-            }
-            (other, _) => {
-                let error = match FUNCTIONS.iter().find(|(known, _)| *known == other) {
-                    Some((_, form)) => Diagnostic::error(format!("as a value, `{other}` is written `{form}`"))
-                        .at(span, "wrong number of arguments"),
-                    None if self.local(other).is_some() => Diagnostic::error(format!("`{other}` takes no arguments"))
-                        .at(span, "a parameter")
-                        .help("a map is read with `get(map, key)`"),
-                    None => return self.unknown_value(name, arguments, hint),
-                };
-                return self.error(error);
-            }
-        };
-        Some((Datum::Apply(builtin, operands), found))
     }
 }

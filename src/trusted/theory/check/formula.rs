@@ -1,7 +1,7 @@
 //! Type checking of what only a formula may hold: nodes, links and steps.
 
 use super::Checker;
-use super::label::Links;
+use super::links::Links;
 use super::record::unknown;
 use super::scope::Meaning;
 use super::types::Type;

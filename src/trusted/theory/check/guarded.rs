@@ -1,4 +1,6 @@
-//! Every cycle of defined names must pass a prefix, so that a name has finitely many first steps.
+//! A name must have finitely many first steps. So a cycle of names passes a prefix, or else it must be able to
+//! end: a condition stands before one of its calls, and one of them computes an argument. That it does end is
+//! checked for each instance, when it is made.
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::syntax::ast::Definition;
@@ -7,12 +9,47 @@ use crate::trusted::term::linear::components;
 
 const MOST_NAMES_SHOWN: usize = 8;
 
-/// For each definition, its calls that are behind no prefix.
-type UnguardedCalls = [Vec<(usize, Span)>];
+/// A call that is behind no prefix.
+#[derive(Clone, Copy)]
+pub struct UnguardedCall {
+    pub callee: usize,
+    pub span: Span,
+    /// It stands in an `if`, or in a binder that may have no values.
+    pub is_conditional: bool,
+    /// An argument is more than a constant or a parameter of the caller.
+    pub computes: bool,
+}
 
-pub fn cycles(definitions: &[&Definition], calls: &UnguardedCalls) -> Vec<Diagnostic> {
-    let groups = components(calls.len(), |caller| calls[caller as usize].iter().map(|&(callee, _)| callee as u32));
-    groups.iter().filter_map(|group| cycle_in(group, calls)).map(|cycle| report(definitions, &cycle)).collect()
+/// By caller.
+type UnguardedCalls = [Vec<UnguardedCall>];
+
+fn groups(calls: &UnguardedCalls) -> Vec<Vec<u32>> {
+    components(calls.len(), |caller| calls[caller as usize].iter().map(|call| call.callee as u32))
+}
+
+/// What `Code::cycles` holds.
+pub fn cycles(calls: &UnguardedCalls) -> Vec<Option<usize>> {
+    let mut cycles = vec![None; calls.len()];
+    for (number, group) in groups(calls).iter().enumerate().filter(|(_, group)| cycle_in(group, calls).is_some()) {
+        group.iter().for_each(|&member| cycles[member as usize] = Some(number));
+    }
+    cycles
+}
+
+pub fn endless_cycles(definitions: &[&Definition], calls: &UnguardedCalls) -> Vec<Diagnostic> {
+    let without = |may_end: fn(&UnguardedCall) -> bool| -> Vec<Diagnostic> {
+        let others = |own: &Vec<UnguardedCall>| own.iter().copied().filter(|call| !may_end(call)).collect();
+        let calls: Vec<Vec<UnguardedCall>> = calls.iter().map(others).collect();
+        let cycles = groups(&calls).into_iter().filter_map(|group| cycle_in(&group, &calls));
+        cycles.map(|cycle| report(definitions, &cycle)).collect()
+    };
+    let mut errors = without(|call| call.computes);
+    let unconditional = without(|call| call.is_conditional);
+    let is_new = |error: &Diagnostic| errors.iter().all(|known| known.span() != error.span());
+    let unconditional: Vec<Diagnostic> = unconditional.into_iter().filter(is_new).collect();
+    let help = "put an action before one of these calls, or an `if` that ends the recursion";
+    errors.extend(unconditional.into_iter().map(|error| error.help(help)));
+    errors
 }
 
 /// Definitions, each with its call of the next.
@@ -20,10 +57,9 @@ fn cycle_in(group: &[u32], calls: &UnguardedCalls) -> Option<Vec<(usize, Span)>>
     let mut walked: FxIndexMap<usize, Span> = FxIndexMap::default();
     let mut caller = group[0] as usize;
     while !walked.contains_key(&caller) {
-        let &(callee, span) =
-            calls[caller].iter().find(|(callee, _)| group.binary_search(&(*callee as u32)).is_ok())?;
-        walked.insert(caller, span);
-        caller = callee;
+        let call = calls[caller].iter().find(|call| group.binary_search(&(call.callee as u32)).is_ok())?;
+        walked.insert(caller, call.span);
+        caller = call.callee;
     }
     let start = walked.get_index_of(&caller)?;
     Some(walked.into_iter().skip(start).collect())

@@ -1,33 +1,15 @@
-//! Checking prefixes, constraints, actions and messages.
+//! Checking prefixes, actions and messages.
 
+use super::links::Links;
 use super::scope::Meaning;
 use super::types::Type;
 use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::trusted::syntax::ast::{Arrow, Binary, Entry, Expr, ExprId, Ident};
+use crate::trusted::syntax::ast::{Expr, ExprId, Ident};
 use crate::trusted::term::{Address, Kind};
 use crate::trusted::theory::code::{ActionCode, Call, Selected, Template, TermCode};
-use crate::trusted::theory::data_code::{DataCode, Datum, LinkCode, Scalar};
-use crate::trusted::theory::errors::{WHERE_UNKNOWN_STANDS, misplaced, unknown_address};
-use rustc_hash::FxHashMap;
-
-/// Which links a constraint may hold.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Links {
-    /// One-hop links, also from `?`.
-    WithSender,
-    Known,
-    MultiHop,
-    /// After `under`: one-hop or multi-hop.
-    Any,
-}
-
-/// An end of a link, where the text shows which it is.
-#[derive(PartialEq, Eq, Hash)]
-enum End {
-    Fixed(Scalar),
-    Slot(usize),
-}
+use crate::trusted::theory::data_code::{DataCode, Datum, Scalar};
+use crate::trusted::theory::errors::{misplaced, unknown_address};
 
 impl Checker<'_> {
     pub(super) fn prefix(&mut self, head: ExprId, body: TermCode, kind: Kind) -> Option<Template> {
@@ -141,7 +123,9 @@ impl Checker<'_> {
             _ if self.local(&name.text).is_some() && arguments.is_empty() => self.expect(expr, &wanted),
             Some(Meaning::Function(..)) => self.expect(expr, &wanted),
             Some(Meaning::Constant(_, own)) if *own == wanted => self.expect(expr, &wanted),
-            None if !arguments.is_empty() && ["if", "get", "head"].contains(&&*name.text) => self.expect(expr, &wanted),
+            None if !arguments.is_empty() && ["if", "get", "head", "last", "min", "max"].contains(&&*name.text) => {
+                self.expect(expr, &wanted)
+            }
             _ if &*name.text == "Msg" => self.error(
                 Diagnostic::error("`Msg` is all messages, and one is expected here").at(span, "not one message"),
             ),
@@ -201,83 +185,7 @@ impl Checker<'_> {
         matches!(self.code.data.datum(code), Datum::Literal(_))
     }
 
-    fn is_unknown(&self, code: DataCode) -> bool {
+    pub(super) fn is_unknown(&self, code: DataCode) -> bool {
         matches!(self.code.data.datum(code), Datum::Literal(Scalar::Address(Address::UNKNOWN)))
-    }
-
-    fn end(&self, code: DataCode) -> Option<End> {
-        match self.code.data.datum(code) {
-            Datum::Literal(value) => Some(End::Fixed(*value)),
-            Datum::Slot(slot) => Some(End::Slot(*slot)),
-            _ => None,
-        }
-    }
-
-    pub fn constraint(&mut self, expr: ExprId, allowed: Links) -> Option<Vec<LinkCode>> {
-        let Expr::Braces(entries) = self.tree.expr(expr) else {
-            let error = Diagnostic::error("expected a constraint").at(self.tree.span(expr), "this is not a constraint");
-            return self.error(error.help("a constraint is a set of links, such as `{A -> B, B -/> A}` or `{}`"));
-        };
-        let mut links: Vec<Option<LinkCode>> = Vec::new();
-        let mut settings: FxHashMap<(End, End, bool), (bool, Span)> = FxHashMap::default();
-        let mut previous: Option<(Option<DataCode>, Arrow)> = None;
-        for entry in entries {
-            let (from, arrow, to, span) = match (*entry, previous) {
-                (Entry::Link(from, arrow, to), _) => {
-                    (self.expect(from, &Type::Loc), arrow, to, self.tree.span(from).to(self.tree.span(to)))
-                }
-                (Entry::Bare(to), Some((from, arrow))) if !self.is_comparison(to) => {
-                    (from, arrow, to, self.tree.span(to))
-                }
-                (Entry::Bare(other) | Entry::Maplet(other, _), _) => {
-                    let error = Diagnostic::error("expected a link").at(self.tree.span(other), "this has no arrow");
-                    return self.error(error.help("a link is written `A -> B`, or `A -/> B` if it is down"));
-                }
-            };
-            previous = Some((from, arrow));
-            let to = self.expect(to, &Type::Loc);
-            let link = from.zip(to).and_then(|(from, to)| self.link(LinkCode { from, arrow, to }, span, allowed));
-            if let Some((from, to)) = link.as_ref().and_then(|link| self.end(link.from).zip(self.end(link.to)))
-                && let (up, first) = *settings.entry((from, to, arrow.multi_hop)).or_insert((arrow.up, span))
-                && up != arrow.up
-            {
-                let state = |up: bool| if up { "set up here" } else { "set down here" };
-                let error = Diagnostic::error("this constraint sets a link both up and down");
-                return self.error(
-                    error
-                        .at(span, state(arrow.up))
-                        .at(first, state(up))
-                        .help("no topology meets it; remove one of the two"),
-                );
-            }
-            links.push(link);
-        }
-        links.into_iter().collect()
-    }
-
-    fn is_comparison(&self, expr: ExprId) -> bool {
-        matches!(self.tree.expr(expr), Expr::Binary(Binary::Greater | Binary::Less | Binary::Minus, ..))
-    }
-
-    fn link(&mut self, link: LinkCode, span: Span, allowed: Links) -> Option<LinkCode> {
-        let arrow = if link.arrow.up { "->" } else { "-/>" };
-        let error = |message: &str| Diagnostic::error(message).at(span, "not allowed here");
-        match (link.arrow.multi_hop, allowed) {
-            _ if self.is_unknown(link.to) => self.error(error("a link cannot end at `?`").help(WHERE_UNKNOWN_STANDS)),
-            _ if self.is_unknown(link.from) && allowed != Links::WithSender => {
-                self.error(error("a link from `?` cannot stand here").help(WHERE_UNKNOWN_STANDS))
-            }
-            (true, Links::WithSender | Links::Known) => self.error(
-                error(&format!("a multi-hop link (`{arrow}*`) belongs in a `spec` or after `under`"))
-                    .help(format!("a network's steps depend on single links: write `{arrow}`")),
-            ),
-            (false, Links::MultiHop) => {
-                self.error(error("a `spec` speaks of paths, not of single links").help(format!("write `{arrow}*`")))
-            }
-            (true, _) if self.end(link.from).is_some() && self.end(link.from) == self.end(link.to) => {
-                self.error(error("a multi-hop link joins two different addresses"))
-            }
-            _ => Some(link),
-        }
     }
 }

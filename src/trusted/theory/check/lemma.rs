@@ -1,18 +1,19 @@
 //! Checking lemmas: their claims, and the rules that they name.
 
-use super::label::Links;
+use super::links::Links;
 use super::scope::{Meaning, defined_twice};
 use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::wording::closest;
 use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
 use crate::trusted::syntax::ast::{
-    self, Arrow, Claim, Expr, ExprId, Ident, Item, ItemKind, Parameter, Proof, Relation,
+    self, Arrow, Claim, Domain, Expr, ExprId, Ident, Item, ItemKind, Proof, Ranging, Relation,
 };
 use crate::trusted::term::{FxIndexMap, Kind, Op};
 use crate::trusted::theory::code::Template;
 use crate::trusted::theory::data_code::{DataCode, Datum, LinkCode, Scalar};
-use crate::trusted::theory::lemma::{ChainStep, Hints, Lemma, Method};
+use crate::trusted::theory::errors::endless;
+use crate::trusted::theory::lemma::{Assumed, ChainStep, Hints, Lemma, Method};
 
 const ASSUMPTIONS: [&str; 3] = ["symmetric", "connected", "lossy"];
 
@@ -50,23 +51,29 @@ impl<'a> Checker<'a> {
                 lemma.claim.variables[..position].iter().find(is_twin).map(|first| defined_twice(name, first.name.span))
             });
             match variable.sort {
-                Some(sort) => data.push(Parameter { name: name.clone(), sort }),
+                Some(sort) => data.push(Ranging { name: name.clone(), domain: Domain::Sort(sort) }),
                 None => {
                     let (number, _) = self.network_variables.insert_full((*name.text).into());
                     networks.push((name, Local::Variable(number as u32)));
                 }
             }
         }
-        let (sorts, checked) = self
-            .with_listed(&data, |checker| checker.binding(networks, |checker| checker.lemma(lemma, catalogue, index)));
+        let (variables, checked) = self.with_listed(&data, None, |checker| {
+            checker.binding(networks, |checker| checker.lemma(lemma, catalogue, index))
+        });
+        let variables = variables.unwrap_or_default();
+        for variable in variables.iter().filter(|variable| variable.sort().is_endless()) {
+            let help = "the claim is checked for each value, so give the variable a sort with bounds";
+            self.error::<()>(endless(&variable.name, variable.sort(), variable.span).help(help));
+        }
         for name in lemma.claim.variables.iter().map(|variable| &variable.name) {
             if !self.used.contains(&name.span) {
                 let warning = Diagnostic::warning(format!("the variable `{}` is not used", name.text));
                 self.warn(warning.at(name.span, "the claim says nothing about it"));
             }
         }
-        let names = data.iter().map(|parameter| (*parameter.name.text).into());
-        Lemma { parameters: names.zip(sorts.unwrap_or_default()).collect(), ..checked }
+        let parameters = variables.iter().map(|variable| (variable.name.clone(), variable.sort().clone())).collect();
+        Lemma { parameters, ..checked }
     }
 
     fn lemma(&mut self, lemma: &ast::Lemma, catalogue: &Catalogue<'_>, index: usize) -> Lemma {
@@ -163,23 +170,31 @@ impl<'a> Checker<'a> {
     }
 
     /// The constraints, and which of `ASSUMPTIONS` are named.
-    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Vec<LinkCode>>, [bool; 3]) {
+    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Assumed>, [bool; 3]) {
         let (mut constraints, mut named) = (Vec::new(), [false; 3]);
         for &part in parts {
             let Expr::Call(name, arguments) = self.tree.expr(part) else {
-                constraints.extend(self.constraint(part, Links::Any));
+                constraints.extend(self.constraint(part, Links::Any).map(Assumed::Links));
                 continue;
             };
+            if let ("only", &[links]) = (&*name.text, &arguments[..]) {
+                constraints.extend(self.constraint(links, Links::Only).map(Assumed::Only));
+                continue;
+            }
             match ASSUMPTIONS.iter().position(|word| **word == *name.text && arguments.is_empty()) {
                 Some(index) => named[index] = true,
                 None => {
-                    let error = Diagnostic::error("`under` takes constraints, `symmetric`, `connected` and `lossy`")
-                        .at(name.span, "this is none of them");
-                    self.error::<()>(error.did_you_mean(closest(&name.text, ASSUMPTIONS)));
+                    let message = "`under` takes constraints, `only {...}`, `symmetric`, `connected` and `lossy`";
+                    let error = Diagnostic::error(message).at(self.tree.span(part), "this is none of them");
+                    self.error::<()>(match &*name.text {
+                        "only" => error.help("name the links that are up: `only {A - B, B -> C}`"),
+                        word if ASSUMPTIONS.contains(&word) => error.help(format!("put a comma after `{word}`")),
+                        word => error.did_you_mean(closest(word, ASSUMPTIONS.into_iter().chain(["only"]))),
+                    });
                 }
             }
             if &*name.text == "connected" {
-                constraints.push(self.paths_between_all(name.span));
+                constraints.push(Assumed::Links(self.paths_between_all(name.span)));
             }
         }
         (constraints, named)

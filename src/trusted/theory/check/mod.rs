@@ -1,5 +1,8 @@
 //! Checking names, kinds and sorts, once, before anything runs. Each file adds methods to one `Checker`.
 
+mod arguments;
+mod binder;
+mod built_in;
 mod collection;
 mod data;
 mod declare;
@@ -7,15 +10,18 @@ mod formula;
 mod guarded;
 mod label;
 mod lemma;
+mod links;
 mod positions;
+mod ranging;
 mod record;
 mod scope;
+mod slips;
 mod sort;
 mod term;
 mod types;
 
 pub use declare::Override;
-pub use label::Links;
+pub use links::Links;
 pub use types::Type;
 
 use super::code::{Code, DataVariable, Owner, TermCode};
@@ -70,7 +76,7 @@ pub struct Checker<'a> {
     messages: Option<Sort>,
     definitions: Vec<&'a Definition>,
     /// For each definition, its calls that are behind no prefix.
-    unguarded_calls: Vec<Vec<(usize, Span)>>,
+    unguarded_calls: Vec<Vec<guarded::UnguardedCall>>,
     current_definition: Option<usize>,
     network_variables: FxIndexSet<Arc<str>>,
     /// The binders of the local names that were used.
@@ -113,10 +119,11 @@ impl<'a> Checker<'a> {
 
     /// The checks that need all the code.
     pub fn finish(&mut self) -> Checked {
-        self.errors.extend(guarded::cycles(&self.definitions, &self.unguarded_calls));
+        self.errors.extend(guarded::endless_cycles(&self.definitions, &self.unguarded_calls));
+        self.code.cycles = guarded::cycles(&self.unguarded_calls);
         self.code.data.settle_needs();
         if self.errors.is_empty() {
-            self.errors.extend(term::sums_too_large(&self.code, &self.roots));
+            self.errors.extend(ranging::sums_too_large(&self.code, &self.roots));
             self.errors.extend(positions::misplaced_formulas(&self.code.data, &self.formulas));
         }
         let mut declarations = std::mem::take(&mut self.declarations);

@@ -64,7 +64,21 @@ impl Walker<'_> {
             ) => {
                 operands.iter().for_each(|&operand| deep(|| self.formula(operand, node_values)));
             }
-            Datum::Quantified { body, .. } => deep(|| self.formula(*body, node_values)),
+            Datum::Quantified { variables, body, .. } => {
+                let mut node_values = node_values.to_vec();
+                for variable in variables {
+                    let Some(collection) = variable.collection() else { continue };
+                    self.value(collection);
+                    if self.is_from_node(collection, &node_values) {
+                        node_values.push((variable.slot, data.span(collection)));
+                    }
+                }
+                deep(|| self.formula(*body, &node_values));
+            }
+            Datum::Acyclic { relation, rank, .. } => {
+                rank.iter().for_each(|&part| self.value(part));
+                deep(|| self.formula(*relation, node_values));
+            }
             Datum::Let(value, slot, body) => {
                 self.value(*value);
                 let own = self.is_from_node(*value, node_values).then_some((*slot, data.span(*value)));

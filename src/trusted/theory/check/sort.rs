@@ -52,6 +52,9 @@ impl Checker<'_> {
             ("Msg", []) => self.message_sort(name.span),
             ("set", &[member]) => Some(Sort::set(self.sort_within(member, depth)?)),
             ("map", &[key, value]) => Some(Sort::map(self.sort_within(key, depth)?, self.sort_within(value, depth)?)),
+            ("Nat", []) if self.scope.get("Nat").is_none() => Some(Sort::nat()),
+            ("Int", []) if self.scope.get("Int").is_none() => Some(Sort::int()),
+            ("list", &[item]) => Some(Sort::unbounded_list(self.sort_within(item, depth)?)),
             ("list", &[item, most]) => {
                 let (item, bound) = (self.sort_within(item, depth)?, self.bound(most)?);
                 let Ok(bound) = u32::try_from(bound) else {
@@ -64,13 +67,15 @@ impl Checker<'_> {
                 Some(Meaning::Sort(sort)) if parts.is_empty() => Some(sort),
                 declared if !parts.is_empty() || declared.is_none() && ["set", "map", "list"].contains(&other) => {
                     let error = Diagnostic::error("this is no sort").at(name.span, "here");
-                    self.error(error.help("the sorts with arguments are `set(S)`, `map(K, V)` and `list(S, n)`"))
+                    self.error(
+                        error.help("the sorts with arguments are `set(S)`, `map(K, V)`, `list(S)` and `list(S, n)`"),
+                    )
                 }
                 Some(Meaning::Broken) => None,
                 _ => self.fail(|checker| {
                     let sorts =
                         checker.scope.names(|own| matches!(own, Meaning::Sort(_) | Meaning::Pending("a sort", _)));
-                    checker.scope.misused(name, "sort", sorts.chain(["Loc", "Bool", "Msg"]))
+                    checker.scope.misused(name, "sort", sorts.chain(["Loc", "Bool", "Msg", "Nat", "Int"]))
                 }),
             },
         }

@@ -1,22 +1,22 @@
 //! Checking that an expression is a term of the kind that its place needs.
 
-use super::label::Links;
+use super::guarded::UnguardedCall;
+use super::links::Links;
 use super::scope::{Meaning, keyword};
 use super::types::Type;
 use super::{Checker, Local};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
-use crate::support::wording::{counted, grouped, size_text};
-use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, Ident, Parameter};
+use crate::support::wording::counted;
+use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, Ident};
 use crate::trusted::term::{Kind, Op};
-use crate::trusted::theory::code::{self, Binders, Call, Code, Template, TermCode};
+use crate::trusted::theory::code::{self, Call, Template, TermCode};
+use crate::trusted::theory::data_code::{DataCode, Datum};
 use crate::trusted::theory::errors::misplaced;
-use crate::trusted::theory::receives::Plan;
 
 /// Where a term stands.
 #[derive(Clone, Copy)]
-struct Place {
+pub(super) struct Place {
     kind: Kind,
     /// The `rec`s around it.
     binders: u32,
@@ -24,8 +24,10 @@ struct Place {
     guarded: u32,
     covered: u32,
     has_prefix: bool,
+    /// It stands in an `if`, or in a binder that may have no values.
+    pub is_conditional: bool,
     /// How many copies of it the `sum`s around it make.
-    copies: u128,
+    pub copies: u128,
 }
 
 impl Checker<'_> {
@@ -44,13 +46,15 @@ impl Checker<'_> {
     }
 
     pub fn closed_term(&mut self, expr: ExprId, kind: Kind) -> TermCode {
-        let code = self.term(expr, Place { kind, binders: 0, guarded: 0, covered: 0, has_prefix: false, copies: 1 });
+        let top =
+            Place { kind, binders: 0, guarded: 0, covered: 0, has_prefix: false, is_conditional: false, copies: 1 };
+        let code = self.term(expr, top);
         self.roots.push(code);
         code
     }
 
     /// After an error the code is `0`, and is never run.
-    fn term(&mut self, expr: ExprId, place: Place) -> TermCode {
+    pub(super) fn term(&mut self, expr: ExprId, place: Place) -> TermCode {
         let template = deep(|| self.template(expr, place)).unwrap_or(Template::Plain(Op::Zero, Vec::new()));
         self.add_template(template, self.tree.span(expr), place.kind)
     }
@@ -68,14 +72,17 @@ impl Checker<'_> {
             Expr::Plus(parts) => Some(Template::Plain(Op::Sum, self.summands(parts, place))),
             Expr::Call(name, arguments) => self.call_term(name, arguments, span, place),
             Expr::Binder(Binder::Sum, variables, body) => {
-                let (binders, body) = self.ranging(variables, *body, place)?;
+                let (binders, _, body) = self.ranging(variables, None, *body, place)?;
                 Some(Template::Sum(binders, body))
             }
-            Expr::Binder(Binder::Par, variables, body) => {
+            Expr::Par(variables, condition, body) => {
                 self.require(Kind::Network, "`par`", span, place)?;
-                let (binders, body) = self.ranging(variables, *body, operand)?;
-                Some(Template::Par(binders, body))
+                let (binders, condition, body) = self.ranging(variables, *condition, *body, operand)?;
+                let selects = condition.is_some() || variables.iter().any(|variable| variable.collection().is_some());
+                let idle = if selects { Some(self.idle(binders.span)?) } else { None };
+                Some(Template::Par { binders, condition, body, idle })
             }
+            Expr::Named(name, _) => self.misplaced_name(*name),
             Expr::Let(variable, value, body) => {
                 let (value, body) = self.with_let(variable, *value, |checker| checker.term(*body, place));
                 Some(Template::Let(value?, body))
@@ -166,13 +173,14 @@ impl Checker<'_> {
             return;
         };
         let name = self.sources.text(span);
-        let binds = |&summand: &ExprId| match self.tree.expr(summand) {
-            Expr::Binder(binder @ (Binder::Sum | Binder::Par), variables, body) => {
-                let word = if *binder == Binder::Sum { "sum" } else { "par" };
-                let is_bound = variables.iter().any(|variable| *variable.name.text == *name);
-                is_bound.then(|| (word, self.tree.span(summand), self.tree.span(*body)))
-            }
-            _ => None,
+        let binds = |&summand: &ExprId| {
+            let (word, variables, body) = match self.tree.expr(summand) {
+                Expr::Binder(Binder::Sum, variables, body) => ("sum", variables, body),
+                Expr::Par(variables, _, body) => ("par", variables, body),
+                _ => return None,
+            };
+            let is_bound = variables.iter().any(|variable| *variable.name.text == *name);
+            is_bound.then(|| (word, self.tree.span(summand), self.tree.span(*body)))
         };
         let Some((word, sum, body)) = earlier.iter().rev().find_map(binds) else { return };
         let binder = self.sources.text(Span { end: body.start, ..sum }).trim_end_matches(['(', ' ', '\n']);
@@ -188,17 +196,6 @@ impl Checker<'_> {
             .at(span, format!("outside the `{word}`"))
             .at(sum, format!("the `{word}` covers only this"))
             .help(format!("put the {operands} in brackets: `{binder} ({inside})`"));
-    }
-
-    /// The variables and the body of a `sum` or a `par`.
-    fn ranging(&mut self, variables: &[Parameter], body: ExprId, mut place: Place) -> Option<(Binders, TermCode)> {
-        let sorts: Vec<_> = variables.iter().map(|variable| self.sort(variable.sort)).collect();
-        place.copies =
-            sorts.iter().flatten().map(|sort| sort.size.listed.max(1)).fold(place.copies, u128::saturating_mul);
-        let names = variables.iter().map(|variable| &variable.name);
-        let body = self.binding_sorts(names, sorts.clone(), |checker| checker.term(body, place));
-        let span = variables[0].name.span.to(self.tree.span(variables[variables.len() - 1].sort));
-        Some((Binders { sorts: sorts.into_iter().collect::<Option<_>>()?, copies: place.copies, span }, body))
     }
 
     fn call_term(&mut self, name: &Ident, arguments: &[ExprId], span: Span, place: Place) -> Option<Template> {
@@ -220,6 +217,7 @@ impl Checker<'_> {
         self.require(kind, &format!("`{word}`"), name.span, place)?;
         match (word, arguments) {
             ("if", &[condition, yes, ref no @ ..]) if no.len() < 2 => {
+                let place = Place { is_conditional: true, ..place };
                 let yes = self.term(yes, place);
                 let no = Template::Plain(Op::Sum, no.iter().map(|&no| self.term(no, place)).collect());
                 Some(Template::If(self.expect(condition, &Type::Bool)?, [yes, self.add_template(no, span, kind)]))
@@ -263,6 +261,15 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether an argument is more than a constant or a parameter of the caller.
+    fn is_computed(&self, argument: DataCode, caller: usize) -> bool {
+        match self.code.data.datum(argument) {
+            Datum::Literal(_) => false,
+            Datum::Slot(slot) => *slot >= self.definitions[caller].parameters.len(),
+            _ => true,
+        }
+    }
+
     fn one_or_set(&mut self, expr: ExprId) -> Option<Vec<ExprId>> {
         let Expr::Braces(entries) = self.tree.expr(expr) else { return Some(vec![expr]) };
         let items: Option<Vec<ExprId>> =
@@ -301,10 +308,18 @@ impl Checker<'_> {
                 if kind != place.kind {
                     return self.error(wrong_kind(name, kind, place.kind));
                 }
+                let arguments = self.definition_arguments(&family, arguments, span)?;
                 if let Some(caller) = self.current_definition.filter(|_| !place.has_prefix) {
-                    self.unguarded_calls[caller].push((index, name.span));
+                    let computes = arguments.iter().any(|&argument| self.is_computed(argument, caller));
+                    let Place { is_conditional, .. } = place;
+                    self.unguarded_calls[caller].push(UnguardedCall {
+                        callee: index,
+                        span: name.span,
+                        is_conditional,
+                        computes,
+                    });
                 }
-                Some(Template::Name(Call { family: index, arguments: self.arguments(&family, arguments, span)? }))
+                Some(Template::Name(Call { family: index, arguments }))
             }
             (Some(Local::Data(..)), _) => {
                 self.error(error(format!("`{text}` is a value, not a term"), "a term is expected here"))
@@ -323,30 +338,6 @@ impl Checker<'_> {
             }),
         }
     }
-}
-
-/// A `sum` that takes its values from a message is never written out, so it may be of any size.
-pub fn sums_too_large(code: &Code, roots: &[TermCode]) -> Vec<Diagnostic> {
-    let mut pending: Vec<(TermCode, u128)> = roots.iter().map(|&root| (root, 1)).collect();
-    let mut errors = Vec::new();
-    while let Some((term, mut copies)) = pending.pop() {
-        let template = &code.entry(term).template;
-        if let Template::Sum(binders, _) | Template::Par(binders, _) = template {
-            let is_deferred = binders.copies > SUM_INSTANCES && Plan::new(code, term).is_some();
-            copies = if is_deferred { 1 } else { copies.saturating_mul(binders.size().max(1)) };
-            if copies > SUM_INSTANCES {
-                let (size, limit) = (size_text(copies), grouped(SUM_INSTANCES));
-                let error = Diagnostic::error(format!("this sum has {size} summands, and the limit is {limit}"))
-                    .at(binders.span, "counting the sums around it");
-                errors.push(
-                    error.help("use smaller sorts, or take the values from a message: `sum x: Sort . rcv(m(x)).p`"),
-                );
-                continue;
-            }
-        }
-        pending.extend(template.operands().iter().map(|&operand| (operand, copies)));
-    }
-    errors
 }
 
 fn wrong_kind(name: &Ident, kind: Kind, wanted: Kind) -> Diagnostic {

@@ -22,7 +22,7 @@ impl Type {
         match &*sort.shape {
             Shape::Bool => Type::Bool,
             Shape::Loc => Type::Loc,
-            Shape::Range(..) => Type::Number,
+            Shape::Range(..) | Shape::Nat | Shape::Int => Type::Number,
             Shape::Constructors(_) => Type::Built(sort.clone()),
             Shape::List(item, _) => Type::List(Rc::new(Type::of(item))),
             Shape::Set(member) => Type::Set(Rc::new(Type::of(member))),
@@ -48,12 +48,11 @@ impl Type {
     pub fn widest_sort(&self, addresses: usize) -> Sort {
         match self {
             Type::Bool => Sort::bool(),
-            Type::Number => {
-                Sort { name: format!("{} - 1..{}", i64::MIN + 1, i64::MAX).into(), ..Sort::range(i64::MIN, i64::MAX) }
-            }
+            // A script may have declared another `Int`.
+            Type::Number => Sort { name: format!("{} - 1..{}", i64::MIN + 1, i64::MAX).into(), ..Sort::int() },
             Type::Loc => Sort::loc(addresses),
             Type::Built(sort) => sort.clone(),
-            Type::List(item) => Sort::list(item.widest_sort(addresses), u32::MAX as usize),
+            Type::List(item) => Sort::unbounded_list(item.widest_sort(addresses)),
             Type::Set(member) => Sort::set(member.widest_sort(addresses)),
             Type::Map(key, value) => Sort::map(key.widest_sort(addresses), value.widest_sort(addresses)),
         }

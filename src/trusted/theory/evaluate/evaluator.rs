@@ -4,12 +4,11 @@ use super::Program;
 
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
-use crate::trusted::term::data::tuples;
 use crate::trusted::term::{
-    Action, Address, Closure, Constraint, Instance, Internal, Kind, Listing, Message, MessageSet, Op, Selection, Term,
-    Terms, Value, require_short_lists,
+    Action, Address, Closure, Constraint, Instance, Internal, Kind, Message, MessageSet, Op, Selection, Term, Terms,
+    Value,
 };
-use crate::trusted::theory::code::{ActionCode, Binders, Call, Selected, Template, TermCode};
+use crate::trusted::theory::code::{ActionCode, Call, Selected, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, LinkCode};
 use crate::trusted::theory::errors::unknown_address;
 use crate::trusted::theory::machine::{Machine, Memory};
@@ -54,7 +53,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn enclose(&mut self, op: fn(u32) -> Op, code: TermCode) -> Term {
+    pub(super) fn enclose(&mut self, op: fn(u32) -> Op, code: TermCode) -> Term {
         let values = self.program.site(code).slots.iter().map(|&slot| self.memory.slots[slot].clone()).collect();
         let term = self.terms.enclose(op, Closure { code: code.0, kind: self.program.code.entry(code).kind, values });
         self.note_caller(self.terms.op(term));
@@ -97,12 +96,13 @@ impl Evaluator<'_> {
             Template::Addressed(op, address, _) => op(self.known_address(*address, code)?),
             Template::Scoped(op, items, _) => op(self.selection(items)?),
             Template::Sum(binders, body) => return self.sum(code, binders, *body),
-            Template::Par(binders, body) => {
-                let parts = self.instances(self.all_choices(binders)?, *body)?.into_iter();
-                return Ok(parts
-                    .reduce(|left, right| self.terms.make(Op::Parallel, &[left, right]))
-                    .unwrap_or(Term::ZERO));
+            Template::Par { binders, condition, body, idle } => {
+                return match self.par(binders, *condition, *body)? {
+                    Some(network) => Ok(network),
+                    None => idle.map_or(Ok(Term::ZERO), |idle| self.term(idle)),
+                };
             }
+            Template::Idle(sum) => return Ok(self.enclose(Op::Deferred, *sum)),
             Template::If(condition, [yes, no]) => {
                 let chosen = if self.machine().holds(*condition)? { yes } else { no };
                 return self.term(*chosen);
@@ -121,48 +121,6 @@ impl Evaluator<'_> {
             operands.push(if is_guard { self.later(operand)? } else { self.term(operand)? });
         }
         Ok(self.terms.make(op, &operands))
-    }
-
-    /// A sum that receives is evaluated only for the messages that are sent, and an error in it counts only for
-    /// those. So it may be written out only if that shows no error sooner.
-    fn sum(&mut self, code: TermCode, binders: &Binders, body: TermCode) -> Result<Term> {
-        if self.program.site(code).plan.is_none() {
-            return self.listed_sum(binders, body);
-        }
-        if binders.copies <= u128::from(self.terms.budget.most_listed) {
-            match self.listed_sum(binders, body) {
-                Ok(sum)
-                    if self.terms.listing == Listing::Evaluable || self.program.starts_plainly(self.terms, sum)? =>
-                {
-                    return Ok(sum);
-                }
-                Ok(_) | Err(Stop::Invalid(_)) => {}
-                Err(stop) => return Err(stop),
-            }
-        }
-        Ok(self.enclose(Op::Deferred, code))
-    }
-
-    pub(super) fn listed_sum(&mut self, binders: &Binders, body: TermCode) -> Result<Term> {
-        let summands = self.instances(self.all_choices(binders)?, body)?;
-        Ok(self.terms.sum(summands))
-    }
-
-    fn all_choices(&self, binders: &Binders) -> Result<Vec<Vec<Value>>> {
-        if binders.size() == 0 {
-            return Ok(Vec::new());
-        }
-        require_short_lists(&binders.sorts)?;
-        Ok(tuples(binders.sorts.iter().map(|sort| self.program.declarations.values(sort))))
-    }
-
-    pub(super) fn instances(&mut self, choices: Vec<Vec<Value>>, body: TermCode) -> Result<Vec<Term>> {
-        let mut instances = Vec::with_capacity(choices.len());
-        for values in choices {
-            instances.push(self.with(values, body)?);
-            self.terms.check_budget()?;
-        }
-        Ok(instances)
     }
 
     /// `body`, with values for the next slots.

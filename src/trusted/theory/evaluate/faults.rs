@@ -1,10 +1,10 @@
 //! What can be told about a piece of the script that has, or may have, an error.
 
 use super::Program;
-use super::evaluator::{Evaluator, Extent};
+use super::evaluator::Evaluator;
 use crate::support::stack::deep;
 use crate::support::stop::{Result, Stop};
-use crate::trusted::term::{Ending, Instance, Op, Term, Terms};
+use crate::trusted::term::{Ending, Name, Op, Term, Terms};
 use crate::trusted::theory::code::{Template, TermCode};
 
 impl Program {
@@ -13,9 +13,7 @@ impl Program {
         let operands = match terms.op(term) {
             op if op.is_prefix() => return Ok(true),
             Op::Deferred(_) | Op::Faulty(_) => return Ok(false),
-            Op::Name(name) => {
-                return self.name_starts_plainly(terms, term, terms.signature.name_instance(name).clone());
-            }
+            Op::Name(name) => return self.name_starts_plainly(terms, term, name),
             // The fallback is behind a step.
             Op::Local(_) => 1..2,
             _ => 0..terms.children(term).len(),
@@ -28,20 +26,17 @@ impl Program {
         Ok(true)
     }
 
-    fn name_starts_plainly(&self, terms: &mut Terms, name: Term, call: Instance) -> Result<bool> {
-        if let Some(&known) = terms.plain_starts.get(&name) {
+    fn name_starts_plainly(&self, terms: &mut Terms, term: Term, name: Name) -> Result<bool> {
+        if let Some(&known) = terms.plain_starts.get(&term) {
             return Ok(known);
         }
         // The whole definition could hold the very sum that is being written out.
-        let start = self.run(terms, &call.arguments, Some(terms.op(name)), |evaluator| {
-            evaluator.extent = Extent::FirstActions;
-            evaluator.term(self.code.bodies[call.family])
-        });
+        let start = self.require_ending(terms, name).and_then(|()| self.first_actions(terms, name));
         let is_plain = match start {
             Err(Stop::Invalid(_)) => false,
             start => self.starts_plainly(terms, start?)?,
         };
-        terms.plain_starts.insert(name, is_plain);
+        terms.plain_starts.insert(term, is_plain);
         Ok(is_plain)
     }
 }

@@ -2,13 +2,15 @@
 
 mod evaluator;
 mod faults;
+mod ranging;
+mod recursion;
 
 use super::code::{Binders, Code, DataVariable, Selected, Template, TermCode};
 use super::data_code::LinkCode;
 use super::machine::Memory;
 use super::receives::{Plan, too_wide};
 use crate::support::diagnostic::Span;
-use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::trusted::term::{
     Closure, Constraint, Declarations, Definitions, Ending, Instance, MessageSet, Op, Query, Spelling, Term, Terms,
     Value,
@@ -18,6 +20,9 @@ use std::sync::{Arc, OnceLock};
 
 /// A deferred `sum` is written out for the axioms only up to this size.
 const MOST_UNFOLDED: u128 = 4096;
+
+/// How any script can write the idle network.
+const IDLE: &str = "par l: Loc if false . 0";
 
 pub struct Program {
     pub declarations: Arc<Declarations>,
@@ -157,13 +162,19 @@ impl Definitions for Program {
             Op::Name(name) => {
                 let Instance { family, arguments } = terms.signature.name_instance(name).clone();
                 terms.origins.callers.entry(defined).or_insert(None);
+                self.require_ending(terms, name)?;
                 self.run(terms, &arguments, Some(defined), |evaluator| evaluator.term(self.code.bodies[family]))
             }
             Op::Deferred(number) => {
                 let (binders, body, _) = self.deferred(terms.closure(number))?;
                 let most = u128::from(terms.budget.most_listed).max(MOST_UNFOLDED);
                 if binders.size() > most {
-                    return Err(too_wide(binders.size(), most));
+                    // Its steps can still be found for each message, so the script is not at fault.
+                    let help =
+                        "the axioms need every summand: close the network with `encap(Msg, ...)`, and write `by Step`";
+                    let limit =
+                        binders.endless().map(|error| Stop::Limit(Box::new(error.help(help)), Exhausted::Other));
+                    return Err(limit.unwrap_or_else(|| too_wide(binders.size(), most)));
                 }
                 let (_, values) = self.reopen(terms.closure(number));
                 self.run(terms, &values, Some(defined), |evaluator| evaluator.listed_sum(binders, body))
@@ -177,7 +188,7 @@ impl Definitions for Program {
     }
 
     fn summands(&self, terms: &mut Terms, number: u32, query: Query) -> Result<Term> {
-        let (_, body, plan) = self.deferred(terms.closure(number))?;
+        let (binders, body, plan) = self.deferred(terms.closure(number))?;
         let message = match query {
             Query::Own => None,
             Query::Receive(message) => Some(terms.signature.message_value(message)),
@@ -187,9 +198,7 @@ impl Definitions for Program {
             return Ok(Term::ZERO);
         }
         let (_, values) = self.reopen(terms.closure(number));
-        let summands =
-            self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.instances(choices, body))?;
-        Ok(terms.sum(summands))
+        self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.chosen_sum(binders, choices, body))
     }
 
     fn size(&self, closure: &Closure) -> Result<u128> {
@@ -198,9 +207,13 @@ impl Definitions for Program {
 
     fn instance(&self, terms: &mut Terms, number: u32, index: usize) -> Result<Term> {
         let (binders, body, _) = self.deferred(terms.closure(number))?;
-        let choice = self.declarations.choice(binders.sorts.iter(), index);
+        let mut listed = self.declarations.choice(binders.sorts(), index).into_iter();
+        let choice =
+            binders.variables.iter().map(|variable| variable.listed_sort().and_then(|_| listed.next())).collect();
         let (_, values) = self.reopen(terms.closure(number));
-        self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| evaluator.with(choice, body))
+        self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| {
+            evaluator.chosen_sum(binders, vec![choice], body)
+        })
     }
 
     fn ending(&self, terms: &mut Terms, number: u32) -> Result<Ending> {
@@ -215,7 +228,8 @@ impl Definitions for Program {
         let spelled =
             |variable: &DataVariable| Some((Arc::clone(&variable.name), Arc::clone(&variable.sort.as_ref()?.name)));
         let variables = self.variables_used(code).into_iter().filter_map(spelled).collect();
-        let text = &owner.text[(span.start - owner.span.start) as usize..(span.end - owner.span.start) as usize];
+        let written = &owner.text[(span.start - owner.span.start) as usize..(span.end - owner.span.start) as usize];
+        let text = if self.code.is_idle(code) { IDLE } else { written };
         Spelling { place: (Arc::clone(&owner.name), number as u32), text: text.to_owned(), variables }
     }
 

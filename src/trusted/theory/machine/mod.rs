@@ -1,5 +1,7 @@
 //! Evaluating expressions.
 
+mod binders;
+
 use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
 use super::errors::WHERE_UNKNOWN_STANDS;
 use super::operators;
@@ -9,11 +11,9 @@ use crate::support::stack::deep;
 use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
-use crate::trusted::term::data::sorted;
 use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::collections::BTreeMap;
 
 const LEVELS_PER_STACK_CHECK: u32 = 16;
 const IN_THE_CALL: &str = "in the call ";
@@ -194,10 +194,13 @@ impl<'a> Machine<'a> {
                 self.memory.slots.pop();
                 result
             }
-            Datum::Quantified { is_universal, sorts, body } => {
-                self.quantify(*is_universal, sorts, *body, code).map(Value::Bool)
+            Datum::Quantified { is_universal, variables, body } => {
+                self.quantify(*is_universal, variables, *body, code).map(Value::Bool)
             }
-            Datum::Collect { sorts, condition, key, value } => self.collect(sorts, *condition, *key, *value, code),
+            Datum::Acyclic { variables, relation, .. } => self.acyclic(variables, *relation).map(Value::Bool),
+            Datum::Collect { variables, condition, key, value } => {
+                self.collect(variables, *condition, *key, *value, code)
+            }
             Datum::Read(address, field) => self.read(*address, field, code),
             Datum::At(address, process) => {
                 let address = self.address(*address)?;
@@ -213,22 +216,6 @@ impl<'a> Machine<'a> {
 
     fn nodes(&mut self) -> Result<&mut (dyn Nodes + 'a)> {
         self.nodes.as_deref_mut().ok_or(Rejection::IllSorted.into())
-    }
-
-    fn quantify(&mut self, is_universal: bool, sorts: &[Sort], body: DataCode, code: DataCode) -> Result<bool> {
-        let tries_all = self.memory.quantifiers == Quantifiers::TryAll && sorts.iter().any(Sort::may_hold_addresses);
-        let (was_surplus, mut is_decided) = (self.is_surplus, false);
-        let outcome = self.for_each(sorts, code, &mut |machine| {
-            machine.is_surplus = was_surplus || is_decided;
-            is_decided |= machine.holds(body)? != is_universal;
-            Ok(tries_all || !is_decided)
-        });
-        self.is_surplus = was_surplus;
-        match outcome {
-            Err(Stop::Invalid(_)) if tries_all => Err(Rejection::OrderOfAddresses.into()),
-            Err(stop) => Err(stop),
-            Ok(_) => Ok(is_decided != is_universal),
-        }
     }
 
     fn apply(&mut self, builtin: Builtin, operands: &[DataCode], code: DataCode) -> Result<Value> {
@@ -247,6 +234,7 @@ impl<'a> Machine<'a> {
                 Ok(Value::Bool(!is_met || self.holds(right)?))
             }
             (Builtin::Get, &[map, key, ref default @ ..]) => return self.get(map, key, default.first(), code),
+            (Builtin::Item, &[list, index, ref default @ ..]) => return self.item(list, index, default.first(), code),
             (_, &[only]) => operators::apply(builtin, &[self.value(only)?]),
             (_, &[left, right]) => operators::apply(builtin, &[self.value(left)?, self.value(right)?]),
             _ => operators::apply(
@@ -267,6 +255,21 @@ impl<'a> Machine<'a> {
                 let error = Diagnostic::error(format!("the map {map} has no entry for {key}"))
                     .at(self.data.span(code), "read here");
                 Err(error.help("test with `has(map, key)` first, or give a default: `get(map, key, default)`").into())
+            }
+        }
+    }
+
+    fn item(&mut self, list: DataCode, index: DataCode, default: Option<&DataCode>, code: DataCode) -> Result<Value> {
+        let (list, index) = (self.value(list)?, self.value(index)?);
+        let (Value::List(items), Value::Int(index)) = (&list, index) else { return Err(Rejection::IllSorted.into()) };
+        match (usize::try_from(index).ok().and_then(|index| items.get(index)), default) {
+            (Some(item), _) => Ok(item.clone()),
+            (None, Some(&default)) => self.value(default),
+            (None, None) => {
+                let error =
+                    Diagnostic::error(format!("the list {} has no item {index}", self.declarations.brief(&list)));
+                let help = "items count from 0; test the `size` first, or give a default: `get(list, i, default)`";
+                Err(error.at(self.data.span(code), "read here").help(help).into())
             }
         }
     }
@@ -340,54 +343,6 @@ impl<'a> Machine<'a> {
         result
     }
 
-    fn collect(
-        &mut self,
-        sorts: &[Sort],
-        condition: Option<DataCode>,
-        key: DataCode,
-        value: Option<DataCode>,
-        code: DataCode,
-    ) -> Result<Value> {
-        let (mut members, mut entries): (Vec<Value>, BTreeMap<Value, Value>) = Default::default();
-        self.for_each(sorts, code, &mut |machine| {
-            if condition.map_or(Ok(true), |condition| machine.holds(condition))? {
-                let key = machine.value(key)?;
-                let Some(value) = value else {
-                    members.push(key);
-                    return Ok(true);
-                };
-                let value = machine.value(value)?;
-                if let Some(other) = entries.insert(key.clone(), value.clone()).filter(|other| *other != value) {
-                    let [key, first, second] = [key, other, value].map(|value| machine.declarations.brief(&value));
-                    let error = Diagnostic::error(format!("the key {key} gets two values, {first} and {second}"));
-                    return Err(error.at(machine.data.span(code), "in this map").into());
-                }
-            }
-            Ok(true)
-        })?;
-        Ok(if value.is_some() { Value::Map(entries.into_iter().collect()) } else { Value::Set(sorted(members)) })
-    }
-
-    /// Visits each choice of values in the next slots, until a visit gives `false`. Gives whether none did.
-    fn for_each(
-        &mut self,
-        sorts: &[Sort],
-        code: DataCode,
-        visit: &mut dyn FnMut(&mut Self) -> Result<bool>,
-    ) -> Result<bool> {
-        let Some((sort, rest)) = sorts.split_first() else { return visit(self) };
-        for value in self.declarations.each_value(sort) {
-            self.spend(code)?;
-            self.memory.slots.push(value);
-            let goes_on = deep(|| self.for_each(rest, code, visit));
-            self.memory.slots.pop();
-            if !goes_on? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
     fn read(&mut self, address: DataCode, field: &Field, code: DataCode) -> Result<Value> {
         let address = self.address(address)?;
         if let Some(value) = self.nodes()?.argument(address, field, code)? {
@@ -417,7 +372,7 @@ impl<'a> Machine<'a> {
     fn require_within(&self, sort: &Sort, value: &Value, code: DataCode, role: impl FnOnce() -> String) -> Result<()> {
         let Some((inner_sort, part)) = sort.misfit(value) else { return Ok(()) };
         let (span, shown) = (self.data.span(code), self.declarations.brief(value));
-        if let (Shape::List(_, most), Value::List(items)) = (&*inner_sort.shape, part) {
+        if let (Shape::List(_, Some(most)), Value::List(items)) = (&*inner_sort.shape, part) {
             let message = format!(
                 "the list is full: its sort {} holds at most {}",
                 inner_sort.describe(),
