@@ -110,6 +110,8 @@ fn a_par_with_none_left_is_idle_and_no_node() {
         lemma plain: (par l: Loc . [[0]]@l) = 0;
         lemma hears: encap(Msg, ({}, nsnd(m(3), ?)).0 || par l: Loc if true . [[0]]@l) |= can(m(3));",
     );
+    check("messages w(Nat); lemma l: forall x . x || (par l: Loc if false . 0) = x;", &[])
+        .expect(3, "the idle network");
     let expansion = piped(&["expand", "-", "[[a.0]]@A || par l: Loc if false . 0"], HEADER).expect(0, "").out;
     proves(&format!("lemma pasted: {expansion};"));
 }
@@ -121,6 +123,8 @@ fn arguments_by_name_keep_the_other_variables() {
         proc Named(x: Nat, y: Nat) = if(x < 2, v(x, y).Named(x: x + 1), let y = 7 in b.Shown(x: 0));
         proc Plain(x: Nat, y: Nat) = if(x < 2, v(x, y).Plain(x + 1, y), b.Shown(0, 7));
         proc Shown(y: Nat, x: Nat) = v(x, y).0;
+        proc Bare(x: Nat, y: Nat) = let x = x + 1 in b.Shown;
+        lemma bare: [[Bare(0, 5)]]@A = [[b.v(1, 5).0]]@A;
         lemma differs: [[Named(y: 5, x: 0)]]@A != [[Plain(0, 5)]]@A;
         lemma same: [[Named(y: 5, x: 0)]]@A = [[v(0, 5).v(1, 5).b.v(0, 7).0]]@A;",
     );
@@ -163,14 +167,29 @@ fn acyclic_counts_the_graphs_without_a_cycle_and_names_one() {
 fn the_order_of_a_set_of_addresses_rules_out_symmetry() {
     let script = |chosen: &str| {
         format!(
-            "locations A, B, C, D; messages m(Loc); actions won;
-            proc P(me: Loc, all: set(Loc)) = if(me == {chosen}, snd(m(me)).0, sum x: Loc . rcv(m(x)).won.0);
-            lemma l: encap(Msg, par l: Loc . [[P(l, {{k for k: Loc}})]]@l) |= possibly(can(won));"
+            "locations A, B, C; messages m(Loc);
+            proc P(me: Loc, all: set(Loc)) = if(me == {chosen}, snd(m(me)).0);
+            lemma l: encap(Msg, par l: Loc . [[P(l, {{k for k: Loc}})]]@l) |= can(m);"
         )
     };
+    piped(&["check", "-"], script("if(has(all, me), me, ?)")).expect(0, "up to symmetry");
     for chosen in ["min(all)", "max(all)"] {
-        let folder = Folder::with(&[("s.rcnt", &script(chosen))]);
-        folder.rcnt(&["check", "s.rcnt"]).expect(1, "fails on 512 of 4,096");
+        let run = piped(&["check", "-"], script(chosen)).expect(0, "holds on 64 of 64");
+        assert!(!run.out.contains("symmetry"), "{}", run.out);
+    }
+}
+
+#[test]
+fn symmetry_hides_no_error_behind_the_order_of_a_set() {
+    // Each is an error only where the test fails for B and holds for C. On the mirror image, B decides first.
+    for test in ["{A -> x}", "{A -/> x}", "x.knows", "not x.knows"] {
+        let items = format!(
+            "proc P(knows: Bool) = rcv(m).P(true); proc Source(others: set(Loc)) = snd(m).Done; proc Done(others: set(Loc)) = 0;
+            net N = encap(Msg, [[Source({{B, C}})]]@A || [[P(false)]]@B || [[P(false)]]@C);
+            lemma l: N |= always((forall x in A.others . not ({test})) or exists x in A.others . {test} or 1 % 0 == 0);"
+        );
+        check(&items, &[]).expect(2, "remainder by 0");
+        check(&items.replace("1 % 0", "1"), &[]).expect(0, "up to symmetry");
     }
 }
 
@@ -256,6 +275,8 @@ fn errors_name_their_cause() {
         ("proc P(x: Nat, y: Nat) = 0; proc Q = P(x: 1);", "no variable `y` is in scope"),
         ("proc P(x: Nat, y: Nat) = 0; proc Q(y: Loc) = P(x: 1);", "the variable `y` is an address"),
         ("proc P(x: Nat, y: Nat) = a.P(1, x: 2);", "the argument `x` of `P` is given twice"),
+        ("proc P(x: Nat, y: Nat) = a.P(x);", "`P` takes 2 arguments"),
+        ("proc P(x: Nat, y: Nat) = 0; proc Q(x: Nat) = a.P;", "`P` takes 2 arguments"),
         ("proc P(seen: Nat) = a.P(sean: 2);", "did you mean `seen`?"),
         ("proc P(x: Nat) = a.P(x = 2);", "an argument by name is written `P(x: 1)`"),
         ("sort R = {r(x: Nat, y: Nat)}; fun f(y: Nat): R = r(x: 1);", "the argument `y` of `r` is left out"),

@@ -45,7 +45,9 @@ impl Checker<'_> {
         left_out: LeftOut,
     ) -> Option<Vec<DataCode>> {
         let has_names = arguments.iter().any(|&argument| matches!(self.tree.expr(argument), Expr::Named(..)));
-        if arguments.len() > family.parameters.len() || arguments.len() < family.parameters.len() && !has_names {
+        let may_leave_out =
+            has_names || arguments.is_empty() && left_out == LeftOut::TakesItsVariable && self.sees_all(family);
+        if arguments.len() > family.parameters.len() || arguments.len() < family.parameters.len() && !may_leave_out {
             return self.error(wrong_number(family, arguments.len(), span));
         }
         let given = self.by_position(family, arguments)?;
@@ -55,6 +57,11 @@ impl Checker<'_> {
         };
         let checked: Vec<Option<DataCode>> = given.into_iter().enumerate().map(check).collect();
         checked.into_iter().collect()
+    }
+
+    /// Whether a variable is in scope for each parameter.
+    fn sees_all(&self, family: &Family) -> bool {
+        family.names.iter().flatten().all(|name| matches!(self.local(name), Some(Local::Data(..))))
     }
 
     /// An argument without a name is for the parameter in whose place it stands.

@@ -9,7 +9,7 @@ use super::code::{Binders, Code, DataVariable, Selected, Template, TermCode};
 use super::data_code::LinkCode;
 use super::machine::Memory;
 use super::receives::{Plan, too_wide};
-use crate::support::diagnostic::Span;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::trusted::term::{
     Closure, Constraint, Declarations, Definitions, Ending, Instance, MessageSet, Op, Query, Spelling, Term, Terms,
@@ -20,6 +20,9 @@ use std::sync::{Arc, OnceLock};
 
 /// A deferred `sum` is written out for the axioms only up to this size.
 const MOST_UNFOLDED: u128 = 4096;
+
+const WITHOUT_LISTING: &str =
+    "the axioms need every summand: close the network with `encap(Msg, ...)`, and write `by Step`";
 
 /// How any script can write the idle network.
 const IDLE: &str = "par l: Loc if false . 0";
@@ -168,12 +171,17 @@ impl Definitions for Program {
             Op::Deferred(number) => {
                 let (binders, body, _) = self.deferred(terms.closure(number))?;
                 let most = u128::from(terms.budget.most_listed).max(MOST_UNFOLDED);
-                if binders.size() > most {
+                if binders.size() > most && self.code.is_idle(TermCode(terms.closure(number).code)) {
+                    let error = Diagnostic::error(
+                        "the idle network has a summand for each message, and they are too many to list",
+                    );
+                    let error = error.at(binders.span, "this leaves no operand").help(WITHOUT_LISTING);
+                    return Err(Stop::Limit(Box::new(error), Exhausted::Other));
+                } else if binders.size() > most {
                     // Its steps can still be found for each message, so the script is not at fault.
-                    let help =
-                        "the axioms need every summand: close the network with `encap(Msg, ...)`, and write `by Step`";
-                    let limit =
-                        binders.endless().map(|error| Stop::Limit(Box::new(error.help(help)), Exhausted::Other));
+                    let limit = binders
+                        .endless()
+                        .map(|error| Stop::Limit(Box::new(error.help(WITHOUT_LISTING)), Exhausted::Other));
                     return Err(limit.unwrap_or_else(|| too_wide(binders.size(), most)));
                 }
                 let (_, values) = self.reopen(terms.closure(number));
