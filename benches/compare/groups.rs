@@ -183,7 +183,7 @@ fn certify(runner: &mut Runner, name: &str, script: &Path) -> Result<()> {
     Ok(())
 }
 
-fn all_proved(run: &Run) -> Result<String> {
+pub fn all_proved(run: &Run) -> Result<String> {
     expect_exit(run, 0)?;
     let report: Value = serde_json::from_str(&run.stdout)?;
     let lemmas: &[Value] = report["lemmas"].as_array().filter(|all| !all.is_empty()).ok_or("no lemmas")?;

@@ -9,6 +9,7 @@ mod connection;
 mod editor;
 mod generate;
 mod groups;
+mod growth;
 mod maude;
 mod measure;
 mod relay;
@@ -25,7 +26,7 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 10] = [
+const GROUPS: [Group; 11] = [
     ("normalize", groups::normalize),
     ("minimize", groups::minimize),
     ("refinement", groups::refinement),
@@ -34,6 +35,7 @@ const GROUPS: [Group; 10] = [
     ("certificate", groups::certificate),
     ("rewrite", groups::rewrite),
     ("linear", groups::linear),
+    ("growth", growth::growth),
     ("editor", editor::editor),
     ("maude", maude::compare),
 ];

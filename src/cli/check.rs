@@ -7,6 +7,7 @@ use super::{Exit, Outcome};
 use crate::report::certificate::Writer;
 use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
+use crate::report::instances;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{Look, dot, html, latex, remainder};
@@ -24,7 +25,12 @@ use unicode_normalization::UnicodeNormalization;
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
         let budget = Budget { states: self.max_states as usize, memory: memory.max_memory, ..Budget::default() };
-        Settings { budget, keeps_proofs, plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() } }
+        Settings {
+            budget,
+            keeps_proofs,
+            instances_shown: None,
+            plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() },
+        }
     }
 }
 
@@ -51,7 +57,10 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
     certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
     let keeps_proofs = options.explain.is_some() || certificate.is_some() || options.format == CheckFormat::Html;
-    let settings = options.size.settings(&options.memory, keeps_proofs);
+    let mut settings = options.size.settings(&options.memory, keeps_proofs);
+    if certificate.is_none() && options.format != CheckFormat::Html {
+        settings.instances_shown = options.explain.and_then(|explain| instances::most_shown(explain.into()));
+    }
     let mut reporter = Reporter::new(options.format, options.explain.map(Detail::from), terminal, output);
     let (provers, names) = reporter.open(&options.files, &options.lemmas, &options.constants, settings)?;
     let mut writer = certificate.is_some().then(Writer::default);

@@ -11,9 +11,14 @@ use crate::support::wording::counted;
 /// `--explain=full` shows all.
 const MOST_SHOWN: usize = 16;
 
+/// `None` if all are.
+pub fn most_shown(detail: Detail) -> Option<usize> {
+    (detail != Detail::Full).then_some(MOST_SHOWN)
+}
+
 /// Whether the instance that has just been proved is to be shown.
 pub fn is_shown(verdict: &Verdict, detail: Detail) -> bool {
-    !verdict.values.is_empty() && (detail == Detail::Full || verdict.instances < MOST_SHOWN)
+    !verdict.values.is_empty() && most_shown(detail).is_none_or(|most| verdict.instances < most)
 }
 
 /// The name of an instance, by its place. The lemma's own name serves only if it has no data variables.

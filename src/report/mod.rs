@@ -12,7 +12,7 @@ pub mod export;
 mod failure;
 mod fragment;
 pub mod html;
-mod instances;
+pub mod instances;
 pub mod json;
 pub mod latex;
 pub mod latex_text;

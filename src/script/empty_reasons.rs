@@ -15,28 +15,48 @@ use rustc_hash::FxHashMap;
 const MOST_STATES: usize = 5000;
 const MOST_SUBTERMS: usize = 5000;
 
-/// It works in a store of its own, so that it changes no result.
-pub fn about_claim(theory: &Theory, lemma: &Lemma, values: &[Value], budget: Budget) -> Vec<Diagnostic> {
-    let mut finder = Finder { terms: theory.store(budget), semantics: Semantics::default() };
-    let sides = theory.sides(&mut finder.terms, lemma, values).into_iter().flatten();
-    let sides: Vec<Term> = sides.filter(|&side| !finder.terms.has_variable(side)).collect();
-    let networks = finder.networks_in(&sides);
-    // An error in the model is reported where the claim is decided.
-    let open = networks.iter().find_map(|&network| finder.silent_receive(network).ok().flatten());
-    let blocked = networks.iter().find_map(|&network| finder.blocked_send(network).ok().flatten());
-    open.into_iter().chain(blocked).map(|warning| warning.at(lemma.claim_span, "in this claim")).collect()
-}
+/// With this many terms, a new store is begun for the next instance.
+const MOST_TERMS_KEPT: usize = 500_000;
 
-struct Finder {
+/// It works in a store of its own, so that it changes no result, and serves all instances of one lemma.
+pub struct EmptyReasons<'a> {
+    theory: &'a Theory,
     terms: Terms,
     semantics: Semantics,
+    /// Any warning about these has been given.
+    searched: FxIndexSet<Term>,
 }
 
-impl Finder {
+impl<'a> EmptyReasons<'a> {
+    pub fn new(theory: &'a Theory, budget: Budget) -> EmptyReasons<'a> {
+        EmptyReasons {
+            theory,
+            terms: theory.store(budget),
+            semantics: Semantics::default(),
+            searched: FxIndexSet::default(),
+        }
+    }
+
+    pub fn about_claim(&mut self, lemma: &Lemma, values: &[Value]) -> Vec<Diagnostic> {
+        let sides = self.theory.sides(&mut self.terms, lemma, values).into_iter().flatten();
+        let sides: Vec<Term> = sides.filter(|&side| !self.terms.has_variable(side)).collect();
+        let networks = self.new_networks_in(&sides);
+        // An error in the model is reported where the claim is decided.
+        let open = networks.iter().find_map(|&network| self.silent_receive(network).ok().flatten());
+        let blocked = networks.iter().find_map(|&network| self.blocked_send(network).ok().flatten());
+        if self.terms.count() > MOST_TERMS_KEPT {
+            *self = EmptyReasons::new(self.theory, self.terms.budget);
+        }
+        open.into_iter().chain(blocked).map(|warning| warning.at(lemma.claim_span, "in this claim")).collect()
+    }
+
     /// The outermost closed terms with a static operator, among the sides and what they call.
-    fn networks_in(&mut self, sides: &[Term]) -> Vec<Term> {
-        let (mut reached, mut networks, mut index) = (FxIndexSet::from_iter(sides.iter().copied()), Vec::new(), 0);
-        while let Some(&term) = reached.get_index(index).filter(|_| index < MOST_SUBTERMS) {
+    fn new_networks_in(&mut self, sides: &[Term]) -> Vec<Term> {
+        let (reached, mut networks) = (&mut self.searched, Vec::new());
+        let mut index = reached.len();
+        let end = index + MOST_SUBTERMS;
+        reached.extend(sides);
+        while let Some(&term) = reached.get_index(index).filter(|_| index < end) {
             match self.terms.op(term) {
                 op if op.is_static() && self.terms.openness(term) == 0 => {
                     networks.extend(self.terms.opened(term, &mut FxHashMap::default()));
@@ -47,6 +67,7 @@ impl Finder {
             }
             index += 1;
         }
+        reached.truncate(index);
         networks
     }
 

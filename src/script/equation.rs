@@ -7,10 +7,11 @@ use crate::search::linearize::Linearizer;
 use crate::search::linearize::tactics::Tactics;
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budget;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::{grouped, listed};
-use crate::trusted::kernel::Theorem;
+use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::syntax::ast::Relation;
 use crate::trusted::term::{Label, Op, Term, Value};
@@ -23,8 +24,10 @@ const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
 const OTHER_RULES: &str = "this step is true, but the rules named did not suffice";
 const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law that \
     does not follow from those of `rcnt axioms Law` may be provable only for particular terms";
-/// The states that are explored to tell whether a failed step is true.
+/// The states that are explored by the axioms alone, to tell which of them a failed step lacks.
 const STATES_FOR_DIAGNOSIS: usize = 150_000;
+
+const MOST_LISTED_AFTER_ERROR: u32 = 4096;
 
 enum Attempt {
     Done(Derived),
@@ -54,6 +57,24 @@ impl Prover {
                 }
             },
         })
+    }
+
+    /// After an automatic proof has met an error. With their sums written out, the sides may meet before it, and
+    /// whether they are must not decide the verdict.
+    pub(super) fn equal_when_listed(
+        &mut self,
+        lemma: &Lemma,
+        values: &[Value],
+        progress: &dyn Progress,
+    ) -> Option<Evidence> {
+        let budget = Budget { most_listed: MOST_LISTED_AFTER_ERROR, ..self.settings.budget };
+        let mut kernel = Kernel::new(self.theory.store(budget), self.settings.keeps_proofs);
+        let (sides, rooted) =
+            (self.theory.sides(&mut kernel.terms, lemma, values).ok()?, lemma.relation == Relation::Rooted);
+        let theorem =
+            equivalence::without_exploring(&mut Linearizer::new(&mut kernel, progress), sides, rooted).ok()??;
+        self.kernel = kernel;
+        Some(Evidence::Equation { theorem, steps: vec![theorem], rooted })
     }
 
     /// Every instance of each of the lemmas that is proved.
@@ -238,17 +259,12 @@ impl Prover {
         })
     }
 
-    /// A proof by the `named` rules is preferred. Unless RSP is among them, this serves a message, and so explores
-    /// few states.
+    /// A proof by the `named` rules is preferred.
     fn truth(&mut self, goal: Goal, named: RuleSet, progress: &dyn Progress) -> Result<Truth> {
         if goal.sides.iter().any(|&side| self.kernel.terms.has_variable(side)) {
             return Ok(
                 super::instances::counterexample(&mut self.kernel, goal).map_or(Truth::Unknown(None), Truth::False)
             );
-        }
-        let states = self.kernel.terms.budget.states;
-        if !named.has(Rule::Rsp) {
-            self.kernel.terms.budget.states = states.min(STATES_FOR_DIAGNOSIS);
         }
         let mut linearizer =
             Linearizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
@@ -259,6 +275,10 @@ impl Prover {
             && missing(theorem) > 0
             && (named.has(Rule::Rsp) || !theorem.rules().has(Rule::Rsp))
         {
+            let budget = self.kernel.terms.budget;
+            if !named.has(Rule::Rsp) {
+                self.kernel.terms.budget = budget.with_most_states(STATES_FOR_DIAGNOSIS);
+            }
             let linearizer = Linearizer::new(&mut self.kernel, progress);
             let mut linearizer = linearizer.with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS).by_axioms_alone();
             if let Ok(Decision::Equal(other)) = equivalence::decide(&mut linearizer, goal.sides, goal.rooted)
@@ -266,8 +286,8 @@ impl Prover {
             {
                 decision = Ok(Decision::Equal(other));
             }
+            self.kernel.terms.budget = budget;
         }
-        self.kernel.terms.budget.states = states;
         Ok(match decision {
             Ok(Decision::Equal(theorem)) => Truth::True(theorem),
             Ok(Decision::Different(inequality)) => {
@@ -275,7 +295,7 @@ impl Prover {
             }
             Err(stop @ (Stop::Limit(..) | Stop::Growth { .. })) => {
                 let why = self.diagnose(stop, Span::default()).message;
-                Truth::Unknown(Some(format!("{why}; without `by`, more is tried")))
+                Truth::Unknown(Some(why))
             }
             Err(stop) => return Err(stop),
         })

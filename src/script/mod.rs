@@ -12,6 +12,7 @@ mod mend;
 pub mod normalize;
 mod property;
 mod refinement;
+mod sharing;
 mod verdict;
 mod verify;
 mod warnings;
@@ -35,6 +36,9 @@ use crate::trusted::syntax::Parser;
 use crate::trusted::syntax::ast::Relation;
 use crate::trusted::term::{Label, Term, Value};
 use crate::trusted::theory::{self, Extras, Input, Lemma, Method, Theory};
+use empty_reasons::EmptyReasons;
+use sharing::Sharing;
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +46,8 @@ pub struct Settings {
     pub budget: Budget,
     /// Proofs are kept, for a derivation or a certificate.
     pub keeps_proofs: bool,
+    /// Of a lemma with `forall` over data, only so many instances need theirs kept, and the last.
+    pub instances_shown: Option<usize>,
     pub plan: Plan,
 }
 
@@ -104,7 +110,10 @@ impl Prover {
         let lemma = &theory.lemmas[index];
         let mut verdict = Verdict::new(lemma);
         let mut is_stopped = false;
-        for (instance, values) in theory.instances(lemma).into_iter().enumerate() {
+        let choices = theory.instances(lemma);
+        let (mut sharing, mut empty_reasons) = (Sharing::default(), EmptyReasons::new(&theory, self.settings.budget));
+        let shareable = self.shareable(lemma, choices.len());
+        for (instance, values) in choices.iter().enumerate() {
             let Verdict { diagnostics: mut warnings, topologies: counted, lemmas, instances, explained, .. } = verdict;
             verdict = Verdict { lemmas, instances, explained, ..Verdict::new(lemma) };
             verdict.values =
@@ -113,7 +122,18 @@ impl Prover {
                 |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
             verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
             let subject = Subject::new(&theory, index, instance);
-            let outcome = self.check_instance(&subject, &values, progress, &mut verdict);
+            let mut shared = None;
+            if shareable.contains(&instance) {
+                shared = sharing.next(self, lemma, &choices[instance..shareable.end], instance, progress);
+            }
+            let evidence = match shared {
+                Some(evidence) => Ok(evidence),
+                None => self
+                    .find_evidence(&subject, values, progress, &mut verdict)
+                    .inspect(|found| sharing.note(&self.kernel, found)),
+            };
+            verdict.diagnostics.extend(empty_reasons.about_claim(lemma, values));
+            let outcome = evidence.and_then(|evidence| self.weigh(index, values, evidence, &mut verdict));
             progress.finish();
             if let Err(stop) = &outcome {
                 verdict.is_invalid = matches!(stop, Stop::Invalid(_));
@@ -140,26 +160,44 @@ impl Prover {
         verdict
     }
 
-    fn check_instance(
+    /// The instances that may be proved together, with no proof kept.
+    fn shareable(&self, lemma: &Lemma, instances: usize) -> Range<usize> {
+        match self.settings.instances_shown {
+            _ if !lemma.is_equation() || lemma.negated || is_written(lemma, &self.theory) => 0..0,
+            _ if !self.settings.keeps_proofs => 0..instances,
+            Some(shown) => shown..instances.saturating_sub(1),
+            None => 0..0,
+        }
+    }
+
+    fn find_evidence(
         &mut self,
         subject: &Subject,
         values: &[Value],
         progress: &dyn Progress,
         verdict: &mut Verdict,
-    ) -> Result<Status> {
-        let (theory, lemma, index) = (&*subject.theory, subject.lemma(), subject.index);
+    ) -> Result<Evidence> {
+        let (theory, lemma) = (&*subject.theory, subject.lemma());
         self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
         if is_written(lemma, theory) {
             // The axioms speak of summands that are written out.
             self.kernel.terms.budget.most_listed = SUM_INSTANCES as u32;
         }
-        let outcome = match lemma.relation {
-            Relation::Rooted | Relation::Branching => self.check_equation(lemma, values, progress, verdict),
+        match lemma.relation {
+            Relation::Rooted | Relation::Branching => match self.check_equation(lemma, values, progress, verdict) {
+                Err(error @ Stop::Invalid(_)) if !is_written(lemma, theory) => {
+                    self.equal_when_listed(lemma, values, progress).ok_or(error)
+                }
+                outcome => outcome,
+            },
             Relation::Refines => self.check_refinement(subject, progress, verdict),
             Relation::Satisfies => self.check_property(subject, progress, verdict),
-        };
-        verdict.diagnostics.extend(empty_reasons::about_claim(theory, lemma, values, self.settings.budget));
-        verdict.evidence = outcome?;
+        }
+    }
+
+    fn weigh(&mut self, index: usize, values: &[Value], evidence: Evidence, verdict: &mut Verdict) -> Result<Status> {
+        let lemma = &self.theory.lemmas[index];
+        verdict.evidence = evidence;
         let Some(evidence) = verdict.evidence.for_judge() else { return Ok(Status::Unproved) };
         let status = self.judge.weigh(&mut self.kernel, index, values, evidence)?;
         if status == Status::Refuted && !verdict.diagnostics.iter().any(Diagnostic::is_error) {

@@ -3,8 +3,8 @@
 use super::Prover;
 use crate::search::equivalence::minimize::{LabelMerger, minimize};
 use crate::search::equivalence::{Decision, decide};
-use crate::search::linearize::Linearizer;
 use crate::search::linearize::absorb::same_steps;
+use crate::search::linearize::{Linearizer, StateSpace};
 use crate::support::diagnostic::Span;
 use crate::support::limits::CLOSED_TERM_PREFIXES;
 use crate::support::progress::Progress;
@@ -80,31 +80,10 @@ impl Prover {
 
 fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request) -> Result<NormalForm> {
     let space = linearizer.explore(&[subject])?;
-    let mut form = NormalForm {
-        subject,
-        linear: Rc::clone(&space.linear),
-        members: Vec::new(),
-        classes: None,
-        closed: None,
-        theorem: None,
-    };
-    if !request.minimize && !request.as_term && !request.skips_proof {
-        let named = linearizer.prove_linear(&space)?.theorem(linearizer.kernel, &space, 0)?;
-        form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, named)?);
-    }
-    let mut members: Vec<State> = space.linear.states().collect();
-    if request.minimize {
-        linearizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
-        let minimal = minimize(linearizer.kernel, &space)?;
-        if !request.as_term && !request.skips_proof {
-            form.theorem = minimal.proof_in_bulk(linearizer, &space)?;
-        }
-        (form.linear, members, form.classes) = (minimal.linear, minimal.members, Some(minimal.classes));
-    }
-    if !request.skips_members {
-        form.members = members.into_iter().map(|state| space.term(linearizer.terms(), state)).collect();
-    }
+    let mut form =
+        of_space(linearizer, &space, subject, request).map_err(|stop| space.explained(linearizer.terms(), stop))?;
     drop(space);
+
     if request.as_term {
         form.closed = Some(closed_term(linearizer.terms(), &form.linear)?);
     }
@@ -114,6 +93,39 @@ fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request)
             return Err(Rejection::Mismatch.into());
         };
         form.theorem = Some(theorem);
+    }
+    Ok(form)
+}
+
+fn of_space(
+    linearizer: &mut Linearizer<'_>,
+    space: &StateSpace,
+    subject: Term,
+    request: Request,
+) -> Result<NormalForm> {
+    let mut form = NormalForm {
+        subject,
+        linear: Rc::clone(&space.linear),
+        members: Vec::new(),
+        classes: None,
+        closed: None,
+        theorem: None,
+    };
+    if !request.minimize && !request.as_term && !request.skips_proof {
+        let named = linearizer.prove_linear(space)?.theorem(linearizer.kernel, space, 0)?;
+        form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, named)?);
+    }
+    let mut members: Vec<State> = space.linear.states().collect();
+    if request.minimize {
+        linearizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
+        let minimal = minimize(linearizer.kernel, space)?;
+        if !request.as_term && !request.skips_proof {
+            form.theorem = minimal.proof_in_bulk(linearizer, space)?;
+        }
+        (form.linear, members, form.classes) = (minimal.linear, minimal.members, Some(minimal.classes));
+    }
+    if !request.skips_members {
+        form.members = members.into_iter().map(|state| space.term(linearizer.terms(), state)).collect();
     }
     Ok(form)
 }

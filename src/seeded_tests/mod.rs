@@ -2,10 +2,13 @@
 
 mod axioms;
 mod certificates;
+mod consistency;
 mod derivations;
 mod equivalence;
+mod faulty_scripts;
 mod formulas;
 pub mod generate;
+mod kernel_chains;
 mod lazy_sums;
 mod naive;
 mod normal_forms;
@@ -35,10 +38,20 @@ pub fn open(text: &str, subject: Option<&str>) -> Prover {
 }
 
 fn open_with(text: &str, subject: Option<&str>, plan: Plan) -> Prover {
-    let settings = Settings { keeps_proofs: true, plan, ..Settings::default() };
+    open_as(text, subject, Settings { keeps_proofs: true, plan, ..Settings::default() })
+}
+
+fn open_as(text: &str, subject: Option<&str>, settings: Settings) -> Prover {
     Prover::open(Input::Text(text.to_owned()), Extras { subject, ..Extras::default() }, settings).unwrap_or_else(
         |unloadable| panic!("{}{text}", Renderer::new(false).render(&unloadable.sources, &unloadable.errors[0])),
     )
+}
+
+/// The seeds of a test of consistency. `RCNT_SEEDS=FIRST..END` gives others, for a long run.
+fn seeds(default: u64) -> std::ops::Range<u64> {
+    let Ok(range) = std::env::var("RCNT_SEEDS") else { return 0..default };
+    let (first, end) = range.split_once("..").expect("RCNT_SEEDS is FIRST..END");
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 /// The terms, in one store with `DECLARATIONS`. They may use the `forall` variables x and y.

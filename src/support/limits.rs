@@ -24,6 +24,9 @@ pub const SUM_INSTANCES: u128 = 1_000_000;
 /// Items of a list, in a sort whose values are all tried.
 pub const LISTED_ITEMS: usize = 1_000;
 pub const DEFAULT_STATES: usize = 2_000_000;
+/// Of the values of one parameter that nothing bounds. Each weighs `WEIGHT_OF_A_VALUE`, and one more for each item.
+pub const RUNAWAY_WEIGHT: usize = 1_500_000;
+pub const WEIGHT_OF_A_VALUE: usize = 12;
 pub const TRANSITIONS_PER_STATE: usize = 32;
 pub const DECISION_NODES_PER_STATE: usize = 16;
 /// Of anything that is numbered with 32 bits, such as terms. It leaves room for what is made between two checks.

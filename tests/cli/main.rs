@@ -7,11 +7,13 @@ mod data;
 mod diagnostics;
 mod docs;
 mod editor;
+mod errors;
 mod explanations;
 mod exports;
 mod faults;
 #[cfg(unix)]
 mod files;
+mod growth;
 mod input_forms;
 #[cfg(target_os = "linux")]
 mod memory;

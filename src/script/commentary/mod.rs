@@ -1,11 +1,14 @@
-//! The words for errors and limits that trusted code asks for.
+//! What trusted code asks for: the words for errors and limits, and when to give up.
 
 mod calls;
 mod census;
 mod growth;
+mod runaway;
 
-use crate::support::stop::Growth;
+use crate::support::stop::{Growth, Stop};
 use crate::trusted::term::{Commentary, Instance, Op, Term, Terms};
+
+use census::Census;
 
 pub struct Commentator;
 
@@ -41,6 +44,10 @@ impl Commentary for Commentator {
     }
 
     fn what_grew(&self, terms: &Terms, states: &[Term], width: usize) -> Option<String> {
-        census::what_grew(terms, states, width)
+        Census::take(terms, states, width).describe(terms)
+    }
+
+    fn runaway(&self, terms: &Terms, states: &[Term], width: usize) -> Option<Stop> {
+        runaway::limit(terms, states, width)
     }
 }

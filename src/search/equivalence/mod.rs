@@ -8,9 +8,9 @@ mod prove;
 mod quotient;
 pub mod rounds;
 
-use crate::search::linearize::Linearizer;
 use crate::search::linearize::absorb::same_steps;
 use crate::search::linearize::tactics::Tactics;
+use crate::search::linearize::{Linearizer, StateSpace};
 use crate::search::rewrite::{Directed, Permitted};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
@@ -38,11 +38,18 @@ pub struct Inequality {
 /// Like `decide`, but first looks for the proof that a person would write: one that unfolds the sides only
 /// as far as they differ, and so needs RSP only if they differ inside a recursion.
 pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+    match without_exploring(linearizer, sides, rooted)? {
+        Some(theorem) => Ok(Decision::Equal(theorem)),
+        None => by_exploring(linearizer, sides, rooted),
+    }
+}
+
+pub fn without_exploring(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
     let equation = if rooted { sides } else { sides.map(|side| linearizer.kernel.terms.prefix(Label::TAU, side)) };
     let (free, progress) = (Permitted::default(), linearizer.progress);
     let by_names = Directed { permitted: &free, heads: &[], work: READABLE_WORK, progress };
     if let Ok(Some(derived)) = by_names.prove(linearizer.kernel, equation) {
-        return Ok(Decision::Equal(derived.theorem));
+        return Ok(Some(derived.theorem));
     }
     // A head normal form that took a derived rule is too large to be found axiom by axiom.
     let mut heads = vec![linearizer.head_normal_form(sides[0])?, linearizer.head_normal_form(sides[1])?];
@@ -51,39 +58,43 @@ pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted
     // Nobody will read this proof, and an expansion needs no RSP in any case.
     if rooted
         && !linearizer.kernel.keeps_log()
-        && let Some(theorem) = by_first_steps(linearizer, sides)?
+        && let Some(theorem) = by_first_steps(linearizer, sides, rooted)?
     {
-        return Ok(Decision::Equal(theorem));
+        return Ok(Some(theorem));
     }
     let permitted = Permitted { rules: RuleSet::all().without(RuleSet::laws()), lemmas: Vec::new() };
     match (Directed { permitted: &permitted, heads: &heads, ..by_names }).prove(linearizer.kernel, equation) {
-        Ok(Some(derived)) => Ok(Decision::Equal(derived.theorem)),
+        Ok(Some(derived)) => Ok(Some(derived.theorem)),
         // A limit that matters is met again.
-        _ => decide(linearizer, sides, rooted),
+        _ => by_first_steps(linearizer, sides, rooted),
     }
 }
 
 /// Prefers the strongest proof: by first steps alone, then strong, then branching, and with Ch5 last.
 pub fn decide(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
-    if let Some(equation) = by_first_steps(linearizer, sides)? {
-        return Ok(Decision::Equal(if rooted {
-            equation
-        } else {
-            linearizer.kernel.congruence(Op::Prefix(Label::TAU), &[equation])?
-        }));
+    match by_first_steps(linearizer, sides, rooted)? {
+        Some(theorem) => Ok(Decision::Equal(theorem)),
+        None => by_exploring(linearizer, sides, rooted),
     }
+}
+
+fn by_exploring(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
     let space = linearizer.explore(&sides)?;
+    compare(linearizer, &space, sides, rooted).map_err(|stop| space.explained(linearizer.terms(), stop))
+}
+
+fn compare(linearizer: &mut Linearizer<'_>, space: &StateSpace, sides: [Term; 2], rooted: bool) -> Result<Decision> {
     let roots = [space.roots[0].0, space.roots[1].0];
     let finest = Mode::needed(&space.linear, &linearizer.kernel.terms.labels);
     let mut mode = Mode::Strong;
     loop {
         let mut classes = Classes::new(linearizer.kernel, &space.linear, mode)?;
         let are_related = classes.of(roots[0]) == classes.of(roots[1]);
-        if are_related && (!rooted || classes.agree_on_first_steps(linearizer.kernel, roots)?) {
-            return prove::equal(linearizer, &space, &classes, rooted).map(Decision::Equal);
+        if classes.relate(linearizer.kernel, roots, rooted)? {
+            return prove::equal(linearizer, space, &classes, rooted).map(Decision::Equal);
         }
         if mode == finest {
-            let (difference, rounds) = distinguish::witness(linearizer.kernel, &space, &mut classes, sides, rooted)?;
+            let (difference, rounds) = distinguish::witness(linearizer.kernel, space, &mut classes, sides, rooted)?;
             return Ok(Decision::Different(Box::new(Inequality { difference, rounds, only_at_root: are_related })));
         }
         mode = if mode == Mode::Strong { Mode::Branching } else { Mode::Anonymous };
@@ -91,14 +102,51 @@ pub fn decide(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -
 }
 
 /// Settles an expansion without exploring, so also when the states never end.
-fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2]) -> Result<Option<Theorem>> {
-    if left == right {
-        return linearizer.kernel.reflexivity(left).map(Some);
+fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
+    let mut equation = linearizer.kernel.reflexivity(left)?;
+    if left != right {
+        let (left, right) = (linearizer.head_normal_form(left)?, linearizer.head_normal_form(right)?);
+        linearizer.require_evaluable_targets(left.right())?;
+        let kernel = &mut *linearizer.kernel;
+        let Some(middle) = same_steps(kernel, left.right(), right.right(), false)? else { return Ok(None) };
+        let back = kernel.symmetry(right)?;
+        equation = kernel.chain(&[left, middle, back])?;
     }
-    let (left, right) = (linearizer.head_normal_form(left)?, linearizer.head_normal_form(right)?);
-    linearizer.require_evaluable_targets(left.right())?;
-    let kernel = &mut *linearizer.kernel;
-    let Some(middle) = same_steps(kernel, left.right(), right.right(), false)? else { return Ok(None) };
-    let back = kernel.symmetry(right)?;
-    kernel.chain(&[left, middle, back]).map(Some)
+    if rooted {
+        Ok(Some(equation))
+    } else {
+        linearizer.kernel.congruence(Op::Prefix(Label::TAU), &[equation]).map(Some)
+    }
+}
+
+/// Proves many equations from one exploration, in their order, up to the first that is false or needs Ch5.
+/// The kernel keeps no log.
+pub fn prove_together(linearizer: &mut Linearizer<'_>, equations: &[[Term; 2]], rooted: bool) -> Result<Vec<Theorem>> {
+    let mut space = linearizer.explore(equations.as_flattened())?;
+    let mut classes = Classes::new(linearizer.kernel, &space.linear, Mode::Strong)?;
+    let mut count = related_pairs(linearizer, &space, &mut classes, rooted)?;
+    if count < equations.len() {
+        let mut coarser = Classes::new(linearizer.kernel, &space.linear, Mode::Branching)?;
+        let more = related_pairs(linearizer, &space, &mut coarser, rooted)?;
+        if more > count {
+            (classes, count) = (coarser, more);
+        }
+    }
+    space.roots.truncate(2 * count);
+    prove::equal_in_bulk(linearizer, &space, &classes, rooted)
+}
+
+/// How many pairs of roots are related, counting from the first.
+fn related_pairs(
+    linearizer: &mut Linearizer<'_>,
+    space: &StateSpace,
+    classes: &mut Classes,
+    rooted: bool,
+) -> Result<usize> {
+    for (index, pair) in space.roots.chunks(2).enumerate() {
+        if !classes.relate(linearizer.kernel, [pair[0].0, pair[1].0], rooted)? {
+            return Ok(index);
+        }
+    }
+    Ok(space.roots.len() / 2)
 }

@@ -78,6 +78,11 @@ impl Classes {
         self.partition.block(self.component_of[state as usize])
     }
 
+    /// Whether two states are related by `=`, or without `rooted` by `~`.
+    pub fn relate(&mut self, kernel: &mut Kernel, states: [State; 2], rooted: bool) -> Result<bool> {
+        Ok(self.of(states[0]) == self.of(states[1]) && (!rooted || self.agree_on_first_steps(kernel, states)?))
+    }
+
     /// The steps of a state of `linear`, with the anonymous sends that they count as.
     pub fn steps(&self, state: State) -> Vec<(Label, State)> {
         with_poses(&self.poses, self.linear.row(state)).collect()

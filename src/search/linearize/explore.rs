@@ -37,6 +37,16 @@ impl StateSpace {
         }
     }
 
+    /// Says what grew, if this is a limit.
+    pub fn explained(&self, terms: &Terms, mut stop: Stop) -> Stop {
+        if let (Stop::Limit(limit, _), States::ByOperationalRules(exploration)) = (&mut stop, &self.states)
+            && limit.notes.is_empty()
+        {
+            limit.notes.extend(exploration.what_grew(terms));
+        }
+        stop
+    }
+
     pub fn terms(&self, terms: &mut Terms) -> Vec<Term> {
         self.linear.states().map(|state| self.term(terms, state)).collect()
     }

@@ -23,12 +23,19 @@ use tactics::Tactics;
 /// The pairs of summands that one job merges axiom by axiom, before it turns to the expansion law.
 const STEPWISE_PAIRS: usize = 3000;
 
+/// Each use of Dep8 copies the other summands into both branches, also where they sense the same link, so n summands
+/// take 2^n uses. Past this many for one node, Step takes over: its cost follows the links.
+const DEP8_USES: usize = 128;
+const DEP8_USES_WITHOUT_STEP: usize = 20_000;
+
 pub struct Linearizer<'a> {
     pub kernel: &'a mut Kernel,
     pub progress: &'a dyn Progress,
     /// For each term met, a strong theorem that equates it with a sum of prefixes.
     heads: FxHashMap<Term, Theorem>,
     stepwise_pairs: usize,
+    /// For the node in hand.
+    dep8_uses: usize,
     /// States are explored through their head normal forms, and not by the operational rules.
     explores_by_axioms: bool,
     unfolding: unfolding::Unfolding,
@@ -41,6 +48,7 @@ impl<'a> Linearizer<'a> {
             progress,
             heads: FxHashMap::default(),
             stepwise_pairs: STEPWISE_PAIRS,
+            dep8_uses: 0,
             explores_by_axioms: false,
             unfolding: unfolding::Unfolding::default(),
         }
@@ -62,6 +70,7 @@ impl<'a> Linearizer<'a> {
     /// `term = Σ (C, η).t'`, for a closed network term: by the axioms where they serve, and otherwise by Step.
     pub fn head_normal_form(&mut self, term: Term) -> Result<Theorem> {
         let is_closed = self.kernel.terms.openness(term) == 0 && !self.kernel.terms.has_variable(term);
+        self.dep8_uses = 0;
         match self.head(term) {
             // The axioms list every message and every summand, also those that no step needs.
             Err(Stop::Invalid(_) | Stop::Limit(..)) if is_closed => self.kernel.step(term, None),

@@ -1,9 +1,9 @@
 //! The head normal form of a node: Dep0 to Dep8.
 
-use super::Linearizer;
 use super::absorb::same_steps;
 use super::tactics::Tactics;
-use crate::support::stop::{Rejection, Result};
+use super::{DEP8_USES, DEP8_USES_WITHOUT_STEP, Linearizer};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Argument, Rule};
 use crate::trusted::term::{Action, Address, Constraint, FxIndexMap, Message, Op, Term};
@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 impl Linearizer<'_> {
     pub(super) fn node(&mut self, node: Term, address: Address) -> Result<Theorem> {
+        self.dep8_uses = 0;
         let kernel = &mut *self.kernel;
         let process = kernel.terms.child(node, 0);
         let as_recursion = kernel.axiom(Rule::Dep0, &[process.into(), address.into()])?;
@@ -42,6 +43,10 @@ impl Linearizer<'_> {
             Op::Sense(other) => (Rule::Dep7, vec![other.into(), operand(0), operand(1)]),
             _ => self.rule_for_sum(process)?,
         };
+        self.dep8_uses += usize::from(rule == Rule::Dep8);
+        if self.dep8_uses > if self.explores_by_axioms { DEP8_USES_WITHOUT_STEP } else { DEP8_USES } {
+            return Err(Stop::limit("a node has too many summands that sense for Dep8", "expand it with `by Step`"));
+        }
         self.kernel.axiom(rule, &[&[address.into(), fallback.into()], &rest[..]].concat())
     }
 

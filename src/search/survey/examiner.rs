@@ -107,7 +107,8 @@ fn refinement(
         return Ok(Report { unchecked: Some(unchecked), ..Report::default() });
     }
     obligations.retain(|_, topologies| !topologies.is_empty());
-    let refinement = kernel.refines(sides, &obligations)?;
+    let refinement =
+        kernel.refines(sides, &obligations).map_err(|stop| sides.left().explained(&mut kernel.terms, stop))?;
     let owes = !owes_nothing(&kernel.terms, sides, &obligations)?;
     let findings = Findings::of_refinement(subject, &mut kernel.terms, sides.space(), &refinement)?;
     Ok(Report { findings: Some(findings), owes, ..Report::default() })

@@ -52,6 +52,11 @@ impl Exploration {
         Ok(Exploration { store: terms.id(), groups, linear: Rc::new(linear), roots })
     }
 
+    /// Words a limit.
+    pub fn what_grew(&self, terms: &Terms) -> Option<String> {
+        self.groups.iter().map(|(_, states)| states).max_by_key(|states| states.len())?.what_grew(terms)
+    }
+
     pub fn store(&self) -> StoreId {
         self.store
     }

@@ -193,6 +193,9 @@ impl Graph {
         } else if self.edges.len() > budget.transitions() {
             return Err(Stop::over_budget("transitions", budget.transitions()));
         }
+        if self.expanded.is_power_of_two() {
+            self.numbering.states.require_no_runaway(terms)?;
+        }
         terms.check_budget()?;
         Ok(faults)
     }

@@ -2,6 +2,7 @@
 
 use super::joint::Joint;
 use super::skeleton::Skeleton;
+use crate::support::stop::Result;
 use crate::trusted::term::{Label, State, Term, Terms};
 use hashbrown::HashTable;
 
@@ -41,6 +42,10 @@ impl States {
     /// Words a limit.
     pub fn what_grew(&self, terms: &Terms) -> Option<String> {
         terms.commentary().what_grew(terms, &self.vectors, self.width)
+    }
+
+    pub fn require_no_runaway(&self, terms: &Terms) -> Result<()> {
+        terms.commentary().runaway(terms, &self.vectors, self.width).map_or(Ok(()), Err)
     }
 
     pub fn term(&self, terms: &mut Terms, state: State) -> Term {

@@ -1,7 +1,7 @@
-//! What trusted code asks of the rest, to word an error or a limit. No answer can lead to a verdict.
+//! What trusted code asks of the rest, to word an error or to end hopeless work. No answer can lead to a verdict.
 
 use super::{Op, Term, Terms};
-use crate::support::stop::Growth;
+use crate::support::stop::{Growth, Stop};
 
 pub trait Commentary: Sync {
     /// The calls that led to a name or a closure.
@@ -15,4 +15,7 @@ pub trait Commentary: Sync {
 
     /// The part and the parameter with most values. `states` holds `width` terms for each state.
     fn what_grew(&self, terms: &Terms, states: &[Term], width: usize) -> Option<String>;
+
+    /// A limit, if a parameter grows in these states so that the limit on states is all that could end it.
+    fn runaway(&self, terms: &Terms, states: &[Term], width: usize) -> Option<Stop>;
 }

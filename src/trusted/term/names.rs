@@ -60,6 +60,8 @@ pub trait Definitions {
 
     /// Where a definition is named.
     fn header(&self, family: usize) -> Span;
+    /// All that are written in expressions.
+    fn numbers(&self) -> Vec<i64>;
 }
 
 /// A piece of the script, with the values of the variables that it uses.
@@ -168,7 +170,7 @@ impl Terms {
         self.make(op(number), &[])
     }
 
-    pub(super) fn definitions(&self) -> Arc<dyn Definitions> {
+    pub fn definitions(&self) -> Arc<dyn Definitions> {
         Arc::clone(&self.names.definitions)
     }
 

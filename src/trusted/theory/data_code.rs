@@ -315,6 +315,12 @@ impl Expressions {
         self.needs[code.0 as usize]
     }
 
+    pub fn numbers(&self) -> Vec<i64> {
+        let number =
+            |(datum, _): &(Datum, Span)| if let Datum::Literal(Scalar::Int(own)) = datum { Some(*own) } else { None };
+        self.data.iter().filter_map(number).collect()
+    }
+
     /// The expressions and all their operands, without the bodies of the functions that they call.
     pub fn with_operands(&self, mut codes: Vec<DataCode>) -> Vec<DataCode> {
         let mut index = 0;

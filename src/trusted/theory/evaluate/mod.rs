@@ -241,6 +241,10 @@ impl Definitions for Program {
         Spelling { place: (Arc::clone(&owner.name), number as u32), text: text.to_owned(), variables }
     }
 
+    fn numbers(&self) -> Vec<i64> {
+        self.code.data.numbers()
+    }
+
     fn header(&self, family: usize) -> Span {
         self.headers[family]
     }
