@@ -254,7 +254,9 @@ impl Writer {
         let steps = self.one_of(&["Any", "Any", "Any", "Msg", "Any - b", "a", "Any + Move", "Any + LinkDown"]);
         if depth == 0 {
             let (one, other) = (self.address(scope), self.address(scope));
-            return match self.random.u8(..7) {
+            return match self.random.u8(..9) {
+                7 => format!("(exists w: Loc . at(w, P{}) and w.x < 2)", self.random.usize(..PROCESSES)),
+                8 => format!("(exists w: Loc . w.x {} {one}.x)", self.one_of(&["<", "=="])),
                 0 => format!("at({one}, P{})", self.random.usize(..PROCESSES)),
                 1 => format!("{one}.x < 2"),
                 2 => format!("{{{one} -> {other}}}"),

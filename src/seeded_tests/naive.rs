@@ -40,7 +40,11 @@ impl Graph {
         let mut graph = Graph { steps: Vec::new(), roots: sides.map(|side| states.insert_full(side).0) };
         while let Some(&state) = states.get_index(graph.steps.len()) {
             let mut row = Vec::new();
-            for step in semantics.all_steps(terms, state).unwrap() {
+            let steps = match semantics.all_steps(terms, state) {
+                Err(stop) if stop.is_limit() => return None,
+                steps => steps.unwrap(),
+            };
+            for step in steps {
                 let target = states.insert_full(flattened(terms, step.1)).0;
                 let (links, action) = terms.labels.parts(step.0);
                 let literals = terms.labels.literals(links).iter().copied();

@@ -161,3 +161,21 @@ fn a_stored_certificate_with_errors_that_are_never_reached_verifies() {
     rcnt(&["verify", script, "tests/fixtures/version_2_errors.cert"]).expect(0, "3 lemmas: 3 proved");
     rcnt(&["check", script]).expect(0, "3 lemmas: 3 proved");
 }
+
+#[test]
+fn a_condition_on_one_node_is_remembered_only_if_it_reads_nothing_else() {
+    let with = |formula: &str| {
+        statuses(format!(
+            "locations A, B; actions a; proc P(x: 0..1) = a.P(1); prop is_ahead(l: Loc) = l.x > B.x;
+        lemma l: [[P(0)]]@A || [[P(0)]]@B |= {formula};"
+        ))
+    };
+    assert_eq!(with("always(forall l: Loc . l.x == 0)"), ["refuted"]);
+    for formula in [
+        "always((exists l: Loc . l.x > B.x) == (A.x > B.x))",
+        "always((exists l: Loc . is_ahead(l)) == (A.x > B.x))",
+        "always(forall n: 0..1 . (exists l: Loc . l.x == n) == (A.x == n or B.x == n))",
+    ] {
+        assert_eq!(with(formula), ["proved"], "{formula}");
+    }
+}

@@ -61,7 +61,8 @@ fn reach_and_bound(parameter: &Parameter<'_>, factor: usize) -> Option<(RangeInc
     let largest = parameter.values.iter().map(magnitude).max()?;
     let (growth, bound) = match &*parameter.sort.shape {
         Shape::Range(low, high) => (2 * factor as u128, low.unsigned_abs().max(high.unsigned_abs()).into()),
-        Shape::List(_, most) => (FURTHEST_GROWTH, *most as u128),
+        Shape::Nat | Shape::Int => (2 * factor as u128, u128::MAX),
+        Shape::List(_, most) => (FURTHEST_GROWTH, most.map_or(u128::MAX, |most| most as u128)),
         Shape::Set(keys) | Shape::Map(keys, _) => (FURTHEST_GROWTH, keys.size.with_unknown),
         _ => return None,
     };

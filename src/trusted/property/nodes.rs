@@ -2,7 +2,7 @@
 
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::Result;
-use crate::trusted::term::{Address, Ending, FxIndexSet, Op, Term, Terms, Value};
+use crate::trusted::term::{Address, Ending, FxIndexSet, Instance, Op, Term, Terms, Value};
 use crate::trusted::theory::data_code::{DataCode, Expressions, Field};
 use crate::trusted::theory::machine::Nodes;
 use rustc_hash::FxHashMap;
@@ -85,16 +85,24 @@ impl Nodes for StateReader<'_> {
     }
 
     fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>> {
+        let argument = |call: &Instance| field.position(call.family).map(|position| call.arguments[position].clone());
+        if let Some(call) = self.process(address).and_then(|process| self.terms.call_shown(process)) {
+            return Ok(argument(call));
+        }
         match self.ending(address, read)? {
-            Some(Ending::Term(end)) => {
-                let Some(call) = self.terms.call_shown(end) else { return Ok(None) };
-                Ok(field.position(call.family).map(|position| call.arguments[position].clone()))
-            }
+            Some(Ending::Term(end)) => Ok(self.terms.call_shown(end).and_then(argument)),
             Some(Ending::FaultyCall(family, mut arguments)) => {
                 field.position(family).map(|position| arguments.swap_remove(position)).transpose()
             }
             Some(Ending::Choice) | None => Ok(None),
         }
+    }
+
+    #[inline]
+    fn process(&self, address: Address) -> Option<Term> {
+        let mut nodes = self.nodes.iter().filter(|node| node.0 == address);
+        let (_, process) = nodes.next()?;
+        (self.log.is_none() && nodes.next().is_none()).then_some(*process)
     }
 
     fn describe(&self, address: Address) -> String {

@@ -55,9 +55,14 @@ impl Machine<'_> {
         let tries_all = self.memory.quantifiers == Quantifiers::TryAll
             && variables.iter().any(|variable| variable.sort().may_hold_addresses());
         let (was_surplus, mut is_decided) = (self.is_surplus, false);
+        let local = if let [only] = variables { self.local(body, only.slot) } else { None };
         let outcome = self.for_each(variables, &[], code, &mut |machine| {
             machine.is_surplus = was_surplus || is_decided;
-            is_decided |= machine.holds(body)? != is_universal;
+            let holds = match local {
+                Some(local) => machine.holds_locally(local)?,
+                None => machine.holds(body)?,
+            };
+            is_decided |= holds != is_universal;
             Ok(tries_all || !is_decided)
         });
         self.is_surplus = was_surplus;
@@ -132,7 +137,7 @@ impl Machine<'_> {
         for value in all.into_iter().flatten().chain(sole) {
             self.spend(code)?;
             self.memory.slots.push(value);
-            let goes_on = deep(|| self.for_each(rest, given, code, visit));
+            let goes_on = if rest.is_empty() { visit(self) } else { deep(|| self.for_each(rest, given, code, visit)) };
             self.memory.slots.pop();
             if !goes_on? {
                 return Ok(false);

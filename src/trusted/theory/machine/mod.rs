@@ -1,6 +1,7 @@
 //! Evaluating expressions.
 
 mod binders;
+mod local;
 
 use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
 use super::errors::WHERE_UNKNOWN_STANDS;
@@ -11,7 +12,8 @@ use crate::support::stack::deep;
 use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
-use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Value};
+use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Term, Value};
+use local::LocalTruths;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -25,6 +27,11 @@ pub trait Nodes {
 
     /// `None` unless it has reached a call that has this parameter.
     fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>>;
+
+    /// The process at this address, if the two answers above follow from it and need not be asked for again.
+    fn process(&self, _: Address) -> Option<Term> {
+        None
+    }
 
     /// What the node is doing, for an error.
     fn describe(&self, address: Address) -> String;
@@ -46,6 +53,8 @@ pub struct Memory {
     pub premises: FxHashMap<DataCode, bool>,
     pub budget: Budget,
     pub quantifiers: Quantifiers,
+    /// They are about the terms of one store.
+    pub local_truths: LocalTruths,
 }
 
 pub struct Machine<'a> {
@@ -307,8 +316,11 @@ impl<'a> Machine<'a> {
             return Ok(known.clone());
         }
         let body = function.body.ok_or(Rejection::IllSorted)?;
-        let mut arguments = self.arguments(&function.header, arguments)?;
-        let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, arguments.clone()));
+        let mut values = Values::new();
+        for (position, &argument) in arguments.iter().enumerate() {
+            values.push(self.argument(&function.header, position, argument)?);
+        }
+        let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, values.to_vec()));
         if let Some(known) = surplus_call.as_ref().and_then(|call| self.surplus_calls.get(call)) {
             return Ok(known.clone());
         }
@@ -317,7 +329,7 @@ impl<'a> Machine<'a> {
             return Err(calls_too_deep(&function.header.name, self.data.span(code)));
         }
         let outer = std::mem::replace(&mut self.frame, self.memory.slots.len());
-        self.memory.slots.append(&mut arguments);
+        self.memory.slots.extend(values);
         self.calls += 1;
         let mut result = self.value(body);
         if let (Ok(value), Some(sort)) = (&result, &function.result)
