@@ -1,14 +1,15 @@
 //! Networks in which a claim can hold for a reason that was not meant: messages from outside that `abstract`
 //! makes silent, and an operand of `||` that blocks a send.
 
-use crate::support::diagnostic::Diagnostic;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::support::stop::Result;
 use crate::trusted::semantics::Semantics;
 use crate::trusted::semantics::compose::Parts;
 use crate::trusted::semantics::skeleton::{Shape, Skeleton};
 use crate::trusted::term::{Action, FxIndexSet, Message, Op, Plain, Query, Term, Terms, Value};
-use crate::trusted::theory::{Lemma, Theory};
+use crate::trusted::theory::code::{Code, Template};
+use crate::trusted::theory::{Lemma, TermCode, Theory};
 use rustc_hash::FxHashMap;
 
 /// The search for a blocked send gives up after this many states.
@@ -176,9 +177,28 @@ impl<'a> EmptyReasons<'a> {
                 .help(format!(
                     "make it a node, or give it a summand `({{}}, nrcv({message}))` that leads back to itself"
                 ));
+        if operand == Term::ZERO {
+            warning = warning.help(advice_on_zero(&self.theory.program.code, self.terms.place(composition)));
+        }
         let place = self.terms.place(operand).map(|span| (span, "this has no receive for it"));
         let place = place.or(self.terms.place(composition).map(|span| (span, "in this composition")));
         warning.places.extend(place.map(|(span, label)| (span, label.to_owned())));
         warning
+    }
+}
+
+/// An `if` without a second branch leaves a `0` in a `par`.
+fn advice_on_zero(code: &Code, composition: Option<Span>) -> String {
+    let mended = (0..code.templates.len() as u32).map(TermCode).find_map(|par| {
+        let Template::Par { binders, condition: None, body, .. } = &code.entry(par).template else { return None };
+        let Template::If(condition, [_, otherwise]) = code.entry(*body).template else { return None };
+        let is_cause = composition?.holds(code.entry(par).span) && code.entry(otherwise).template.operands().is_empty();
+        let owner = code.owner(par);
+        let text = |span: Span| &owner.text[(span.start - owner.span.start) as usize..][..span.range().len()];
+        is_cause.then(|| format!("par {} if {} . ...", text(binders.span), text(code.data.span(condition))))
+    });
+    match mended {
+        Some(mended) => format!("leave those values out: `{mended}`"),
+        None => "make it a node, `[[0]]@A`, or leave it out, as `par l: Loc if c . t` does".to_owned(),
     }
 }

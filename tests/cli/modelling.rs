@@ -31,7 +31,7 @@ fn the_cases_give_the_results_in_their_comments() {
     run(&case("forall_over_set")).expect(2, "try only the members: `forall p in A.cache`");
     proves_all(&case("forall_over_set").replace("forall p: Path . has(A.cache, p) implies", "forall p in A.cache ."));
 
-    run(&case("par_if_blocks")).expect(1, "blocks the sending of `m`");
+    run(&case("par_if_blocks")).expect(1, "leave those values out: `par l: Loc if l != D . ...`");
     let mended = case("par_if_blocks").replace(". if(l != D, [[rcv(m).got.0]]@l)", "if l != D . [[rcv(m).got.0]]@l");
     assert_eq!(piped(&["check", "-", "--format", "json"], mended).statuses(), ["proved", "refuted"]);
 }
