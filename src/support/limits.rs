@@ -34,6 +34,17 @@ pub const IDS: usize = 1 << 30;
 pub const STEPS_OF_ONE_STATE: usize = 1_000_000;
 /// Prefixes in the output of `normalize --format term`.
 pub const CLOSED_TERM_PREFIXES: usize = 200_000;
+/// Ways through the code of a network that is taken apart into summands, and the stages on one of them.
+pub const LINEAR_PATHS: usize = 10_000;
+pub const LINEAR_STAGES: usize = 1_000;
+/// Summands of the one equation that `linearize` prints, and nodes of its term.
+pub const LINEAR_SUMMANDS: usize = 10_000;
+pub const LINEAR_NODES: usize = 100_000;
+/// The nesting of an expression there, and the parts of a node's first value.
+pub const LINEAR_NESTING: usize = 1_000;
+pub const LINEAR_EXPRESSION: usize = 1_000_000;
+/// Values of a sort that the export to mCRL2 lists.
+pub const MCRL2_VALUES: u128 = 10_000;
 /// Summed over all the sets made on the way to the paths from one address.
 pub const BDD_NODES_OF_PATHS: usize = 24_000_000;
 

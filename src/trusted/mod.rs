@@ -4,6 +4,7 @@ pub mod certificate;
 pub mod coverage;
 pub mod judge;
 pub mod kernel;
+pub mod linear;
 pub mod property;
 pub mod rules;
 pub mod semantics;

@@ -21,6 +21,8 @@ pub struct Declarations {
     pub constructors: Vec<Family>,
     /// How many of the constructors are messages.
     pub message_names: usize,
+    /// `Msg`, and the other sorts of constructors.
+    pub built_sorts: Vec<Sort>,
     pub actions: Vec<Family>,
     pub definitions: Vec<(Kind, Family)>,
     /// Every name that the script declares, which generated names must avoid.
@@ -38,6 +40,10 @@ impl Declarations {
     #[cfg(test)]
     pub fn all_addresses(&self) -> Vec<Address> {
         [self.known_addresses(), vec![Address::UNKNOWN]].concat()
+    }
+
+    pub fn sort_built_by(&self, constructor: u32) -> Option<&Sort> {
+        self.built_sorts.iter().find(|sort| sort.contains(&Value::Constant(constructor)))
     }
 
     pub fn address_name(&self, address: Address) -> &str {

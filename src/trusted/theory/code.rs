@@ -4,12 +4,12 @@ pub use super::data_code::{Call, Selected};
 use super::data_code::{DataCode, Datum, Expressions, LinkCode, Ranging};
 use super::errors::endless;
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::trusted::term::{Address, Kind, MessageSet, Op, Sort};
+use crate::trusted::term::{Address, Kind, Op, Sort};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TermCode(pub u32);
 
 pub enum ActionCode {
@@ -33,8 +33,7 @@ pub enum Template {
     /// Deployment, `local` or `hide`.
     Addressed(fn(Address) -> Op, DataCode, Vec<TermCode>),
     Restrict(Vec<LinkCode>, TermCode),
-    /// `abstract` or `encap`.
-    Scoped(fn(MessageSet) -> Op, Vec<Selected>, TermCode),
+    Scoped(Effect, Vec<Selected>, TermCode),
     Sum(Binders, TermCode),
     Par {
         binders: Binders,
@@ -48,6 +47,12 @@ pub enum Template {
     Idle(TermCode),
     If(DataCode, [TermCode; 2]),
     Let(DataCode, TermCode),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    Encap,
+    Abstract,
 }
 
 /// The variables of a `sum` or a `par`.

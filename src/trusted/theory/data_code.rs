@@ -3,7 +3,7 @@
 use crate::support::diagnostic::Span;
 use crate::trusted::syntax::ast::{Arrow, Binary, FunctionKind};
 use crate::trusted::term::{Address, Family, Sort, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -182,6 +182,8 @@ pub struct Expressions {
     pub functions: Vec<Function>,
     /// The operands of `<`, `min` and their like that are addresses, or sets of them.
     pub ordered_addresses: FxHashSet<DataCode>,
+    /// The sort of each `[]` and `{}`, which their code does not show.
+    pub empty_collections: FxHashMap<DataCode, Sort>,
     /// Beside `data`, once `settle_needs` has run.
     needs: Vec<Needs>,
 }

@@ -8,7 +8,7 @@ mod evaluate;
 mod lemma;
 mod load;
 pub mod machine;
-mod operators;
+pub mod operators;
 mod receives;
 
 pub use check::{Checker, Type};

@@ -28,7 +28,12 @@ impl Checker<'_> {
     pub(super) fn infer(&mut self, expr: ExprId, hint: Option<&Type>) -> Option<Typed> {
         let (datum, found) = deep(|| self.datum(expr, hint))?;
         self.note_type(self.tree.span(expr), &found);
-        Some((self.code.data.add(datum, self.tree.span(expr)), found))
+        let is_empty = matches!(&datum, Datum::Apply(_, operands) if operands.is_empty());
+        let code = self.code.data.add(datum, self.tree.span(expr));
+        if is_empty {
+            self.code.data.empty_collections.insert(code, found.widest_sort(self.declarations.addresses.len()));
+        }
+        Some((code, found))
     }
 
     pub(super) fn all(&mut self, operands: &[ExprId], wanted: &Type) -> Option<Vec<DataCode>> {

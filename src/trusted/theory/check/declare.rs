@@ -160,6 +160,7 @@ impl<'a> Checker<'a> {
             Task::Messages(messages) => {
                 let families = self.constructors(&messages, 0);
                 self.messages = families.map(|families| Sort::messages(&families));
+                self.declarations.built_sorts.extend(self.messages.clone());
                 for (index, message) in messages.iter().enumerate() {
                     let meaning = if self.messages.is_some() { Meaning::Message(index) } else { Meaning::Broken };
                     self.scope.define(&message.name, meaning);
@@ -173,6 +174,7 @@ impl<'a> Checker<'a> {
                 let families = self.constructors(&constructors.iter().collect::<Vec<_>>(), first);
                 let sort =
                     families.and_then(|own| self.shallow(Sort::constructors(&name.text, first, &own), name.span));
+                self.declarations.built_sorts.extend(sort.clone());
                 for (index, constructor) in (first..).zip(constructors) {
                     let meaning = match sort.clone() {
                         None => Meaning::Broken,

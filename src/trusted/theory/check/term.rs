@@ -10,7 +10,7 @@ use crate::support::stack::deep;
 use crate::support::wording::counted;
 use crate::trusted::syntax::ast::{Binary, Binder, Entry, Expr, ExprId, Ident};
 use crate::trusted::term::{Kind, Op};
-use crate::trusted::theory::code::{self, Call, Template, TermCode};
+use crate::trusted::theory::code::{self, Call, Effect, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, Datum};
 use crate::trusted::theory::errors::misplaced;
 
@@ -246,8 +246,8 @@ impl Checker<'_> {
                     .into_iter()
                     .map(|item| self.selected(item, word == "abstract"))
                     .collect();
-                let op = if word == "encap" { Op::Encap } else { Op::Abstract };
-                Some(Template::Scoped(op, messages.into_iter().collect::<Option<_>>()?, body))
+                let effect = if word == "encap" { Effect::Encap } else { Effect::Abstract };
+                Some(Template::Scoped(effect, messages.into_iter().collect::<Option<_>>()?, body))
             }
             _ => {
                 let error = Diagnostic::error(format!("`{word}` is written `{form}`"))

@@ -8,7 +8,7 @@ use crate::trusted::term::{
     Action, Address, Closure, Constraint, Instance, Internal, Kind, Message, MessageSet, Op, Selection, Term, Terms,
     Value,
 };
-use crate::trusted::theory::code::{ActionCode, Call, Selected, Template, TermCode};
+use crate::trusted::theory::code::{ActionCode, Call, Effect, Selected, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, LinkCode};
 use crate::trusted::theory::errors::unknown_address;
 use crate::trusted::theory::machine::{Machine, Memory};
@@ -94,7 +94,8 @@ impl Evaluator<'_> {
             Template::Do(None, _) => Op::Silent,
             Template::Sense(address, _) => Op::Sense(self.known_address(*address, code)?),
             Template::Addressed(op, address, _) => op(self.known_address(*address, code)?),
-            Template::Scoped(op, items, _) => op(self.selection(items)?),
+            Template::Scoped(Effect::Encap, items, _) => Op::Encap(self.selection(items)?),
+            Template::Scoped(Effect::Abstract, items, _) => Op::Abstract(self.selection(items)?),
             Template::Sum(binders, body) => return self.sum(code, binders, *body),
             Template::Par { binders, condition, body, idle } => {
                 return match self.par(binders, *condition, *body)? {
