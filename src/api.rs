@@ -2,11 +2,13 @@
 
 use crate::report::diagnostics::Renderer;
 use crate::report::export::Export;
+use crate::report::linear::{self, Format};
 use crate::report::{Look, remainder, text};
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Quiet;
+use crate::support::stop::Stop;
 use crate::trusted::source::Sources;
 use crate::trusted::theory::{Extras, Input};
 use std::fmt;
@@ -45,6 +47,16 @@ pub struct NormalForm {
     pub script: String,
 }
 
+/// A network as one equation with parameters, or as one for each kind of node. No state was explored to make it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LinearForm {
+    /// The number of its summands.
+    pub summands: usize,
+    /// A whole script that defines it, and states the equality as the lemma `linear_form`, which is not yet checked.
+    pub script: String,
+}
+
 /// Invalid input, or a limit that was reached. It displays as the diagnostics that `rcnt` prints.
 #[derive(Clone, Debug)]
 pub struct Error(String);
@@ -60,6 +72,10 @@ impl std::error::Error for Error {}
 fn rendered(sources: &Sources, diagnostics: &[Diagnostic]) -> String {
     let mut renderer = Renderer::new(false);
     diagnostics.iter().map(|diagnostic| renderer.render(sources, diagnostic)).collect()
+}
+
+fn about_the_term(prover: &Prover, stop: Stop) -> Error {
+    Error(rendered(&prover.sources, &[prover.diagnose(stop, prover.subject_span())]))
 }
 
 impl Script {
@@ -110,14 +126,35 @@ impl Script {
         (0..count).map(check).collect()
     }
 
-    /// Linearises a network term, such as a `net` name, with one name for each state.
+    /// Gives the normal form of a network term, such as a `net` name, with one name for each state.
     pub fn normalize(&self, term: &str) -> Result<NormalForm, Error> {
-        self.linearize(term, Request::default())
+        self.normal_form(term, Request::default())
     }
 
     /// Gives the smallest linear specification of a network term.
     pub fn minimize(&self, term: &str) -> Result<NormalForm, Error> {
-        self.linearize(term, Request { minimize: true, ..Request::default() })
+        self.normal_form(term, Request { minimize: true, ..Request::default() })
+    }
+
+    /// Gives one equation with parameters for nodes under `||` or `par`, inside any `encap` and `abstract`.
+    pub fn linearize(&self, term: &str) -> Result<LinearForm, Error> {
+        self.linear_form(term, Format::Script { by_nodes: false })
+    }
+
+    /// The same with one equation for each kind of node, as `--nodes` does.
+    pub fn linearize_nodes(&self, term: &str) -> Result<LinearForm, Error> {
+        self.linear_form(term, Format::Script { by_nodes: true })
+    }
+
+    /// Gives the one equation as an mCRL2 specification, in which the nodes move freely.
+    pub fn to_mcrl2(&self, term: &str) -> Result<String, Error> {
+        self.linear_form(term, Format::Mcrl2).map(|form| form.script)
+    }
+
+    fn linear_form(&self, term: &str, format: Format) -> Result<LinearForm, Error> {
+        let mut prover = self.open(Extras { subject: Some(term), ..Extras::default() })?;
+        let written = linear::write(&mut prover, format).map_err(|stop| about_the_term(&prover, stop))?;
+        Ok(LinearForm { summands: written.summands, script: written.text })
     }
 
     fn new(input: Input) -> Result<Script, Error> {
@@ -131,11 +168,9 @@ impl Script {
             .map_err(|unloadable| Error(rendered(&unloadable.sources, &unloadable.errors)))
     }
 
-    fn linearize(&self, term: &str, request: Request) -> Result<NormalForm, Error> {
+    fn normal_form(&self, term: &str, request: Request) -> Result<NormalForm, Error> {
         let mut prover = self.open(Extras { subject: Some(term), ..Extras::default() })?;
-        let form = prover.normalize(request, &Quiet);
-        let form =
-            form.map_err(|stop| Error(rendered(&prover.sources, &[prover.diagnose(stop, prover.subject_span())])))?;
+        let form = prover.normalize(request, &Quiet).map_err(|stop| about_the_term(&prover, stop))?;
         let mut script = Vec::new();
         Export { prover: &prover, form: &form, width: Look::default().width }
             .script(&mut script)

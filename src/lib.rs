@@ -1,6 +1,6 @@
 //! A prover for RCNT, Ghassemi and Fokkink's process algebra of mobile ad hoc networks with reliable local
-//! broadcast. Load a [`Script`], then [`check`](Script::check) its lemmas or
-//! [`normalize`](Script::normalize) a term.
+//! broadcast. Load a [`Script`], then [`check`](Script::check) its lemmas, or
+//! [`normalize`](Script::normalize) or [`linearize`](Script::linearize) a term.
 //!
 //! ```
 //! use rcnt::{Script, Status};
@@ -19,6 +19,10 @@
 //!
 //! let form = script.normalize("Pair")?;
 //! assert_eq!((form.states, form.transitions), (2, 3));
+//!
+//! let equation = script.linearize("Pair")?;
+//! assert_eq!(equation.summands, 3);
+//! assert_eq!(Script::from_text(&equation.script)?.check()?[0].status, Status::Proved);
 //! # Ok::<(), rcnt::Error>(())
 //! ```
 
@@ -37,7 +41,7 @@ mod simulator;
 mod support;
 mod trusted;
 
-pub use api::{Error, Lemma, NormalForm, Script};
+pub use api::{Error, Lemma, LinearForm, NormalForm, Script};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use script::Status;

@@ -55,7 +55,7 @@ Examples:
     #[command(after_help = "Examples:\n  rcnt expand routing.rcnt N\n  rcnt expand routing.rcnt '[[P]]@A' --explain")]
     Expand(Expand),
 
-    /// Linearise a term, with one equation for each state
+    /// Give the normal form of a term, with one equation for each state
     #[command(
         alias = "normalise",
         after_help = "\
@@ -65,6 +65,17 @@ Examples:
   rcnt normalize routing.rcnt N --format aut --topology '{A -> C, C -> B}' -o n.aut"
     )]
     Normalize(Normalize),
+
+    /// Linearise a network of nodes: one equation with parameters, whatever the size of its sorts
+    #[command(
+        alias = "linearise",
+        after_help = "\
+Examples:
+  rcnt linearize routing.rcnt N
+  rcnt linearize routing.rcnt N --nodes
+  rcnt linearize routing.rcnt N --format mcrl2 --topology '{A - C, C - B}' -o n.mcrl2"
+    )]
+    Linearize(Linearize),
 
     /// Try a network out step by step, or step through a lemma's counterexample
     #[command(after_help = "\
@@ -284,6 +295,44 @@ pub enum NormalFormat {
     Latex,
     /// One page for a browser, to walk the states and switch links
     Html,
+}
+
+#[derive(Args)]
+pub struct Linearize {
+    /// The script; `-` is standard input
+    pub file: PathBuf,
+
+    /// Nodes under `||` or `par`, inside any `encap` and `abstract`; or a `net` name for such a term
+    pub term: String,
+
+    /// Give one linear process for each kind of node, and their composition
+    #[arg(long)]
+    pub nodes: bool,
+
+    /// The form of the result
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: LinearFormat,
+
+    /// With `--format mcrl2`: keep these links up and all others down, where the nodes would move freely
+    #[arg(long, value_name = "CONSTRAINT")]
+    pub topology: Option<String>,
+
+    #[command(flatten)]
+    pub memory: Memory,
+
+    #[command(flatten)]
+    pub constants: Constants,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum LinearFormat {
+    /// A script, with a lemma that `check` can prove
+    #[value(alias = "rcnt")]
+    Text,
+    /// A document for pdflatex
+    Latex,
+    /// A specification for mcrl22lps
+    Mcrl2,
 }
 
 #[derive(Args)]

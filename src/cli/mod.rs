@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod linear;
 mod lines;
 mod lsp;
 mod normalize;
@@ -56,6 +57,7 @@ fn execute(arguments: &Arguments, terminal: &Terminal) -> Outcome {
         Command::Verify(options) => check::verify(options, terminal, &mut output)?,
         Command::Expand(options) => normalize::expand(options, terminal, &mut output)?,
         Command::Normalize(options) => normalize::normalize(options, terminal, &mut output)?,
+        Command::Linearize(options) => linear::linearize(options, terminal, &mut output)?,
         Command::Simulate(options) => simulate::simulate(options, arguments.output.is_some(), terminal, &mut output)?,
         Command::Axioms { name } => {
             let rules = name.as_deref().map_or(Ok(RuleSet::all()), named_rules)?;

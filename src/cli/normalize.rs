@@ -155,7 +155,7 @@ pub fn exit_for(stop: &Stop) -> Exit {
     }
 }
 
-fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
+pub fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
     let exit = exit_for(&stop);
     terminal.show(&prover.sources, &[prover.diagnose(stop, prover.subject_span())]);
     exit

@@ -63,11 +63,7 @@ impl Export<'_> {
     }
 
     pub fn script(&self, out: &mut dyn Write) -> Result<()> {
-        for pieces in &self.prover.theory.declarations {
-            let pieces: Vec<&str> = pieces.iter().map(|&span| self.prover.sources.text(span)).collect();
-            let (last, rest) = pieces.split_last().unwrap_or((&"", &[]));
-            writeln!(out, "{}{last}", rest.join(" "))?;
-        }
+        self.prover.declarations().try_for_each(|declaration| writeln!(out, "{declaration}"))?;
         writeln!(out, "\n// The normal form: {}.", self.heading())?;
         let (printer, brief) = (self.printer(), self.printer().cutting_at(LONGEST_STATE_COMMENT));
         let mut labels = Texts::new(|label| printer.label(label));

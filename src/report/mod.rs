@@ -18,6 +18,7 @@ pub mod latex;
 pub mod latex_text;
 pub mod layout;
 mod leftovers;
+pub mod linear;
 pub mod moves;
 mod naming;
 mod obligations;

@@ -45,6 +45,15 @@ impl Prover {
         self.theory.subject.map(|subject| self.theory.program.span(subject)).unwrap_or_default()
     }
 
+    /// The text of each declaration and definition, those of imported files included.
+    pub fn declarations(&self) -> impl Iterator<Item = String> {
+        self.theory.declarations.iter().map(|pieces| {
+            let pieces: Vec<&str> = pieces.iter().map(|&span| self.sources.text(span)).collect();
+            let (last, rest) = pieces.split_last().unwrap_or((&"", &[]));
+            rest.join(" ") + last
+        })
+    }
+
     fn subject(&mut self) -> Result<Term> {
         self.theory.program.term(&mut self.kernel.terms, self.theory.subject.ok_or(Rejection::IllSorted)?, &[])
     }

@@ -2,6 +2,7 @@
 
 pub mod describe;
 pub mod equivalence;
+pub mod linear;
 pub mod linearize;
 pub mod refinement;
 pub mod rewrite;

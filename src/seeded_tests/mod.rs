@@ -10,6 +10,7 @@ mod formulas;
 pub mod generate;
 mod kernel_chains;
 mod lazy_sums;
+mod linear;
 mod naive;
 mod normal_forms;
 mod refinement;

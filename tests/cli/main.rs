@@ -15,6 +15,7 @@ mod faults;
 mod files;
 mod growth;
 mod input_forms;
+mod linear;
 #[cfg(target_os = "linux")]
 mod memory;
 mod modelling;
