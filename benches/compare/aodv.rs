@@ -39,7 +39,7 @@ pub fn aodv(runner: &mut Runner) -> Result<()> {
     Ok(())
 }
 
-fn script(runner: &Runner, nodes: usize, lemma: &str) -> Result<PathBuf> {
+pub fn script(runner: &Runner, nodes: usize, lemma: &str) -> Result<PathBuf> {
     // Copies beside the script spare quoting the repository's path.
     for file in [REQUIREMENTS, "proofs/aodv_protocol.rcnt"] {
         let copy: PathBuf = runner.scratch(file);

@@ -10,6 +10,7 @@ mod editor;
 mod generate;
 mod groups;
 mod growth;
+mod linear;
 mod maude;
 mod measure;
 mod relay;
@@ -26,9 +27,10 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 11] = [
+const GROUPS: [Group; 12] = [
     ("normalize", groups::normalize),
     ("minimize", groups::minimize),
+    ("linearize", linear::linearize),
     ("refinement", groups::refinement),
     ("aodv", aodv::aodv),
     ("check", groups::check),
