@@ -1,12 +1,13 @@
 //! What can be told about a script whether or not it has errors.
 
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::trusted::source::Sources;
-use crate::trusted::syntax::ast::{ExprId, Item, Tree};
+use crate::trusted::source::{Sources, read_script};
+use crate::trusted::syntax::ast::{ExprId, Item, ItemKind, Tree};
 use crate::trusted::syntax::{MOST_ERRORS, Parser};
 use crate::trusted::term::Declarations;
 use crate::trusted::theory::{self, Checker, Input, Loaded, Type};
 use rustc_hash::FxHashMap;
+use std::path::Path;
 
 pub struct Inspection {
     pub sources: Sources,
@@ -55,4 +56,13 @@ impl Inspection {
     pub fn item_from(&self, place: Span) -> Option<&Item> {
         self.items.iter().rfind(|item| item.span.file == place.file && item.span.start <= place.start)
     }
+}
+
+/// Whether a file is named like a script, or has an item of one.
+pub fn may_be_script(path: &Path) -> bool {
+    let has_item = |text: String| {
+        let items = Parser::new(|_, _, _| None).script(0, &text, &mut Vec::new());
+        items.iter().any(|item| !matches!(item.kind, ItemKind::Broken(_)))
+    };
+    path.extension().is_some_and(|extension| extension == "rcnt") || read_script(path).is_ok_and(has_item)
 }

@@ -26,6 +26,8 @@ pub struct Claim {
     pub texts: [String; 2],
     /// It looks at how a process is written, which a mended error may change.
     pub reads_nodes: bool,
+    /// It comes with a chain, which may fail though the claim is true.
+    pub is_written: bool,
 }
 
 /// The variables in scope.
@@ -284,7 +286,24 @@ impl Writer {
         }
     }
 
+    /// A guess at the send of a node that also senses, with a chain through that node.
+    fn written_claim(&mut self) -> Claim {
+        let scope = Scope { numbers: vec!["2".to_owned()], addresses: vec!["A".to_owned()] };
+        let (yes, no) = (self.process(&scope, 1, 0), self.process(&scope, 1, 0));
+        let [left, right] = [(); 2]
+            .map(|()| format!("({}, nsnd(n, A)).([[0]]@A || 0)", self.one_of(&["{}", "{}", "{A -> B}", "{A -/> B}"])));
+        let heard = |process: String| format!("local(A, 0, {process}) | ({{}}, nrcv(n)).0");
+        let outside = heard(format!("sense(B, {yes}, {no}) + snd(n).0"));
+        let inside = heard(format!("sense(B, {yes} + snd(n).0, {no} + snd(n).0)"));
+        let written = format!("{left} = {right} proof {left} = {outside} = {inside} by Dep8 = {right} qed");
+        Claim { texts: [written, format!("{left} != {right}")], reads_nodes: false, is_written: true }
+    }
+
     fn claim(&mut self) -> Claim {
+        if self.random.u8(..8) == 0 {
+            return self.written_claim();
+        }
+
         let under =
             self.one_of(&["", "", "", " under {A -/> B}", " under symmetric", " under lossy", " under {A ->* B}"]);
         let (left, relation, right) = match self.random.u8(..8) {
@@ -303,6 +322,10 @@ impl Writer {
             _ => (self.system(), "|=".to_owned(), self.formula(&Scope::default(), 3) + &under),
         };
         let reads_nodes = right.contains("at(") || right.contains(".x");
-        Claim { texts: ["", "!"].map(|sign| format!("{left} {sign}{relation} {right}")), reads_nodes }
+        Claim {
+            texts: ["", "!"].map(|sign| format!("{left} {sign}{relation} {right}")),
+            reads_nodes,
+            is_written: false,
+        }
     }
 }

@@ -4,9 +4,10 @@ mod destination;
 mod replacement;
 mod signals;
 
+use crate::script::inspection::may_be_script;
 use crate::support::diagnostic::Diagnostic;
 use crate::trusted::source::{Sources, display_name, read_script};
-use crate::trusted::theory::may_be_script;
+
 use destination::Destination;
 use replacement::Replacement;
 use same_file::Handle;

@@ -2,7 +2,7 @@
 
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stack::deep;
-use crate::trusted::source::{Sources, decode, display_name, read_script};
+use crate::trusted::source::{Sources, decode, display_name};
 use crate::trusted::syntax::Parser;
 use crate::trusted::syntax::ast::{Ident, Item, ItemKind};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,15 +57,6 @@ pub fn read(sources: &mut Sources, parser: Parser, input: Input) -> Loaded {
     let mut loaded = reader.loaded;
     loaded.parser.respect_declarations(&mut loaded.items, sources, &mut loaded.errors);
     loaded
-}
-
-/// Whether a file is named like a script, or has an item of one.
-pub fn may_be_script(path: &Path) -> bool {
-    let has_item = |text: String| {
-        let items = Parser::new(|_, _, _| None).script(0, &text, &mut Vec::new());
-        items.iter().any(|item| !matches!(item.kind, ItemKind::Broken(_)))
-    };
-    path.extension().is_some_and(|extension| extension == "rcnt") || read_script(path).is_ok_and(has_item)
 }
 
 struct Reader<'a> {

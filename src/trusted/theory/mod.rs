@@ -16,7 +16,7 @@ pub use code::TermCode;
 pub use data_code::LinkCode;
 pub use evaluate::Program;
 pub use lemma::{Assumed, ChainStep, Hints, Lemma, Method};
-pub use load::{Input, Loaded, identity, may_be_script, read};
+pub use load::{Input, Loaded, identity, read};
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
