@@ -103,16 +103,12 @@ pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Out
         let bytes = source::read_bytes(&options.certificate, certificate::MOST_BYTES)?;
         let asked: Vec<usize> =
             prover.plan(&names).into_iter().filter_map(|(index, is_asked)| is_asked.then_some(index)).collect();
-        match prover.verify(&asked, &bytes, terminal) {
-            Ok(verdicts) => {
-                reporter.begin(&file, &prover, false);
-                verdicts.into_iter().for_each(|mut verdict| reporter.verdict(&file, &mut prover, &mut verdict));
-            }
-            Err(error) => {
-                let message = format!("`{}` is rejected: {}", display_name(&options.certificate), error.message);
-                terminal.complain(&Diagnostic { message, ..error });
-                return Ok(Exit::Failure);
-            }
+        reporter.begin(&file, &prover, false);
+        let report = &mut |prover: &mut Prover, mut verdict| reporter.verdict(&file, prover, &mut verdict);
+        if let Err(error) = prover.verify_each(&asked, &bytes, terminal, report) {
+            let message = format!("`{}` is rejected: {}", display_name(&options.certificate), error.message);
+            terminal.complain(&Diagnostic { message, ..error });
+            return Ok(Exit::Failure);
         }
     }
     Ok(reporter.finish())

@@ -6,18 +6,30 @@ use crate::support::progress::Progress;
 use crate::trusted::certificate;
 
 impl Prover {
-    /// A verdict for each of `lemmas`, or why the file as a whole is rejected.
+    #[cfg(test)]
     pub fn verify(
         &mut self,
         lemmas: &[usize],
         bytes: &[u8],
         progress: &dyn Progress,
     ) -> Result<Vec<Verdict>, Diagnostic> {
+        let mut verdicts = Vec::new();
+        self.verify_each(lemmas, bytes, progress, &mut |_, verdict| verdicts.push(verdict))?;
+        Ok(verdicts)
+    }
+
+    /// Reports a verdict for each of `lemmas`, while its kernel lasts. An error rejects the file as a whole.
+    pub fn verify_each(
+        &mut self,
+        lemmas: &[usize],
+        bytes: &[u8],
+        progress: &dyn Progress,
+        report: &mut dyn FnMut(&mut Prover, Verdict),
+    ) -> Result<(), Diagnostic> {
         let mut is_wanted = vec![false; self.theory.lemmas.len()];
         lemmas.iter().for_each(|&index| is_wanted[index] = true);
         let findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
         let names: Vec<String> = lemmas.iter().map(|&index| self.theory.lemmas[index].name.to_string()).collect();
-        let mut verdicts = Vec::new();
         for (index, _) in self.plan(&names) {
             if !is_wanted[index] {
                 if findings[index].needs_evaluation {
@@ -26,7 +38,8 @@ impl Prover {
                 continue;
             }
             if findings[index].needs_evaluation {
-                verdicts.push(self.check(index, progress));
+                let verdict = self.check(index, progress);
+                report(self, verdict);
                 continue;
             }
             let lemma = &self.theory.lemmas[index];
@@ -43,8 +56,8 @@ impl Prover {
                         .help("if the script has changed, write a new certificate with `rcnt check --certificate`");
                 verdict.diagnostics.push(error);
             }
-            verdicts.push(verdict);
+            report(self, verdict);
         }
-        Ok(verdicts)
+        Ok(())
     }
 }

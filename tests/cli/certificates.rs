@@ -73,3 +73,11 @@ fn only_proved_lemmas_are_written_and_an_invalid_script_writes_nothing() {
     folder.rcnt(&["verify", "s.rcnt", "c.cert"]).expect(1, "1 proved, 1 unproved");
     folder.rcnt(&["verify", "s.rcnt", "c.cert", "--lemma", "yes"]).expect(0, "1 proved");
 }
+
+#[test]
+fn a_formula_that_has_become_false_is_shown_with_its_own_run() {
+    let script = "locations A; actions a; proc P = a.P; lemma l: [[P]]@A |= always(can(a)); lemma k: 0 |= true;";
+    let folder = Folder::with(&[("s.rcnt", script), ("t.rcnt", &script.replace("a.P", "a.0"))]);
+    folder.rcnt(&["check", "s.rcnt", "--certificate", "c.cert"]).expect(0, "2 proved");
+    folder.rcnt(&["verify", "t.rcnt", "c.cert"]).expect(1, "1 proved, 1 refuted").expect(1, "A does a");
+}

@@ -179,3 +179,53 @@ fn a_condition_on_one_node_is_remembered_only_if_it_reads_nothing_else() {
         assert_eq!(with(formula), ["proved"], "{formula}");
     }
 }
+
+#[test]
+fn a_name_has_the_nodes_of_its_definition_at_any_size() {
+    let script = |top: u8| {
+        format!("locations A, B; sort S = 0..{top}; messages m(S); actions a; proc P = a.P;
+        net N = sum x: S . if(x == 0, [[P]]@A, if(x < 0, ({{}}, nrcv(m(x))).0)); net R = {{A -> B}} |> [[P]]@A;
+        lemma summed: encap(Msg, N) |= at(A, P); lemma restricted: R |= at(A, P); lemma wrong: encap(Msg, N) !|= at(A, P);")
+    };
+    for top in [3, 100] {
+        assert_eq!(statuses(script(top)), ["proved", "proved", "refuted"]);
+    }
+    let certificate = sealed(
+        r#"{"section": ["wrong", [], 0]}
+        {"lemma": ["wrong", {"topology": []}]}"#,
+    );
+    let folder = Folder::with(&[("s.rcnt", &script(3)), ("c.cert", &certificate)]);
+    folder.rcnt(&["verify", "s.rcnt", "c.cert", "--lemma", "wrong"]).expect(1, "the formula does not fail");
+}
+
+#[test]
+fn two_summands_that_may_be_one_node_are_not_taken_for_a_choice() {
+    let script = |top: u8| {
+        let node = format!("[[sum x: 0..{top} . if(x == 0, rcv(m(x)).P)]]@A");
+        format!("locations A; messages m(0..{top}); proc P = 0; lemma l: encap(Msg, {node} + {node}) |= at(A, P);")
+    };
+    assert_eq!([statuses(script(3)), statuses(script(100))], [["proved"], ["limit"]]);
+}
+
+#[test]
+fn at_goes_through_a_sum_with_errors() {
+    let at = |process: &str| {
+        statuses(format!(
+            "locations A; messages m(0..1); actions a; proc P(n: 0..1) = 0; lemma l: [[a.{process}]]@A |= at(A, P);"
+        ))
+    };
+    assert_eq!(at("sum x: 0..0 . P(x + 5)"), ["proved"]);
+    assert_eq!(at("sum x: 0..1 . P(x + 5)"), ["refuted"]);
+    assert_eq!(at("sum x in {head(tail([0]))} . P(0)"), ["unproved"]);
+    assert_eq!(at("sum x: 0..1 . if(1 % x == 5, rcv(m(x)).P(0))"), ["unproved"]);
+}
+
+#[test]
+fn a_faulty_recursion_in_a_certificate_verifies() {
+    let script =
+        "actions a, c(0..1); net N(n: 0..1) = ({}, a).(rec X . ({}, a).({}, c(n + 5)).X); lemma l: 0 | N(0) = 0;";
+    let folder = Folder::with(&[("s.rcnt", script)]);
+    folder.rcnt(&["check", "s.rcnt", "--certificate", "c.cert"]).expect(0, "1 proved");
+    assert!(read(folder.path("c.cert")).contains("deferred"));
+    folder.rcnt(&["verify", "s.rcnt", "c.cert"]).expect(0, "1 proved");
+}

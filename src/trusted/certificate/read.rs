@@ -50,6 +50,7 @@ pub fn read(
     let mut reader = Reader {
         theory,
         judge,
+        budget,
         version,
         lemmas: theory.lemmas.iter().enumerate().map(|(index, lemma)| (&*lemma.name, index)).collect(),
         findings: vec![Findings::default(); theory.lemmas.len()],
@@ -82,6 +83,8 @@ pub fn read(
 struct Reader<'a> {
     theory: &'a Arc<Theory>,
     judge: &'a mut Judge,
+    /// The verifier's own, which no record changes.
+    budget: Budget,
     version: u64,
     lemmas: FxHashMap<&'a str, usize>,
     findings: Vec<Findings>,
@@ -219,7 +222,7 @@ impl Reader<'_> {
                 if lemma.formula.is_some() {
                     let instance = self.theory.instances(lemma).iter().position(|own| own == values);
                     let subject = Subject::new(self.theory, index, instance.ok_or("the claim has no such instance")?);
-                    let coverage = evaluated(&subject, kernel.terms.budget, &topology, &claim.assumption)?;
+                    let coverage = evaluated(&subject, self.budget, &topology, &claim.assumption)?;
                     return weigh(kernel, Evidence::Coverage(&coverage));
                 }
                 let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;

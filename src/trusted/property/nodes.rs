@@ -5,7 +5,7 @@ use crate::support::stop::Result;
 use crate::trusted::term::{Address, Ending, FxIndexSet, Instance, Op, Term, Terms, Value};
 use crate::trusted::theory::data_code::{DataCode, Expressions, Field};
 use crate::trusted::theory::machine::Nodes;
-use rustc_hash::FxHashMap;
+
 use smallvec::SmallVec;
 
 /// The address and the process of each node.
@@ -38,13 +38,12 @@ pub fn deployed(terms: &mut Terms, parts: &[Term]) -> Result<Deployed> {
 }
 
 fn add_inner_nodes(terms: &mut Terms, mut networks: FxIndexSet<Term>, nodes: &mut Deployed) -> Result<()> {
-    let (mut index, mut opened) = (0, FxHashMap::default());
+    let mut index = 0;
     while let Some(&network) = networks.get_index(index) {
-        let network = terms.opened(network, &mut opened)?;
         match terms.op(network) {
             Op::Deploy(address) => nodes.push((address, terms.child(network, 0))),
             Op::Sum | Op::Deferred(_) => networks.extend(terms.without_choice(network)?),
-            Op::Faulty(_) => _ = terms.definition(network)?,
+            Op::Name(_) | Op::Faulty(_) => _ = networks.insert(terms.definition(network)?),
             op if op.is_static() || matches!(op, Op::Restrict(_)) => networks.extend(terms.children(network)),
             _ => {}
         }

@@ -2,7 +2,7 @@
 //!
 //! The answer is that for the process with all its sums written out, whether or not they are.
 
-use super::{Instance, Op, Term, Terms, Value};
+use super::{FxIndexSet, Instance, Op, Term, Terms, Value};
 use crate::support::limits::SUM_INSTANCES;
 use crate::support::stack::deep;
 use crate::support::stop::{Result, Stop};
@@ -80,20 +80,31 @@ impl Terms {
     fn sole_instance(&mut self, closure: u32) -> Result<Option<Term>> {
         let definitions = self.definitions();
         let (size, mut sole) = (definitions.size(self.closure(closure))?, Term::ZERO);
+        let mut error = None;
         for count in 0..size.min(SUM_INSTANCES) as u64 {
             let index = match count % 2 {
                 _ if size <= SUM_INSTANCES => count,
                 0 => count / 2,
                 _ => (u128::from(count.wrapping_mul(SCATTER)) % size) as u64,
             };
-            let summand = match definitions.instance(self, closure, index as usize) {
-                // A summand with an error counts as different from all others.
-                Err(Stop::Invalid(_)) => return Ok(None),
-                summand => summand?,
+            let is_choice = match definitions.instance(self, closure, index as usize) {
+                Err(own @ Stop::Invalid(_)) => error.replace(own).is_some(),
+                summand => match self.joined(sole, summand?)? {
+                    Some(joined) => {
+                        sole = joined;
+                        false
+                    }
+                    None => true,
+                },
             };
-            let Some(joined) = self.joined(sole, summand)? else { return Ok(None) };
-            sole = joined;
+            // A summand with an error counts as different from all others.
+            if is_choice || error.is_some() && sole != Term::ZERO {
+                return Ok(None);
+            }
             self.check_budget()?;
+        }
+        if let Some(error) = error {
+            return Err(error);
         }
         if size > SUM_INSTANCES {
             return Err(Stop::limit(
@@ -112,7 +123,19 @@ impl Terms {
         Ok(match deep(|| self.without_choice(summand))? {
             Some(own) if own == Term::ZERO || own == sole => Some(sole),
             Some(own) if sole == Term::ZERO => Some(own),
+            Some(own) if self.op(own) == self.op(sole) && self.holds_deferred([own, sole]) => {
+                return Err(Stop::limit(
+                    "whether two summands are one network depends on a `sum` that is not written out",
+                    "a formula reads the nodes of a network without `+` around it; write the summand once",
+                ));
+            }
             _ => None,
         })
+    }
+
+    fn holds_deferred(&self, terms: [Term; 2]) -> bool {
+        let mut subterms = FxIndexSet::from_iter(terms);
+        self.add_subterms(&mut subterms);
+        subterms.into_iter().any(|term| matches!(self.op(term), Op::Deferred(_)))
     }
 }

@@ -9,7 +9,8 @@
 //! | `first_end_fixed` | An outermost `possibly` or `always` on fixed topologies | For each topology, the layers up to its first end |
 //! | `first_end_moving` | The same, where the topology changes | The layers until every topology that is asked about has a run to an end |
 //!
-//! What a search looks at decides which errors it meets, so it may depend on nothing but the point where it starts.
+//! What a search looks at decides which errors it meets, so it depends on nothing but where it starts: on the
+//! point if the topology is fixed, and otherwise on the state and the topologies asked about, which are never split.
 
 use super::region::{Region, Runs};
 use super::{Evaluator, Points, Refuting, each};

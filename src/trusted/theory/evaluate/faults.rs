@@ -3,8 +3,8 @@
 use super::Program;
 use super::evaluator::Evaluator;
 use crate::support::stack::deep;
-use crate::support::stop::{Result, Stop};
-use crate::trusted::term::{Ending, Name, Op, Term, Terms};
+use crate::support::stop::{Rejection, Result, Stop};
+use crate::trusted::term::{Ending, Name, Op, Term, Terms, Value};
 use crate::trusted::theory::code::{Template, TermCode};
 
 impl Program {
@@ -68,24 +68,32 @@ impl Evaluator<'_> {
                 self.memory.slots.push(value);
                 self.ending(*body)
             }
-            Template::Plain(Op::Sum, summands) => self.ending_of_sum(summands),
-            _ => Ok(Ending::Choice),
+            Template::Plain(Op::Sum, summands) => {
+                self.ending_of_sum(summands.iter().map(|&summand| (Vec::new(), summand)))
+            }
+            Template::Sum(binders, body) => {
+                let choices = self.all_choices(binders)?;
+                self.ending_of_sum(choices.into_iter().map(|values| (values, *body)))
+            }
+            Template::Sense(..) => Ok(Ending::Choice),
+            _ => Err(Rejection::IllSorted.into()),
         })
     }
 
-    /// A summand with an error counts as different from all others.
-    fn ending_of_sum(&mut self, summands: &[TermCode]) -> Result<Ending> {
-        let mut faulty = Vec::new();
-        for &summand in summands {
-            match self.term(summand) {
-                Err(Stop::Invalid(_)) => faulty.push(summand),
-                term => {
-                    if self.terms.without_choice(term?)? != Some(Term::ZERO) {
-                        return Ok(Ending::Choice);
-                    }
-                }
+    /// Each summand comes with values for the next slots. One with an error counts as different from all others.
+    fn ending_of_sum(&mut self, summands: impl Iterator<Item = (Vec<Value>, TermCode)>) -> Result<Ending> {
+        let mut faulty = None;
+        for (values, summand) in summands {
+            let is_choice = match self.with(values.clone(), summand) {
+                Err(Stop::Invalid(_)) => faulty.replace((values, summand)).is_some(),
+                term => self.terms.without_choice(term?)? != Some(Term::ZERO),
+            };
+            if is_choice {
+                return Ok(Ending::Choice);
             }
         }
-        if let [only] = faulty[..] { self.ending(only) } else { Ok(Ending::Choice) }
+        let (values, only) = faulty.ok_or(Rejection::IllSorted)?;
+        self.memory.slots.extend(values);
+        self.ending(only)
     }
 }

@@ -85,11 +85,9 @@ impl Program {
         if self.site(code).plan.is_some() {
             return Ok(Some(terms.enclose(Op::Deferred, closure)));
         }
-        match self.run(terms, &self.reopen(&closure).1, None, |evaluator| {
-            evaluator.extent = Extent::FirstActions;
-            evaluator.term(code)
-        }) {
-            Err(Stop::Invalid(_)) => Ok(Some(terms.enclose(Op::Faulty, closure))),
+        let faulty = terms.enclose(Op::Faulty, closure);
+        match terms.definition(faulty) {
+            Err(Stop::Invalid(_)) => Ok(Some(faulty)),
             other => other.map(|_| None),
         }
     }

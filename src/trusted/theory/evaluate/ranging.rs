@@ -67,7 +67,7 @@ impl Evaluator<'_> {
         Ok(operands.reduce(|left, right| self.terms.make(Op::Parallel, &[left, right])))
     }
 
-    fn all_choices(&mut self, binders: &Binders) -> Result<Vec<Vec<Value>>> {
+    pub(super) fn all_choices(&mut self, binders: &Binders) -> Result<Vec<Vec<Value>>> {
         if binders.size() == 0 {
             return Ok(Vec::new());
         }
