@@ -122,10 +122,13 @@ fn unusual_terms_make_the_round_trip() {
          proc Say(k: 0..6, all: list(Nat)) = if(get(all, k) < 3, snd(n(?)).snd(n(A)).Say(k + 1, all));
          proc Hear = sum l: Loc . rcv(n(l)).a.Hear;
          proc Sizes(s: set(Loc), q: list(list(Loc))) = if(size(s + s) == size(q + q), b.0);
+         proc Sense(l: Loc) = sense(l, a.0, b.0);
+         proc Flip(k: 0..1) = if(k > 1, Sense(?) + sum x: Nat . if(x > k, a.0)) + tau.Flip(1 - k);
          proc Start = Sizes({{}}, [[]]) + Sizes({{}}, []);"
     );
     for term in [
         "[[0]]@A",
+        "encap(Msg, [[Flip(0)]]@A)",
         "[[Hear]]@A || [[Hear]]@A",
         "par l: Loc if false . [[Hear]]@l",
         "abstract(n(A), [[Hear]]@B)",
@@ -164,6 +167,9 @@ fn only_the_one_equation_grows_with_the_nodes() {
     );
     piped(&["linearize", "-", "N"], &script).expect(3, "more than 10,000 summands").expect(3, "`--nodes`");
     assert!(equations(piped(&["linearize", "-", "N", "--nodes"], &script)).lines().count() < 15);
+
+    let senses = "sum x: Loc, y: Loc, z: Loc . sense(x, sense(y, sense(z, rcv(m).0, 0), 0), 0)";
+    piped(&["linearize", "-", &format!("[[{senses}]]@L0")], &script).expect(3, "more than 10,000 summands");
 
     let forks: String = (0..20).map(|index| format!("proc P{index} = P{0} + P{0};", index + 1)).collect();
     linearize(&format!("{forks} proc P20 = a.0;"), "[[P0]]@A", &[]).expect(3, "more than 10,000 ways");

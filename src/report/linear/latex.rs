@@ -6,7 +6,7 @@ use crate::trusted::syntax::lexer::{Lexer, Spanned, Token};
 use rustc_hash::FxHashSet;
 
 /// So many characters fit the page.
-pub const WIDTH: usize = 96;
+pub const WIDTH: usize = 110;
 
 pub fn document(equations: &str) -> String {
     let mut out = format!("{OPENING}\\small\n");

@@ -179,6 +179,10 @@ impl<'a> Draft<'a> {
     /// The ends are simplified. On a fixed topology the link becomes a condition.
     pub fn link(&mut self, link: Link) -> Option<()> {
         let words = self.facts.words;
+        // To sense `?` is an error, and no script can write that link.
+        if link.to == words.address(Address::UNKNOWN) {
+            return None;
+        }
         if let (Some(topology), Some(Scalar::Address(from))) = (&words.topology, link.from.scalar())
             && from != Address::UNKNOWN
         {

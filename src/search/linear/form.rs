@@ -1,6 +1,9 @@
 //! Linear processes.
 
 use super::expression::{Expr, Head, Variable};
+use crate::support::limits::LINEAR_SUMMANDS;
+use crate::support::stop::{Result, Stop};
+use crate::support::wording::grouped;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -112,4 +115,14 @@ pub fn can_pass(clauses: &[Clause]) -> Expr {
         };
     }
     rest
+}
+
+pub fn require_room(summands: usize) -> Result<()> {
+    if summands <= LINEAR_SUMMANDS {
+        return Ok(());
+    }
+    Err(Stop::limit(
+        format!("as one equation, the linear form has more than {} summands", grouped(LINEAR_SUMMANDS)),
+        "each node that may hear a broadcast doubles its summands; `--nodes` gives an equation for each kind of node",
+    ))
 }

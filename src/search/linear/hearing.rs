@@ -3,10 +3,10 @@
 use super::bounds::narrowed;
 use super::draft::Draft;
 use super::expression::{Expr, Head, Substitution, Variable};
-use super::form::{Action, Clause, Link, Process, Summand, can_pass};
+use super::form::{Action, Clause, Link, Process, Summand, can_pass, require_room};
 use super::vocabulary::Vocabulary;
-use crate::support::limits::LINEAR_SUMMANDS;
 use crate::support::stack::deep;
+use crate::support::stop::Result;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::Sort;
 use crate::trusted::theory::data_code::{Builtin, Scalar};
@@ -25,10 +25,10 @@ struct Readiness {
 }
 
 impl Broadcast {
-    /// The draft, gone on in each way that the node at `address` allows. Past the limit, some are left out.
-    pub fn answers<'a>(&self, draft: Draft<'a>, node: &Process, address: &Expr) -> Vec<Draft<'a>> {
+    /// The draft, gone on in each way that the node at `address` allows.
+    pub fn answers<'a>(&self, draft: Draft<'a>, node: &Process, address: &Expr) -> Result<Vec<Draft<'a>>> {
         let link = |up: bool| Link { from: self.sender.clone(), to: address.clone(), up };
-        let Some(in_range) = draft.branch(|draft| draft.link(link(true))) else { return vec![draft] };
+        let Some(in_range) = draft.branch(|draft| draft.link(link(true))) else { return Ok(vec![draft]) };
         let mut answers = Vec::new();
         for receive in node.summands.iter().filter(|summand| summand.action == Action::Receive) {
             answers.extend(in_range.branch(|draft| {
@@ -38,17 +38,23 @@ impl Broadcast {
                 Some(())
             }));
         }
-        let ready: Vec<Readiness> = node.listening.iter().flat_map(|path| self.readiness(&draft, path)).collect();
+        let mut ready = Vec::new();
+        for path in &node.listening {
+            ready.extend(self.readiness(&draft, path)?);
+        }
         answers.extend(draft.branch(|draft| {
             draft.require(&Expr::any(ready.iter().map(|own| own.condition.clone())))?;
             draft.link(link(false))
         }));
         let mut deaf = vec![draft];
         for own in &ready {
-            deaf = deaf.iter().flat_map(|draft| own.failures(draft)).take(LINEAR_SUMMANDS + 1).collect();
+            for draft in std::mem::take(&mut deaf) {
+                deaf.extend(own.failures(&draft));
+                require_room(deaf.len())?;
+            }
         }
         answers.extend(deaf);
-        answers
+        Ok(answers)
     }
 
     /// Adds the clauses of a receive, with the values of its variables taken from the message where they stand in it.
@@ -88,16 +94,17 @@ impl Broadcast {
         Expr::condition(Head::Exists(item.clone()), vec![domain.clone(), item.read().compare(Binary::Equal, value)])
     }
 
-    fn readiness(&self, draft: &Draft<'_>, path: &Summand) -> Vec<Readiness> {
+    fn readiness(&self, draft: &Draft<'_>, path: &Summand) -> Result<Vec<Readiness>> {
         let words = draft.facts.words;
         let mut alone = Draft::new(&draft.facts);
-        let Some(substitution) = self.receive(&mut alone, path) else { return Vec::new() };
+        let Some(substitution) = self.receive(&mut alone, path) else { return Ok(Vec::new()) };
         // A sensed address may depend on the variables, which the condition hides. So each address is a case.
         let mut cases = vec![alone];
         for link in &path.links {
             let to = link.to.substituted(&substitution);
             let mut finer = Vec::new();
-            for case in cases.iter().take(LINEAR_SUMMANDS) {
+            for case in &cases {
+                require_room(finer.len())?;
                 for address in words.program.declarations.known_addresses() {
                     finer.extend(case.branch(|case| {
                         case.require(&to.compare(Binary::Equal, &words.address(address)))?;
@@ -108,7 +115,7 @@ impl Broadcast {
             cases = finer;
         }
         let finished = cases.iter().filter_map(|case| case.finish(&draft.facts));
-        finished.map(|case| Readiness { condition: can_pass(&case.clauses), sensed: case.links }).collect()
+        Ok(finished.map(|case| Readiness { condition: can_pass(&case.clauses), sensed: case.links }).collect())
     }
 }
 

@@ -43,11 +43,14 @@ impl Places {
             Control::Inside(term) => (false, program.span(term)),
             Control::Stopped => (true, Span::default()),
         });
-        let mut own = vec![0; same.len()];
+        let (mut own, mut namesakes) = (vec![0; same.len()], FxHashMap::<String, usize>::default());
         for index in in_order {
+            let wanted = name(reader, &network.places[index]);
+            let count = namesakes.entry(wanted.clone()).or_default();
+            *count += 1;
+            let name = fresh(&if *count == 1 { wanted } else { format!("{wanted}_{count}") }, taken);
             own[index] = constructors.len() as u32;
-            constructors
-                .push(Family { name: fresh(&name(reader, &network.places[index]), taken), ..Family::default() });
+            constructors.push(Family { name, ..Family::default() });
         }
         let sort = Sort::constructors(&fresh("Place", taken), first as u32, &constructors[first..]);
         Places { sort, constructors: own, same }

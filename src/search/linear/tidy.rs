@@ -1,7 +1,7 @@
 //! Putting the clauses of a summand in the order that reads best, without those that nothing needs.
 
 use super::expression::{Expr, Head, Substitution, Variable};
-use super::form::{Clause, Summand};
+use super::form::{Action, Clause, Summand};
 use crate::support::stack::deep;
 use crate::trusted::syntax::ast::Binary;
 use rustc_hash::FxHashMap;
@@ -33,7 +33,7 @@ impl Uses {
 pub fn tidied(mut summand: Summand) -> Summand {
     let uses = drop_unused(&mut summand);
     inline(&mut summand, &uses);
-    summand.clauses = ordered(summand.clauses);
+    summand.clauses = ordered(std::mem::take(&mut summand.clauses), &summand);
     summand
 }
 
@@ -80,11 +80,15 @@ fn is_better_unnamed(value: &Expr, uses: usize) -> bool {
 }
 
 /// Sums over sorts come first. A `let` waits until something needs it, so that conditions stand together.
-fn ordered(clauses: Vec<Clause>) -> Vec<Clause> {
+fn ordered(clauses: Vec<Clause>, summand: &Summand) -> Vec<Clause> {
+    // Listing a sort without a bound is an error, so that must stay behind its conditions.
+    let is_harmless = |variable: &Variable| {
+        !variable.sort.is_endless() || summand.action == Action::Receive && summand.arguments[0].mentions(variable)
+    };
     let (mut sums, mut middle, mut waiting) = (Vec::new(), Vec::new(), Vec::new());
     for clause in clauses {
         match &clause {
-            Clause::Sum(_, domain) if domain.head == Head::Every => sums.push(clause),
+            Clause::Sum(variable, domain) if domain.head == Head::Every && is_harmless(variable) => sums.push(clause),
             Clause::Let(..) => waiting.push(clause),
             Clause::Sum(_, expr) | Clause::If(expr) => {
                 if waiting.iter().any(|own| matches!(own, Clause::Let(variable, _) if expr.mentions(variable))) {

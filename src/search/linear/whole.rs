@@ -5,13 +5,11 @@ use super::deployment::{Item, Node, Wrapper};
 use super::draft::Draft;
 use super::expression::{Expr, Head, Variable};
 use super::facts::Facts;
-use super::form::{Action, Change, Clause, Process, Summand};
+use super::form::{Action, Change, Clause, Process, Summand, require_room};
 use super::hearing::Broadcast;
 use super::node::Layout;
 use super::vocabulary::Vocabulary;
-use crate::support::limits::LINEAR_SUMMANDS;
-use crate::support::stop::{Result, Stop};
-use crate::support::wording::grouped;
+use crate::support::stop::Result;
 use crate::trusted::linear::{Effect, Network};
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::Address;
@@ -84,16 +82,6 @@ fn chooses_unknown(words: &Vocabulary<'_>, summand: &Summand) -> bool {
     })
 }
 
-fn require_room(summands: usize) -> Result<()> {
-    if summands <= LINEAR_SUMMANDS {
-        return Ok(());
-    }
-    Err(Stop::limit(
-        format!("as one equation, the linear form has more than {} summands", grouped(LINEAR_SUMMANDS)),
-        "each node that may hear a broadcast doubles its summands; `--nodes` gives an equation for each kind of node",
-    ))
-}
-
 impl<'a> Product<'a> {
     fn add_steps_of(&mut self, index: usize) -> Result<()> {
         for summand in self.nodes[index].1.summands.clone() {
@@ -134,7 +122,7 @@ impl<'a> Product<'a> {
         let mut drafts = vec![draft];
         for (_, (address, node)) in self.nodes.iter().enumerate().filter(|(index, _)| Some(*index) != sender) {
             for draft in std::mem::take(&mut drafts) {
-                drafts.extend(broadcast.answers(draft, node, address));
+                drafts.extend(broadcast.answers(draft, node, address)?);
                 require_room(self.summands.len() + drafts.len())?;
                 self.facts.words.budget.check_memory()?;
             }

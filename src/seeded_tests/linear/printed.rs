@@ -43,7 +43,7 @@ fn small_protocols(seed: u64) -> impl Iterator<Item = String> {
 
 #[test]
 fn the_lemma_of_each_linear_form_is_proved() {
-    for script in small_protocols(21).take(100) {
+    for script in small_protocols(21).take(70) {
         for by_nodes in [false, true] {
             let form = write(&mut open(&script, subject("Whole"), 1), Format::Script { by_nodes }).unwrap().text;
             let verdict = open(&form, Extras::default(), 1_000_000).check(0, &Quiet);

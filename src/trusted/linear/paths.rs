@@ -116,6 +116,7 @@ impl<'a> Walker<'a> {
         let (term, kept) = match control {
             Control::Stopped => return Ok(place),
             Control::Process(family) => (code.bodies[family], (0..code.slots_in_scope(code.bodies[family])).collect()),
+            Control::Inside(term) if code.slots_in_scope(term) == 0 => (term, Vec::new()),
             Control::Inside(term) => (term, code.free_slots(term)),
         };
         place.slots = code.slots_in_scope(term);
