@@ -56,6 +56,15 @@ impl Value {
         }
     }
 
+    /// Whether it is one of the `members`.
+    pub fn has(&self, member: &Value) -> bool {
+        match self {
+            Value::List(items) => items.contains(member),
+            Value::Set(members) => members.binary_search(member).is_ok(),
+            _ => self.get(member).is_some(),
+        }
+    }
+
     pub fn get(&self, key: &Value) -> Option<&Value> {
         let Value::Map(entries) = self else { return None };
         let index = entries.binary_search_by(|(other, _)| other.cmp(key)).ok()?;

@@ -20,9 +20,7 @@ pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, &'static str
         (Builtin::Least, [Value::Set(members)]) => members.first().ok_or("the empty set has no `min`")?.clone(),
         (Builtin::Greatest, [Value::Set(members)]) => members.last().ok_or("the empty set has no `max`")?.clone(),
         (Builtin::Last, [Value::List(items)]) => items.last().ok_or("the empty list has no last item")?.clone(),
-        (Builtin::Has, [Value::Set(members), member]) => Value::Bool(members.binary_search(member).is_ok()),
-        (Builtin::Has, [Value::List(items), item]) => Value::Bool(items.contains(item)),
-        (Builtin::Has, [map, key]) => Value::Bool(map.get(key).is_some()),
+        (Builtin::Has, [collection, member]) => Value::Bool(collection.has(member)),
         (Builtin::Head, [Value::List(items)]) => items.first().ok_or("the empty list has no head")?.clone(),
         (Builtin::Tail, [Value::List(items)]) => {
             Value::List(items.get(1..).ok_or("the empty list has no tail")?.into())

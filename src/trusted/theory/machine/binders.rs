@@ -7,7 +7,7 @@ use crate::support::stack::deep;
 use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::grouped;
 use crate::trusted::term::data::sorted;
-use crate::trusted::term::{Quantifiers, Value};
+use crate::trusted::term::{Address, Quantifiers, Shape, Value};
 use crate::trusted::theory::data_code::{DataCode, Domain, Ranging};
 use crate::trusted::theory::errors::endless;
 use crate::trusted::theory::operators::is_acyclic;
@@ -45,6 +45,7 @@ impl Machine<'_> {
         Ok(choices)
     }
 
+    #[inline(never)]
     pub(super) fn quantify(
         &mut self,
         is_universal: bool,
@@ -73,6 +74,7 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn collect(
         &mut self,
         variables: &[Ranging],
@@ -102,6 +104,7 @@ impl Machine<'_> {
     }
 
     /// Every pair is evaluated, so the order of the addresses hides no error.
+    #[inline(never)]
     pub(super) fn acyclic(&mut self, variables: &[Ranging; 2], relation: DataCode) -> Result<bool> {
         let mut successors = vec![Vec::new(); self.declarations.addresses.len()];
         self.for_each(variables, &[], relation, &mut |machine| {
@@ -127,20 +130,33 @@ impl Machine<'_> {
     ) -> Result<bool> {
         let Some((variable, rest)) = variables.split_first() else { return visit(self) };
         let (own, given) = given.split_first().unwrap_or((&None, &[]));
-        let (sole, all) = match (own, &variable.domain) {
-            (None, _) => (None, Some(self.values_of(variable)?)),
-            (Some(value), Domain::Sort(_)) => (Some(value.clone()), None),
-            (Some(value), Domain::Collection { .. }) => {
-                (self.values_of(variable)?.find(|member| member == value), None)
-            }
+        let mut enter = |machine: &mut Self, value: Value| {
+            machine.spend(code)?;
+            machine.memory.slots.push(value);
+            let goes_on =
+                if rest.is_empty() { visit(machine) } else { deep(|| machine.for_each(rest, given, code, visit)) };
+            machine.memory.slots.pop();
+            goes_on
         };
-        for value in all.into_iter().flatten().chain(sole) {
-            self.spend(code)?;
-            self.memory.slots.push(value);
-            let goes_on = if rest.is_empty() { visit(self) } else { deep(|| self.for_each(rest, given, code, visit)) };
-            self.memory.slots.pop();
-            if !goes_on? {
-                return Ok(false);
+        match (own, &variable.domain) {
+            (Some(value), Domain::Sort(_)) => return enter(self, value.clone()),
+            (Some(value), Domain::Collection { collection, .. }) => {
+                return if self.value(*collection)?.has(value) { enter(self, value.clone()) } else { Ok(true) };
+            }
+            // By far the commonest sort needs no general iterator.
+            (None, Domain::Sort(sort)) if *sort.shape == Shape::Loc => {
+                for index in 0..self.declarations.addresses.len() as u8 {
+                    if !enter(self, Value::Address(Address(index)))? {
+                        return Ok(false);
+                    }
+                }
+            }
+            (None, _) => {
+                for value in self.values_of(variable)? {
+                    if !enter(self, value)? {
+                        return Ok(false);
+                    }
+                }
             }
         }
         Ok(true)

@@ -104,21 +104,50 @@ impl<'a> Machine<'a> {
         match self.data.datum(code) {
             Datum::Literal(scalar) => Ok(scalar.value()),
             Datum::Slot(slot) => Ok(self.memory.slots[self.frame + slot].clone()),
-            datum => {
-                self.depth += 1;
-                let is_due = self.depth % LEVELS_PER_STACK_CHECK == 1;
-                let value = if is_due { deep(|| self.compound(datum, code)) } else { self.compound(datum, code) };
-                self.depth -= 1;
-                value
-            }
+            datum => self.nested(|machine| machine.compound(datum, code)),
         }
     }
 
+    /// The commonest conditions make no `Value`, as they take most of the time of a formula.
     pub fn holds(&mut self, condition: DataCode) -> Result<bool> {
-        match self.value(condition)? {
-            Value::Bool(truth) => Ok(truth),
-            _ => Err(Rejection::IllSorted.into()),
+        if let Datum::Apply(builtin, operands) = self.data.datum(condition) {
+            match (builtin, &operands[..]) {
+                (Builtin::Not, &[only]) => return self.nested(|machine| Ok(!machine.holds(only)?)),
+                (Builtin::Binary(Binary::And), &[left, right]) => {
+                    return self.nested(|machine| Ok(machine.holds(left)? && machine.holds(right)?));
+                }
+                (Builtin::Binary(Binary::Or), &[left, right]) => {
+                    return self.nested(|machine| Ok(machine.holds(left)? || machine.holds(right)?));
+                }
+                (Builtin::Binary(Binary::Equal), &[left, right]) => return self.relates(left, right, Value::eq),
+                (Builtin::Binary(Binary::Unequal), &[left, right]) => return self.relates(left, right, Value::ne),
+                (Builtin::Has, &[collection, member]) => return self.relates(collection, member, Value::has),
+                _ => {}
+            }
         }
+        match self.value(condition) {
+            Ok(Value::Bool(truth)) => Ok(truth),
+            Ok(_) => Err(Rejection::IllSorted.into()),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    #[inline]
+    fn relates(&mut self, left: DataCode, right: DataCode, relation: impl Fn(&Value, &Value) -> bool) -> Result<bool> {
+        if let (Datum::Slot(left), Datum::Slot(right)) = (self.data.datum(left), self.data.datum(right)) {
+            let slots = &self.memory.slots[self.frame..];
+            return Ok(relation(&slots[*left], &slots[*right]));
+        }
+        Ok(relation(&self.value(left)?, &self.value(right)?))
+    }
+
+    #[inline(always)]
+    fn nested<T>(&mut self, evaluate: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        let is_due = self.depth % LEVELS_PER_STACK_CHECK == 1;
+        let result = if is_due { deep(|| evaluate(self)) } else { evaluate(self) };
+        self.depth -= 1;
+        result
     }
 
     pub fn address(&mut self, code: DataCode) -> Result<Address> {
@@ -233,8 +262,12 @@ impl<'a> Machine<'a> {
                 let chosen = if self.holds(condition)? { yes } else { no };
                 return self.value(chosen);
             }
-            (Builtin::Binary(Binary::And), &[left, right]) => Ok(Value::Bool(self.holds(left)? && self.holds(right)?)),
-            (Builtin::Binary(Binary::Or), &[left, right]) => Ok(Value::Bool(self.holds(left)? || self.holds(right)?)),
+            (
+                Builtin::Not
+                | Builtin::Has
+                | Builtin::Binary(Binary::And | Binary::Or | Binary::Equal | Binary::Unequal),
+                _,
+            ) => return self.holds(code).map(Value::Bool),
             (Builtin::Binary(Binary::Implies), &[left, right]) => {
                 let is_met = self.holds(left)?;
                 if self.nodes.is_some() {
@@ -297,6 +330,7 @@ impl<'a> Machine<'a> {
             .into())
     }
 
+    #[inline(never)]
     fn update(&mut self, record: DataCode, changes: &[(Field, DataCode)]) -> Result<Value> {
         let old = self.value(record)?;
         let (constructor, fields) = old.constructed().ok_or(Rejection::IllSorted)?;
@@ -309,6 +343,7 @@ impl<'a> Machine<'a> {
         Ok(Value::built(constructor, fields))
     }
 
+    #[inline(never)]
     fn call(&mut self, index: usize, arguments: &[DataCode], code: DataCode) -> Result<Value> {
         let function = &self.data.functions[index];
         let is_constant = function.kind == FunctionKind::Const;
@@ -316,11 +351,8 @@ impl<'a> Machine<'a> {
             return Ok(known.clone());
         }
         let body = function.body.ok_or(Rejection::IllSorted)?;
-        let mut values = Values::new();
-        for (position, &argument) in arguments.iter().enumerate() {
-            values.push(self.argument(&function.header, position, argument)?);
-        }
-        let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, values.to_vec()));
+        let mut values = self.arguments(&function.header, arguments)?;
+        let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, values.clone()));
         if let Some(known) = surplus_call.as_ref().and_then(|call| self.surplus_calls.get(call)) {
             return Ok(known.clone());
         }
@@ -329,7 +361,7 @@ impl<'a> Machine<'a> {
             return Err(calls_too_deep(&function.header.name, self.data.span(code)));
         }
         let outer = std::mem::replace(&mut self.frame, self.memory.slots.len());
-        self.memory.slots.extend(values);
+        self.memory.slots.append(&mut values);
         self.calls += 1;
         let mut result = self.value(body);
         if let (Ok(value), Some(sort)) = (&result, &function.result)
