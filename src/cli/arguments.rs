@@ -4,6 +4,7 @@ use crate::report::derivation::Detail;
 use crate::simulator::MOST_RANDOM_STEPS;
 use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;
+use crate::trusted::induction::Solver;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -184,6 +185,10 @@ pub struct Check {
     #[arg(long, value_enum, default_value = "text")]
     pub format: CheckFormat,
 
+    /// Trust this installed solver with the obligations of inductions [default: the built-in one, which is checked]
+    #[arg(long, value_enum, value_name = "NAME", conflicts_with = "certificate")]
+    pub solver: Option<SolverName>,
+
     /// Write the proofs of one script to OUT, for `rcnt verify`
     #[arg(long, value_name = "OUT")]
     pub certificate: Option<PathBuf>,
@@ -196,6 +201,21 @@ pub struct Check {
 
     #[command(flatten)]
     pub constants: Constants,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SolverName {
+    Z3,
+    Cvc5,
+}
+
+impl From<SolverName> for Solver {
+    fn from(name: SolverName) -> Solver {
+        match name {
+            SolverName::Z3 => Solver::Z3,
+            SolverName::Cvc5 => Solver::Cvc5,
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -227,6 +247,8 @@ pub enum CheckFormat {
     Latex,
     /// One page for a browser, with all derivations and counterexamples
     Html,
+    /// For an SMT solver: the obligations of each induction. Nothing is checked
+    Smtlib,
 }
 
 #[derive(Args)]

@@ -7,6 +7,7 @@ use super::{Exit, Outcome};
 use crate::report::certificate::Writer;
 use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
+use crate::report::induction::smtlib;
 use crate::report::instances;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
@@ -29,6 +30,7 @@ impl Size {
             budget,
             keeps_proofs,
             instances_shown: None,
+            solver: None,
             plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() },
         }
     }
@@ -54,10 +56,14 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
         return Err(Diagnostic::error("`--certificate` takes one script")
             .help("write a certificate for each, or `import` them all in one"));
     }
+    if options.format == CheckFormat::Smtlib {
+        return export_obligations(options, terminal, output);
+    }
     let mut certificate = options.certificate.as_deref().map(|path| Output::open(Some(path))).transpose()?;
     certificate.iter().try_for_each(|certificate| output.keep_apart(certificate))?;
     let keeps_proofs = options.explain.is_some() || certificate.is_some() || options.format == CheckFormat::Html;
     let mut settings = options.size.settings(&options.memory, keeps_proofs);
+    settings.solver = options.solver.map(Into::into);
     if certificate.is_none() && options.format != CheckFormat::Html {
         settings.instances_shown = options.explain.and_then(|explain| instances::most_shown(explain.into()));
     }
@@ -88,6 +94,38 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
         }
     }
     Ok(exit)
+}
+
+fn export_obligations(options: &Check, terminal: &Terminal, output: &mut Output) -> Outcome {
+    if options.certificate.is_some() || options.solver.is_some() {
+        return Err(
+            Diagnostic::error("`--format smtlib` proves nothing").help("leave out `--certificate` and `--solver`")
+        );
+    }
+    let mut reporter = Reporter::new(options.format, None, terminal, output);
+    let settings = options.size.settings(&options.memory, false);
+    let (provers, names) = reporter.open(&options.files, &options.lemmas, &options.constants, settings)?;
+    if reporter.is_invalid {
+        return Ok(Exit::Invalid);
+    }
+    let mut has_any = false;
+    for (_, prover) in &provers {
+        for (index, is_asked) in prover.plan(&names) {
+            let lemma = &prover.theory.lemmas[index];
+            if !is_asked || !lemma.is_by_induction() {
+                continue;
+            } else if !std::mem::replace(&mut has_any, true) {
+                output.print(smtlib::OPENING);
+            }
+            if let Err(stop) = smtlib::lemma(prover, index, &mut |text| output.print(text)) {
+                let exit = if stop.is_limit() { Exit::Limit } else { Exit::Invalid };
+                terminal.show(&prover.sources, &[prover.diagnose(stop, lemma.name_span)]);
+                return Ok(exit);
+            }
+        }
+    }
+    let error = Diagnostic::error("`--format smtlib` prints the obligations of inductions, and there are none");
+    if has_any { Ok(Exit::Success) } else { Err(error.help("end an invariant in `by induction`")) }
 }
 
 pub fn verify(options: &Verify, terminal: &Terminal, output: &mut Output) -> Outcome {
@@ -252,6 +290,7 @@ impl<'a> Reporter<'a> {
             CheckFormat::Dot => self.output.print(&dot::lemma(prover, verdict, *number)),
             CheckFormat::Latex => self.output.print(&latex::lemma(prover, verdict, self.explain)),
             CheckFormat::Html => self.page.add_lemma(prover, verdict),
+            CheckFormat::Smtlib => {}
         }
         self.diagnostics(file, &prover.sources, &remainder::diagnostics(prover, verdict));
         self.is_invalid |= verdict.is_invalid;
@@ -265,7 +304,7 @@ impl<'a> Reporter<'a> {
                 serde_json::to_writer_pretty(&mut *out, &self.document).map_err(Into::into).and_then(|()| writeln!(out))
             }),
             (CheckFormat::Html, _) => self.output.stream(|out| self.page.write(out, summary.trim_end())),
-            (_, None) => {}
+            (CheckFormat::Smtlib, _) | (_, None) => {}
             (CheckFormat::Text, _) => self.output.print(&summary),
             (CheckFormat::Dot, _) => self.output.print(dot::CLOSING),
             (CheckFormat::Latex, _) => self.output.print(&format!(

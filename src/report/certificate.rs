@@ -118,6 +118,10 @@ impl Encoder<'_> {
             Evidence::Failure(counterexample) => self.topology(counterexample.failure.topology()),
             Evidence::Property(evidence) if let Some((_, topology)) = &evidence.failing => self.topology(topology),
             Evidence::Property(_) | Evidence::Surveyed(_) => EvidenceRecord::Evaluation,
+            Evidence::Induction(evidence) => {
+                evidence.attempt.refutations.iter().for_each(|own| self.emit(&Record::Refutation(own.clone())));
+                EvidenceRecord::Induction
+            }
         })
     }
 

@@ -33,6 +33,10 @@ pub struct LemmaRecord {
     failing_is_lower_bound: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     symmetry: Option<SymmetryRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    any_size: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trusts: Option<&'static str>,
     /// For a lemma with data variables: how many choices of values are proved, and the first that is not.
     #[serde(skip_serializing_if = "Option::is_none")]
     instances_proved: Option<usize>,
@@ -102,6 +106,8 @@ impl LemmaRecord {
             symmetry: counts
                 .and_then(|counts| counts.symmetry.clone())
                 .map(|(classes, addresses)| SymmetryRecord { classes, addresses }),
+            any_size: verdict.induction.map(|proved| proved.any_size),
+            trusts: verdict.induction.and_then(|proved| Some(proved.trusts?.name())),
             instances_proved: (!verdict.values.is_empty()).then_some(verdict.instances),
             values: values
                 .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))

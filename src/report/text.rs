@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::presentation::present;
-use super::{Look, Page, fragment, instances, leftovers};
+use super::{Look, Page, fragment, induction, instances, leftovers};
 use crate::report::print::{Notation, Printer};
 use crate::script::{Counts, Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped, listed};
@@ -131,6 +131,9 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
 }
 
 fn result(verdict: &Verdict, explain: bool) -> String {
+    if let Some(remark) = induction::remark(verdict) {
+        return remark;
+    }
     let marked = |(name, rules): (&str, RuleSet)| {
         format!("{name}{}", if rules.iter().all(|rule| rule.is_in_paper()) { "" } else { "*" })
     };

@@ -9,7 +9,7 @@ use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::support::progress::Progress;
-use crate::support::stop::{Result, Stop};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::support::wording::{grouped, listed};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
@@ -45,6 +45,7 @@ impl Prover {
         let sides = self.theory.sides(&mut self.kernel.terms, lemma, values)?;
         let goal = Goal { sides, rooted: lemma.relation == Relation::Rooted };
         Ok(match &lemma.method {
+            Method::Induction(_) => return Err(Rejection::OtherClaim.into()),
             Method::Chain(start, steps) => self.check_chain(lemma, goal, *start, steps, progress, verdict)?,
             Method::Step(hints) => match self.attempt(goal, hints.as_ref(), lemma.claim_span, progress, verdict)? {
                 Attempt::Done(Derived { theorem, lemmas }) => {

@@ -6,6 +6,7 @@ mod empty_reasons;
 mod equation;
 mod goal;
 mod idle_parts;
+pub mod induction;
 pub mod inspection;
 mod instances;
 mod mend;
@@ -20,7 +21,7 @@ mod written_refinement;
 
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
-pub use verdict::{Counts, Evidence, Leftovers, PropertyEvidence, Verdict, WrittenProof};
+pub use verdict::{Counts, Evidence, Generality, Leftovers, PropertyEvidence, Verdict, WrittenProof};
 pub use warnings::nothing_to_check;
 
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -29,6 +30,7 @@ use crate::support::progress::Progress;
 use crate::support::stop::{Growth, Result, Stop};
 use crate::support::wording::closest;
 use crate::trusted::coverage::Subject;
+use crate::trusted::induction::Solver;
 use crate::trusted::judge::Judge;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::source::Sources;
@@ -49,6 +51,8 @@ pub struct Settings {
     /// Of a lemma with `forall` over data, only so many instances need theirs kept, and the last.
     pub instances_shown: Option<usize>,
     pub plan: Plan,
+    /// For inductions, instead of the built-in one.
+    pub solver: Option<Solver>,
 }
 
 pub struct Prover {
@@ -108,6 +112,13 @@ impl Prover {
     ) -> Verdict {
         let theory = Arc::clone(&self.theory);
         let lemma = &theory.lemmas[index];
+        if lemma.is_by_induction() {
+            let mut verdict = self.check_induction(index, progress);
+            if verdict.status == Status::Proved {
+                on_proved(self, &mut verdict);
+            }
+            return verdict;
+        }
         let mut verdict = Verdict::new(lemma);
         let mut is_stopped = false;
         let choices = theory.instances(lemma);
@@ -245,6 +256,7 @@ fn is_written(lemma: &Lemma, theory: &Theory) -> bool {
     let names_rules = match &lemma.method {
         Method::Step(hints) => hints.is_some(),
         Method::Chain(..) => true,
+        Method::Induction(_) => false,
     };
     lemma.is_equation() && (names_rules || has_variable)
 }

@@ -2,12 +2,14 @@
 
 use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
+use crate::search::induction::Attempt;
 use crate::search::refinement::leftovers::Leftover;
 use crate::search::refinement::written::Account;
 use crate::search::refinement::{Counterexample, Proof};
 use crate::search::witness::Witness;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::coverage::Coverage;
+use crate::trusted::induction::{Obligations, Solver};
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::kernel::refinement::Refinement;
@@ -46,6 +48,19 @@ pub enum Evidence {
     /// A refinement that was checked part by part. Its obligations are gone.
     Surveyed(Box<Coverage>),
     Property(Box<PropertyEvidence>),
+    Induction(Box<InductionEvidence>),
+}
+
+pub struct InductionEvidence {
+    pub obligations: Obligations,
+    pub attempt: Attempt,
+}
+
+/// What an induction has proved.
+#[derive(Clone, Copy)]
+pub struct Generality {
+    pub any_size: bool,
+    pub trusts: Option<Solver>,
 }
 
 pub struct WrittenProof {
@@ -105,6 +120,8 @@ impl Evidence {
     pub fn for_judge(&self) -> Option<judge::Evidence<'_>> {
         Some(match self {
             Evidence::None | Evidence::Leftovers(_) | Evidence::Difference { is_about_step: true, .. } => return None,
+            // It is about all instances at once, and the judge has been given it.
+            Evidence::Induction(_) => return None,
             Evidence::Equation { theorem, .. } => judge::Evidence::Theorem(*theorem),
             Evidence::Difference { inequality, instance, .. } => {
                 judge::Evidence::Difference(&inequality.difference, instance)
@@ -123,7 +140,7 @@ impl Evidence {
             Evidence::Equation { .. } => "the sides are equal",
             Evidence::Refinement(_) | Evidence::Written(_) | Evidence::Surveyed(_) => "it refines on every topology",
             Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
-            Evidence::Failure(_) | Evidence::Property(_) => "it fails on some topology",
+            Evidence::Failure(_) | Evidence::Property(_) | Evidence::Induction(_) => "it fails on some topology",
             Evidence::Difference { .. } | Evidence::Leftovers(_) | Evidence::None => "the sides differ",
         }
     }
@@ -147,6 +164,8 @@ pub struct Verdict {
     pub explained: Vec<String>,
     /// For `<=` and `|=`. If all instances are proved, their sum.
     pub topologies: Option<Counts>,
+    /// For a lemma that is proved by induction.
+    pub induction: Option<Generality>,
     pub diagnostics: Vec<Diagnostic>,
     /// The place of each step that is stuck, and where its sides still differ. A report adds them to the diagnostics.
     pub remainders: Vec<(Span, [Term; 2])>,
@@ -169,6 +188,7 @@ impl Verdict {
             lemmas: FxIndexSet::default(),
             evidence: Evidence::None,
             topologies: None,
+            induction: None,
             diagnostics: Vec::new(),
             remainders: Vec::new(),
             is_invalid: false,

@@ -28,9 +28,14 @@ impl Prover {
     ) -> Result<(), Diagnostic> {
         let mut is_wanted = vec![false; self.theory.lemmas.len()];
         lemmas.iter().for_each(|&index| is_wanted[index] = true);
-        let findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
+        let mut findings = certificate::read(&self.theory, &mut self.judge, self.settings.budget, &is_wanted, bytes)?;
         let names: Vec<String> = lemmas.iter().map(|&index| self.theory.lemmas[index].name.to_string()).collect();
         for (index, _) in self.plan(&names) {
+            if let Some(invariant) = &findings[index].invariant
+                && self.judge.weigh_invariant(index, invariant).is_err()
+            {
+                findings[index].flaw = Some("it cites a lemma that is not verified".into());
+            }
             if !is_wanted[index] {
                 if findings[index].needs_evaluation {
                     self.check(index, progress);
@@ -45,7 +50,9 @@ impl Prover {
             let lemma = &self.theory.lemmas[index];
             let mut verdict = Verdict::new(lemma);
             // Evidence for the opposite means that the script has changed, which is all that `verify` reports.
-            if self.judge.status(index) == Status::Proved {
+            if self.judge.status(index) == Status::Proved && lemma.is_by_induction() {
+                self.record_induction(index, &mut verdict);
+            } else if self.judge.status(index) == Status::Proved {
                 (verdict.status, verdict.rules) =
                     (Status::Proved, self.judge.rules(index).union(findings[index].cited_rules));
             } else {

@@ -48,6 +48,14 @@ pub const MCRL2_VALUES: u128 = 10_000;
 /// Summed over all the sets made on the way to the paths from one address.
 pub const BDD_NODES_OF_PATHS: usize = 24_000_000;
 
+/// Expressions and values that are gone through for the obligations of one induction.
+pub const TRANSLATION_STEPS: u32 = 20_000_000;
+/// Steps of the built-in solver: to refute one obligation, and to find a state of one size that breaks it.
+pub const REFUTING_WORK: u64 = 30_000_000;
+pub const BREAKING_WORK: u64 = 30_000_000;
+/// For z3 or cvc5, on one obligation.
+pub const SOLVER_SECONDS: u64 = 10;
+
 /// What one job may use.
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {

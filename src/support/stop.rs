@@ -114,6 +114,8 @@ pub enum Rejection {
     OwedActionPostponed,
     WitnessFails,
     OtherClaim,
+    NoRefutation,
+    OpenObligation,
     OrderOfAddresses,
 }
 
@@ -136,6 +138,8 @@ impl fmt::Display for Rejection {
             Rejection::MissingObligation => "a step leads outside the set of obligations",
             Rejection::OwedActionPostponed => "an owed action is never reached",
             Rejection::OrderOfAddresses => "an error may depend on the order of the addresses",
+            Rejection::NoRefutation => "the inferences do not refute the obligation",
+            Rejection::OpenObligation => "an obligation of the induction, or a lemma that it cites, is not proved",
             Rejection::OtherClaim => "what it proves is not this claim",
             Rejection::WitnessFails => "the witness does not hold on the operational semantics",
         })

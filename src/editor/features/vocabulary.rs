@@ -18,7 +18,7 @@ pub const ITEMS: [Entry; 12] = [
     ("lemma", "lemma name: claim;", "A claim to check."),
 ];
 
-pub const WORDS: [Entry; 52] = [
+pub const WORDS: [Entry; 53] = [
     ("snd", "snd(m).p", "Broadcasts the message."),
     ("rcv", "rcv(m).p", "Receives the message."),
     ("nsnd", "nsnd(m, A)", "The node at A sends the message."),
@@ -79,11 +79,13 @@ pub const WORDS: [Entry; 52] = [
     ("connected", "under connected", "A path leads from every address to every other."),
     ("only", "under only {A - B, B -> C}", "These links are up, and all others between different addresses down."),
     ("lossy", "under lossy", "Any link may be down for a single step."),
+    ("any_size", "under any_size", "The invariant holds for any number of nodes. It is proved by induction."),
 ];
 
-pub const PROOF_WORDS: [Entry; 4] = [
+pub const PROOF_WORDS: [Entry; 5] = [
     ("under", "claim under {A -> B}, symmetric", "What the topologies are assumed to meet."),
     ("by", "t = u by Br, S1", "The axioms and earlier lemmas that a step may use."),
+    ("induction", "t |= always(f) by induction, l1", "The start meets f, and each step keeps it, given the lemmas."),
     ("proof", "proof t = u by Br = v qed", "A chain of steps."),
     ("qed", "qed", "The end of a chain."),
 ];

@@ -79,7 +79,7 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
         Evidence::Failure(_) | Evidence::Property(_) => witness(prover, &verdict.evidence, is_symmetric),
         Evidence::Written(proof) => obligations(Sheet::of_written(&prover.kernel.terms, Notation::Script, proof)),
         Evidence::Surveyed(_) => json!({"kind": "text", "text": text::SURVEYED}),
-        Evidence::Leftovers(_) | Evidence::None => {
+        Evidence::Leftovers(_) | Evidence::Induction(_) | Evidence::None => {
             let mut page = Page::new(Look::default().width);
             text::witness(&mut page, 0, prover, &verdict.evidence);
             json!({"kind": "text", "text": page.text})

@@ -2,6 +2,7 @@
 //!
 //! Each kind of record has a table of its own, numbered from 0, and a record refers only to earlier ones.
 
+use crate::trusted::induction::checker::Refutation;
 use serde::{Deserialize, Serialize};
 
 pub type Index = u32;
@@ -29,6 +30,8 @@ pub enum Record {
     Step(StepRecord),
     /// A link, the set where it is down, and the set where it is up. Sets 0 and 1 are nothing and everything.
     Set(String, String, Index, Index),
+    /// Of the next obligation of an induction.
+    Refutation(Refutation),
     Lemma(String, EvidenceRecord),
 }
 
@@ -153,6 +156,8 @@ pub enum EvidenceRecord {
     Topology(Vec<(String, String)>),
     /// There is nothing to store: the claim is to be decided again.
     Evaluation,
+    /// The section's refutations.
+    Induction,
 }
 
 pub const ARROWS: [(&str, bool, bool); 4] =

@@ -9,6 +9,8 @@ use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::induction::checker::Refutation;
+use crate::trusted::induction::{Invariant, Obligations};
 use crate::trusted::judge::{Evidence, Judge, Status};
 use crate::trusted::kernel::refinement::{Sides, WrittenObligations};
 use crate::trusted::kernel::{Kernel, Theorem};
@@ -34,6 +36,8 @@ pub struct Findings {
     pub cited_rules: RuleSet,
     /// The certificate says that it is to be decided again.
     pub needs_evaluation: bool,
+    /// The judge can take it once the lemmas that it cites are proved, which may need evaluation.
+    pub invariant: Option<Invariant>,
 }
 
 /// Reads the evidence for the lemmas that are `wanted`, and for those that they may cite.
@@ -56,6 +60,12 @@ pub fn read(
         findings: vec![Findings::default(); theory.lemmas.len()],
     };
     let cites_refinements = theory.lemmas.iter().zip(wanted).any(|(lemma, &wanted)| wanted && lemma.is_refinement());
+    let mut is_cited = vec![false; wanted.len()];
+    for (index, lemma) in theory.lemmas.iter().enumerate().rev() {
+        if wanted[index] || is_cited[index] {
+            lemma.cited().into_iter().for_each(|cited| is_cited[cited] = true);
+        }
+    }
     // Version 1 has one section for all lemmas, in which every `sum` is written out.
     let mut section = Some(Section::new(theory, &names, budget, (version, u32::MAX), Ok(Vec::new())));
     for (number, line) in (2..).zip(lines) {
@@ -65,6 +75,7 @@ pub fn read(
                 let is_needed = |&index: &usize| {
                     let lemma = &theory.lemmas[index];
                     wanted[index]
+                        || is_cited[index]
                         || !lemma.negated && (lemma.is_equation() || lemma.is_refinement() && cites_refinements)
                 };
 
@@ -98,6 +109,7 @@ struct Section<'a> {
     values: Checked<Vec<Value>>,
     /// The `set` records. Their meaning depends on the lemma's assumption, so each lemma builds its own.
     branches: Vec<Checked<(Link, Index, Index)>>,
+    refutations: Vec<Refutation>,
     cited_rules: RuleSet,
 }
 
@@ -130,8 +142,19 @@ impl Reader<'_> {
             Record::Set(from, to, low, high) => {
                 section.branches.push(tables.names.link(&from, &to).map(|link| (link, low, high)))
             }
+            Record::Refutation(refutation) => section.refutations.push(refutation),
+            Record::Lemma(name, EvidenceRecord::Induction) => {
+                let Some(&index) = self.lemmas.get(&*name) else { return };
+                match invariant(self.theory, index, self.budget, &section.refutations) {
+                    Ok(invariant) => self.findings[index].invariant = Some(invariant),
+                    Err(flaw) => self.findings[index].flaw = Some(flaw),
+                }
+            }
             Record::Lemma(name, evidence) if self.needs_evaluation(&evidence) => {
-                let index = self.lemmas.get(&*name).filter(|&&index| !self.theory.lemmas[index].is_equation());
+                let index = self.lemmas.get(&*name).filter(|&&index| {
+                    let lemma = &self.theory.lemmas[index];
+                    !lemma.is_equation() && !lemma.is_by_induction()
+                });
                 index.into_iter().for_each(|&index| self.findings[index].needs_evaluation = true);
             }
             Record::Lemma(name, evidence) => {
@@ -174,7 +197,7 @@ impl Reader<'_> {
 
     /// The claim comes from the script; the certificate only offers evidence for it.
     fn weigh(&mut self, section: &mut Section<'_>, index: usize, evidence: &EvidenceRecord) -> Checked<Status> {
-        let Section { kernel, tables, values, branches, cited_rules } = section;
+        let Section { kernel, tables, values, branches, cited_rules, .. } = section;
         let (lemma, values) = (&self.theory.lemmas[index], &values.clone()?);
         if !self.theory.has_instance(&kernel.terms, lemma, values) {
             return Err("it gives other values than the variables of this claim take".into());
@@ -228,7 +251,7 @@ impl Reader<'_> {
                 let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;
                 weigh(kernel, Evidence::Failure(&failure))
             }
-            EvidenceRecord::Evaluation => Ok(Status::Unproved),
+            EvidenceRecord::Evaluation | EvidenceRecord::Induction => Ok(Status::Unproved),
         }
     }
 }
@@ -249,6 +272,7 @@ impl<'a> Section<'a> {
             tables,
             values,
             branches: Vec::new(),
+            refutations: Vec::new(),
             cited_rules: RuleSet::default(),
         }
     }
@@ -300,4 +324,18 @@ fn set(
     }
     let (low, high) = (deep(|| set(branches, space, low, built))?, deep(|| set(branches, space, high, built))?);
     Ok(built.entry(index).or_insert(space.branch(link, &low, &high)?).clone())
+}
+
+/// The obligations come from the script.
+fn invariant(theory: &Arc<Theory>, index: usize, budget: Budget, refutations: &[Refutation]) -> Checked<Invariant> {
+    let obligations = Obligations::new(theory, index, budget)?;
+    if refutations.len() != obligations.list().len() {
+        return Err("it refutes more or fewer obligations than this induction has".into());
+    }
+    let mut discharged = Vec::new();
+    for (own, refutation) in refutations.iter().enumerate() {
+        let refused = |_| format!("its inferences do not refute obligation {} of this induction", own + 1);
+        discharged.push(obligations.check(own, refutation).map_err(refused)?);
+    }
+    Ok(obligations.conclude(&discharged)?)
 }

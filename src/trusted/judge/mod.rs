@@ -10,8 +10,10 @@
 //! | `Refinement` | `<=` holds | The sides and the assumption; it covers all assumed topologies |
 //! | `Failure` | `<=` does not | The sides and the assumption |
 //! | `Coverage` | `<=` or `\|=` holds, or `\|=` does not | The lemma and its values; to hold, it covers all assumed topologies |
+//! | `Invariant` | `\|=` holds, `by induction` | The lemma; all that it cites are proved. Nothing else proves such a lemma. |
 
 use super::coverage::Coverage;
+use super::induction::{Invariant, Solver};
 use super::kernel::refinement::Refinement;
 use super::kernel::unfolding::Premise;
 use super::kernel::{Kernel, Theorem};
@@ -71,6 +73,9 @@ pub struct Judge {
 struct Record {
     /// The values of its data variables for which it is proved. A lemma without any has one such list: the empty one.
     proved: FxHashSet<Vec<Value>>,
+    is_inductive: bool,
+    /// The solver whose word its induction rests on, or that of a lemma which it cites.
+    trusts: Option<Solver>,
     is_refuted: bool,
     /// The weakest among its theorems.
     grade: Grade,
@@ -79,8 +84,14 @@ struct Record {
 
 impl Judge {
     pub fn new(theory: Arc<Theory>) -> Judge {
-        let record =
-            Record { proved: FxHashSet::default(), is_refuted: false, grade: Grade::Strong, rules: RuleSet::default() };
+        let record = Record {
+            proved: FxHashSet::default(),
+            is_inductive: false,
+            trusts: None,
+            is_refuted: false,
+            grade: Grade::Strong,
+            rules: RuleSet::default(),
+        };
         Judge { records: vec![record; theory.lemmas.len()], theory }
     }
 
@@ -146,12 +157,26 @@ impl Judge {
         Ok(Status::Proved)
     }
 
-    /// A lemma is proved once all its instances are.
+    pub fn weigh_invariant(&mut self, index: usize, invariant: &Invariant) -> Result<()> {
+        stop::require(invariant.is_about(&self.theory, index), Rejection::OtherClaim)?;
+        let cited = self.theory.lemmas[index].cited();
+        stop::require(cited.iter().all(|&cited| self.status(cited) == Status::Proved), Rejection::OpenObligation)?;
+        let trusts = invariant.trusts().or(cited.iter().find_map(|&cited| self.trusts(cited)));
+        (self.records[index].is_inductive, self.records[index].trusts) = (true, trusts);
+        Ok(())
+    }
+
+    pub fn trusts(&self, index: usize) -> Option<Solver> {
+        self.records[index].trusts
+    }
+
+    /// A lemma is proved once all its instances are. One by induction claims more than its instances show.
     pub fn status(&self, index: usize) -> Status {
-        let record = &self.records[index];
+        let (record, lemma) = (&self.records[index], &self.theory.lemmas[index]);
+        let has_all_instances = record.proved.len() as u128 == lemma.instances();
         if record.is_refuted {
             Status::Refuted
-        } else if record.proved.len() as u128 == self.theory.lemmas[index].instances() {
+        } else if record.is_inductive || has_all_instances && !lemma.is_by_induction() {
             Status::Proved
         } else {
             Status::Unproved

@@ -161,6 +161,28 @@ impl Declarations {
         values
     }
 
+    /// The sort, and those of all the parts of its values.
+    pub fn parts<'a>(&'a self, sort: &'a Sort) -> Vec<&'a Sort> {
+        let (mut parts, mut opened, mut next) = (vec![sort], FxHashSet::default(), 0);
+        while let Some(&part) = parts.get(next) {
+            match &*part.shape {
+                Shape::List(inner, _) | Shape::Set(inner) => parts.push(inner),
+                Shape::Map(keys, values) => parts.extend([keys, values]),
+                Shape::Constructors(all) => {
+                    let new = all.clone().filter(|&own| opened.insert(own));
+                    parts.extend(new.flat_map(|own| &self.constructors[own as usize].parameters));
+                }
+                Shape::Bool | Shape::Loc | Shape::Range(..) | Shape::Nat | Shape::Int => {}
+            }
+            next += 1;
+        }
+        parts
+    }
+
+    pub fn has_addresses(&self, sort: &Sort) -> bool {
+        self.parts(sort).iter().any(|part| *part.shape == Shape::Loc)
+    }
+
     /// Whether `values(sort)` holds `value`.
     pub fn ranges_over(&self, sort: &Sort, value: &Value) -> bool {
         sort.contains(value) && !self.has_bare_unknown(value)

@@ -4,7 +4,7 @@ pub use super::data_code::{Call, Selected};
 use super::data_code::{DataCode, Datum, Expressions, LinkCode, Ranging};
 use super::errors::endless;
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::trusted::term::{Address, Kind, Op, Sort};
+use crate::trusted::term::{Address, Declarations, Kind, Op, Sort};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 use std::sync::Arc;
@@ -98,6 +98,8 @@ pub struct Code {
     pub owners: Vec<Owner>,
     /// By definition.
     pub bodies: Vec<TermCode>,
+    /// A constant or a bound that ranges over the addresses. It has been worked out for the declared ones.
+    pub counted_addresses: Option<Span>,
     /// By definition: if it can call itself before any prefix, a number that it shares with the others on such cycles.
     pub cycles: Vec<Option<usize>>,
 }
@@ -278,6 +280,16 @@ impl Code {
             index += 1;
         }
         expressions
+    }
+
+    /// Whether evaluating the expression may go through all addresses.
+    pub fn ranges_over_addresses(&self, code: DataCode, declarations: &Declarations) -> bool {
+        self.expressions_reached(&[], Some(code)).into_iter().any(|part| match self.data.datum(part) {
+            Datum::Quantified { variables, .. } | Datum::Collect { variables, .. } => {
+                variables.iter().filter_map(Ranging::listed_sort).any(|sort| declarations.has_addresses(sort))
+            }
+            other => matches!(other, Datum::Acyclic { .. }),
+        })
     }
 
     pub fn owner(&self, code: TermCode) -> &Owner {

@@ -21,6 +21,8 @@ pub enum Method {
     /// One step, with its hints if it has any.
     Step(Option<Hints>),
     Chain(TermCode, Vec<ChainStep>),
+    /// With the indices of the earlier lemmas that it cites.
+    Induction(Vec<usize>),
 }
 
 pub struct ChainStep {
@@ -49,13 +51,18 @@ pub struct Lemma {
     pub negated: bool,
     pub under: Vec<Assumed>,
     pub symmetric: bool,
+    /// On the declared addresses, `under` says this too.
+    pub connected: bool,
     pub lossy: bool,
+    /// The claim is also about any further addresses. Its method is then `Induction`.
+    pub any_size: bool,
     pub method: Method,
 }
 
 impl Lemma {
     pub fn cited(&self) -> Vec<usize> {
         let hints: Vec<&Option<Hints>> = match &self.method {
+            Method::Induction(cited) => return cited.clone(),
             Method::Step(hints) => vec![hints],
             Method::Chain(_, steps) => steps.iter().map(|step| &step.hints).collect(),
         };
@@ -65,6 +72,10 @@ impl Lemma {
     /// How many choices of values its data variables have, or `u128::MAX` if there are more.
     pub fn instances(&self) -> u128 {
         self.parameters.iter().map(|(_, sort)| sort.size.listed).fold(1, u128::saturating_mul)
+    }
+
+    pub fn is_by_induction(&self) -> bool {
+        matches!(self.method, Method::Induction(_))
     }
 
     pub fn is_refinement(&self) -> bool {

@@ -314,7 +314,13 @@ impl<'a> Checker<'a> {
     pub(super) fn evaluate_now(&mut self, code: DataCode) -> Option<Value> {
         let mut memory = Memory::default();
         match Machine::new(&self.code.data, &self.declarations, &mut memory).value(code) {
-            Ok(value) => Some(value),
+            Ok(value) => {
+                // Other values are not kept, but worked out again where they are used.
+                if Scalar::of(&value).is_some() && self.code.ranges_over_addresses(code, &self.declarations) {
+                    self.code.counted_addresses.get_or_insert(self.code.data.span(code));
+                }
+                Some(value)
+            }
             Err(Stop::Invalid(error) | Stop::Limit(error, _)) => self.error(*error),
             // It calls a function that has an error, or that is being checked.
             Err(_) if !self.errors.is_empty() => None,

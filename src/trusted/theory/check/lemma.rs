@@ -15,7 +15,7 @@ use crate::trusted::theory::data_code::{DataCode, Datum, LinkCode, Scalar};
 use crate::trusted::theory::errors::endless;
 use crate::trusted::theory::lemma::{Assumed, ChainStep, Hints, Lemma, Method};
 
-const ASSUMPTIONS: [&str; 3] = ["symmetric", "connected", "lossy"];
+const ASSUMPTIONS: [&str; 4] = ["symmetric", "connected", "lossy", "any_size"];
 
 /// Every lemma of the script: its index, its place, and its claim.
 type Catalogue<'a> = FxIndexMap<&'a str, (usize, Span, &'a Claim)>;
@@ -58,12 +58,14 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        let (variables, checked) = self.with_listed(&data, None, |checker| {
-            checker.binding(networks, |checker| checker.lemma(lemma, catalogue, index))
-        });
+        let inside = |checker: &mut Self| checker.binding(networks, |checker| checker.lemma(lemma, catalogue, index));
+        let (variables, checked) = match self.is_by_induction(lemma) {
+            true => self.with_ranging(&data, |checker, _| inside(checker)),
+            false => self.with_listed(&data, None, inside),
+        };
         let variables = variables.unwrap_or_default();
-        for variable in variables.iter().filter(|variable| variable.sort().is_endless()) {
-            let help = "the claim is checked for each value, so give the variable a sort with bounds";
+        for variable in variables.iter().filter(|variable| variable.sort().is_endless() && !checked.is_by_induction()) {
+            let help = "the claim is checked for each value, so give the variable a sort with bounds, or prove an invariant `by induction`";
             self.error::<()>(endless(&variable.name, variable.sort(), variable.span).help(help));
         }
         for name in lemma.claim.variables.iter().map(|variable| &variable.name) {
@@ -98,6 +100,7 @@ impl<'a> Checker<'a> {
         };
         let hints = |checker: &mut Self, names: &[Ident]| checker.hints(names, catalogue, index);
         let method = match &lemma.proof {
+            proof if self.is_by_induction(lemma) => Method::Induction(self.cited_invariants(proof, catalogue, index)),
             Proof::Automatic => Method::Step(None),
             Proof::By(names) if claim.is_positive_refinement() => {
                 Method::Step(Some(self.cited_refinements(names, catalogue, index)))
@@ -116,7 +119,7 @@ impl<'a> Checker<'a> {
                 Method::Chain(start, steps.iter().map(step).collect())
             }
         };
-        let (under, [symmetric, _, lossy]) = self.assumption(&claim.under);
+        let (under, [symmetric, connected, lossy, any_size]) = self.assumption(&claim.under);
         Lemma {
             name: (*lemma.name.text).into(),
             name_span: lemma.name.span,
@@ -128,7 +131,9 @@ impl<'a> Checker<'a> {
             negated: claim.negated,
             under,
             symmetric,
+            connected,
             lossy,
+            any_size,
             method,
         }
     }
@@ -141,6 +146,11 @@ impl<'a> Checker<'a> {
                 "`under` goes with `<=` and `|=` only",
                 "to restrict the first step of a term, write `{A -> B} |> t`",
             ))
+        } else if self.is_by_induction(lemma) && (claim.relation != Relation::Satisfies || claim.negated) {
+            self.error(error(
+                "`any_size` and `by induction` go with `|=` only",
+                "state an invariant, `t |= always(f)`; other claims are decided on the declared addresses",
+            ))
         } else if !claim.is_positive_equation() && claim.variables.iter().any(|variable| variable.sort.is_none()) {
             self.error(error(
                 "`forall` over networks goes with `=` and `~` only",
@@ -151,17 +161,53 @@ impl<'a> Checker<'a> {
                 "`proof` goes with `=` and `~` only, as `<=` is not transitive",
                 "cite a `<=` lemma for each first step with `by`; `by Step` prints them",
             ))
+        } else if self.is_by_induction(lemma) && matches!(lemma.proof, Proof::By(_)) {
+            Some(())
         } else if !claim.is_positive_equation()
             && !claim.is_positive_refinement()
             && !matches!(lemma.proof, Proof::Automatic)
         {
             self.error(error(
                 "a written proof goes with `=`, `~` and `<=` only",
-                "this claim is decided automatically: end it with `;`",
+                "this claim is decided automatically: end it with `;`, or prove an invariant `by induction`",
             ))
         } else {
             Some(())
         }
+    }
+
+    /// In other claims than `|=`, `induction` is a name like any other.
+    fn is_by_induction(&self, lemma: &ast::Lemma) -> bool {
+        let is_any_size = |&part: &ExprId| self.bare_name(part).is_some_and(|name| &*name.text == "any_size");
+        let names_it = matches!(&lemma.proof, Proof::By(names) if names.iter().any(|name| &*name.text == "induction"));
+        lemma.claim.under.iter().any(is_any_size) || names_it && lemma.claim.relation == Relation::Satisfies
+    }
+
+    /// The lemmas that follow `by induction`. Whether they fit is a part of the proof.
+    fn cited_invariants(&mut self, proof: &Proof, catalogue: &Catalogue<'_>, index: usize) -> Vec<usize> {
+        let Proof::By(names) = proof else { return Vec::new() };
+        let mut cited = Vec::new();
+        for name in names {
+            let error = match catalogue.get(&*name.text) {
+                Some(&(earlier, _, claim)) if earlier < index && claim.relation == Relation::Satisfies => {
+                    cited.push(earlier);
+                    continue;
+                }
+                _ if &*name.text == "induction" => continue,
+                Some(&(earlier, declared, _)) if earlier < index => {
+                    Diagnostic::error(format!("an induction cites only invariants, and `{}` is not one", name.text))
+                        .at(name.span, "cited here")
+                        .at(declared, "stated here")
+                }
+                Some(&(_, declared, _)) => not_earlier(name, declared),
+                None if matches!(self.scope.get(&name.text), Some(Meaning::Broken)) => continue,
+                None => Diagnostic::error(format!("unknown lemma `{}`", name.text))
+                    .at(name.span, "cited here")
+                    .did_you_mean(closest(&name.text, catalogue.keys().copied().take(index).chain(["induction"]))),
+            };
+            self.error::<()>(error);
+        }
+        cited
     }
 
     fn names_a_spec(&self, expr: ExprId) -> bool {
@@ -170,8 +216,8 @@ impl<'a> Checker<'a> {
     }
 
     /// The constraints, and which of `ASSUMPTIONS` are named.
-    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Assumed>, [bool; 3]) {
-        let (mut constraints, mut named) = (Vec::new(), [false; 3]);
+    fn assumption(&mut self, parts: &[ExprId]) -> (Vec<Assumed>, [bool; 4]) {
+        let (mut constraints, mut named) = (Vec::new(), [false; 4]);
         for &part in parts {
             let Expr::Call(name, arguments) = self.tree.expr(part) else {
                 constraints.extend(self.constraint(part, Links::Any).map(Assumed::Links));
@@ -184,7 +230,8 @@ impl<'a> Checker<'a> {
             match ASSUMPTIONS.iter().position(|word| **word == *name.text && arguments.is_empty()) {
                 Some(index) => named[index] = true,
                 None => {
-                    let message = "`under` takes constraints, `only {...}`, `symmetric`, `connected` and `lossy`";
+                    let message =
+                        "`under` takes constraints, `only {...}`, `symmetric`, `connected`, `lossy` and `any_size`";
                     let error = Diagnostic::error(message).at(self.tree.span(part), "this is none of them");
                     self.error::<()>(match &*name.text {
                         "only" => error.help("name the links that are up: `only {A - B, B -> C}`"),

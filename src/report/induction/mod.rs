@@ -1,0 +1,19 @@
+//! What is printed about an induction.
+
+pub mod smtlib;
+
+use crate::script::{Evidence, Verdict};
+use crate::support::wording::{counted, grouped};
+
+/// What follows the lemma's name, if it is by induction and something was found out.
+pub fn remark(verdict: &Verdict) -> Option<String> {
+    let Some(generality) = verdict.induction else {
+        let Evidence::Induction(evidence) = &verdict.evidence else { return None };
+        let all = counted(evidence.obligations.list().len(), "obligation");
+        return Some(format!("induction leaves {} of {all} open", grouped(evidence.attempt.open.len())));
+    };
+    let scope = if generality.any_size { "for any number of nodes" } else { "on the declared addresses" };
+    let cited: String = verdict.lemmas.iter().map(|name| format!(", {name}")).collect();
+    let trust = generality.trusts.map_or(String::new(), |solver| format!("; this trusts {}", solver.name()));
+    Some(format!("holds {scope}, by induction{cited}{trust}"))
+}
