@@ -166,7 +166,7 @@ pub fn count_failing(runner: &mut Runner, name: &str, script: &Path, topologies:
     Ok(())
 }
 
-fn certify(runner: &mut Runner, name: &str, script: &Path) -> Result<()> {
+pub fn certify(runner: &mut Runner, name: &str, script: &Path) -> Result<()> {
     let certificate: PathBuf = runner.scratch("proofs.cert");
     let mut check: Command = rcnt("check", script);
     check.args(["--format", "json", "--certificate"]).arg(&certificate);

@@ -10,6 +10,7 @@ mod editor;
 mod generate;
 mod groups;
 mod growth;
+mod induction;
 mod linear;
 mod maude;
 mod measure;
@@ -27,12 +28,13 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 12] = [
+const GROUPS: [Group; 13] = [
     ("normalize", groups::normalize),
     ("minimize", groups::minimize),
     ("linearize", linear::linearize),
     ("refinement", groups::refinement),
     ("aodv", aodv::aodv),
+    ("induction", induction::induction),
     ("check", groups::check),
     ("certificate", groups::certificate),
     ("rewrite", groups::rewrite),

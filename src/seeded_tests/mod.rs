@@ -8,6 +8,7 @@ mod equivalence;
 mod faulty_scripts;
 mod formulas;
 pub mod generate;
+mod induction;
 mod kernel_chains;
 mod lazy_sums;
 mod linear;
