@@ -187,7 +187,7 @@ impl<'a> Context<'a> {
             (Builtin::Get | Builtin::Item, &[collection, key, ref default @ ..]) => {
                 let (collection, key) = (self.value(frame, collection, checks)?, self.value(frame, key, checks)?);
                 let (has, found) = match collection {
-                    Symbolic::List(length, item) => {
+                    Symbolic::List(length, item, _) => {
                         let index = self.scalar(&key, Sort::Int)?;
                         (self.is_index(index, length)?, item(self, index)?)
                     }

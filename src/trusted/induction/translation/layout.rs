@@ -127,7 +127,7 @@ impl<'a> Context<'a> {
                     (self.logic.apply(*length, arguments), Arc::clone(items), arguments.to_vec());
                 let item =
                     move |context: &mut Self, index| Ok(context.stored(&items, &[&arguments[..], &[index]].concat()));
-                Symbolic::List(length, Rc::new(item))
+                Symbolic::List(length, Rc::new(item), None)
             }
             Layout::Keyed(table) => Symbolic::Keyed(Rc::new(Stored(Arc::clone(table), arguments.to_vec()))),
         }

@@ -112,7 +112,7 @@ impl<'a> Nodes<'a> {
         let Domain::Collection { collection, .. } = variable.domain else { return Ok(Term::TRUE) };
         let mut passage =
             Passage::new(self.parameters.clone(), Term::TRUE).through(context, &group.stages[..stage], &[], None)?;
-        let Symbolic::List(length, item) = passage.value(context, collection)? else { return Ok(Term::TRUE) };
+        let Symbolic::List(length, item, _) = passage.value(context, collection)? else { return Ok(Term::TRUE) };
         let [is_single] = context.forall(Sort::Int, |context, first| {
             context.forall(Sort::Int, |context, second| {
                 let mut facts = vec![passage.passes, context.logic.less(first, second)?];

@@ -39,12 +39,12 @@ impl<'a> Context<'a> {
             }
             (Builtin::Least | Builtin::Greatest, [set]) => self.extreme(set, builtin == Builtin::Greatest, checks)?,
             (Builtin::Has, [collection, key]) => Scalar(self.lookup(collection, key)?.0),
-            (Builtin::Size, [List(length, _)]) => Scalar(*length),
+            (Builtin::Size, [List(length, ..)]) => Scalar(*length),
             (Builtin::Size, _) => {
                 let help = "count in a number beside it, or say what its members are with `forall` and `exists`";
                 return Err(refusal("the `size` of a set or a map", span, help));
             }
-            (Builtin::Head | Builtin::Tail | Builtin::Last, [List(length, item)]) => {
+            (Builtin::Head | Builtin::Tail | Builtin::Last, [List(length, item, _)]) => {
                 let (first, last, item) = (self.logic.number(0), self.logic.sum(&[(1, *length)], -1)?, Rc::clone(item));
                 checks.push(self.logic.less(first, *length)?);
                 match builtin {
@@ -56,6 +56,7 @@ impl<'a> Context<'a> {
                             let next = context.logic.sum(&[(1, index)], 1)?;
                             deep(|| item(context, next))
                         }),
+                        None,
                     ),
                 }
             }
@@ -80,24 +81,28 @@ impl<'a> Context<'a> {
                 context.choose(is_here, &items[position], &later)
             })
         };
-        Symbolic::List(length, Rc::new(item))
+        Symbolic::List(length, Rc::new(item), None)
     }
 
     fn plus(&mut self, left: Symbolic<'a>, right: Symbolic<'a>) -> Result<Symbolic<'a>> {
-        Ok(match (left, right) {
+        Ok(match (left.clone(), right.clone()) {
             (Symbolic::Scalar(left), Symbolic::Scalar(right)) => {
                 Symbolic::Scalar(self.logic.sum(&[(1, left), (1, right)], 0)?)
             }
-            (Symbolic::List(length, front), Symbolic::List(added, back)) => {
+            (Symbolic::List(length, front, _), Symbolic::List(added, back, _)) => {
                 let item = move |context: &mut Self, index| {
                     let (is_in_front, rest) =
                         (context.logic.less(index, length)?, context.logic.sum(&[(1, index), (-1, length)], 0)?);
                     let (front, back) = deep(|| (front(context, index), back(context, rest)));
                     context.choose(is_in_front, &front?, &back?)
                 };
-                Symbolic::List(self.logic.sum(&[(1, length), (1, added)], 0)?, Rc::new(item))
+                Symbolic::List(
+                    self.logic.sum(&[(1, length), (1, added)], 0)?,
+                    Rc::new(item),
+                    Some(Rc::new([left, right])),
+                )
             }
-            (left, right) => Symbolic::Keyed(Rc::new(Joined(left, right))),
+            _ => Symbolic::Keyed(Rc::new(Joined(left, right))),
         })
     }
 

@@ -30,7 +30,7 @@ impl<'a> Context<'a> {
             (Shape::Range(..) | Shape::Nat, Symbolic::Scalar(number)) => {
                 facts.push(self.between(*number, bounds(sort))?)
             }
-            (Shape::List(..), Symbolic::List(length, _)) => {
+            (Shape::List(..), Symbolic::List(length, ..)) => {
                 facts.push(self.between(*length, Bounds { low: None, ..bounds(sort) })?)
             }
             _ => {}

@@ -17,8 +17,9 @@ pub enum Symbolic<'a> {
     Scalar(Term),
     /// Exactly one case holds, and no two have the same constructor.
     Built(Rc<[Case<'a>]>),
-    /// The length, and the item at each index.
-    List(Term, Lookup<'a>),
+    /// The length, and the item at each index. Of `a + b` also the two parts, over which a quantifier then ranges,
+    /// since an index that is shifted by a length gives a solver nothing to match.
+    List(Term, Lookup<'a>, Option<Rc<[Symbolic<'a>; 2]>>),
     /// A set or a map.
     Keyed(Rc<dyn Keyed<'a> + 'a>),
 }
@@ -94,12 +95,12 @@ impl<'a> Context<'a> {
             (Symbolic::Nothing, other) | (other, Symbolic::Nothing) => other,
             (Symbolic::Scalar(yes), Symbolic::Scalar(no)) => Symbolic::Scalar(self.logic.choose(condition, yes, no)),
             (Symbolic::Built(_), Symbolic::Built(_)) => self.choose_built(condition, yes, no)?,
-            (Symbolic::List(yes_length, yes), Symbolic::List(no_length, no)) => {
+            (Symbolic::List(yes_length, yes, _), Symbolic::List(no_length, no, _)) => {
                 let item = move |context: &mut Context<'a>, index| {
                     let (yes, no) = deep(|| (yes(context, index), no(context, index)));
                     context.choose(condition, &yes?, &no?)
                 };
-                Symbolic::List(self.logic.choose(condition, yes_length, no_length), Rc::new(item))
+                Symbolic::List(self.logic.choose(condition, yes_length, no_length), Rc::new(item), None)
             }
             (Symbolic::Keyed(left), Symbolic::Keyed(right)) if Rc::ptr_eq(&left, &right) => yes.clone(),
             (Symbolic::Keyed(_), Symbolic::Keyed(_)) => {
@@ -141,7 +142,7 @@ impl<'a> Context<'a> {
                     facts.push(self.logic.implies(case.holds, matches));
                 }
             }
-            (Symbolic::List(length, own), Symbolic::List(other_length, other)) => {
+            (Symbolic::List(length, own, _), Symbolic::List(other_length, other, _)) => {
                 facts.push(self.logic.equal(*length, *other_length)?);
                 let shorter = if self.logic.as_number(*length).is_some() { length } else { other_length };
                 facts.extend(self.every_index(*shorter, &mut |context, index| {
@@ -177,7 +178,10 @@ impl<'a> Context<'a> {
         self.spend()?;
         match collection {
             Symbolic::Keyed(keyed) => deep(|| keyed.every(self, body)),
-            Symbolic::List(length, item) => self.every_index(*length, &mut |context, index| {
+            Symbolic::List(.., Some(parts)) => {
+                self.for_each(&**parts, |context, part| deep(|| context.every(part, body)))
+            }
+            Symbolic::List(length, item, None) => self.every_index(*length, &mut |context, index| {
                 let item = item(context, index)?;
                 body(context, item)
             }),
