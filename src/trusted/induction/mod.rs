@@ -89,7 +89,9 @@ impl Obligations {
     /// The obligation holds if this has no model.
     pub fn problem(&self, index: usize) -> Result<Problem> {
         let Obligation { hypotheses, goal, .. } = &self.list()[index];
-        self.problem_of([&[!*goal], &hypotheses[..]].concat())
+        // Most steps leave most conjuncts as they are.
+        let is_plain = *goal == Term::TRUE || hypotheses.contains(goal);
+        self.problem_of(if is_plain { vec![Term::FALSE] } else { [&[!*goal], &hypotheses[..]].concat() })
     }
 
     /// The formulas, with the axioms of the symbols that occur.

@@ -190,6 +190,7 @@ impl<'a> Rule<'a> {
         let (cited, own) = self.invariants(state, topology)?;
         hypotheses.extend(cited);
         for (index, conjunct) in own.into_iter().enumerate() {
+            self.context.spend()?;
             self.demand(Demand::Conjunct(index), hypotheses.clone(), conjunct);
             hypotheses.push(conjunct);
         }

@@ -12,7 +12,8 @@ const FREE_PIVOTS: usize = 50;
 pub enum Trouble {
     /// Inequalities that hold now, with multiples that add up to a contradiction.
     Conflict(Vec<(i128, Term)>),
-    Overflow,
+    /// A number, or the work.
+    TooLarge,
 }
 
 #[derive(Clone, Copy)]
@@ -115,17 +116,20 @@ impl Simplex {
             return Ok(());
         }
         let change = Ratio::whole(value).plus(unknown.value.negated());
-        change.and_then(|change| self.shift(number, change)).ok_or(Trouble::Overflow)
+        change.and_then(|change| self.shift(number, change)).ok_or(Trouble::TooLarge)
     }
 
-    /// Moves all unknowns within their bounds.
-    pub fn check(&mut self) -> Result<(), Trouble> {
+    /// Moves all unknowns within their bounds, unless `work` gets past `most_work`.
+    pub fn check(&mut self, most_work: u64) -> Result<(), Trouble> {
         let mut pivots = 0;
         while let Some(&basic) = self.suspects.first() {
             let Some((must_fall, bound)) = self.broken_bound(basic) else {
                 self.suspects.pop_first();
                 continue;
             };
+            if self.work > most_work {
+                return Err(Trouble::TooLarge);
+            }
             // The bound of each unknown in the row that it would have to move towards.
             let limit = |&(part, coefficient): &(usize, Ratio)| {
                 self.unknowns[part].bounds[usize::from((coefficient.numerator < 0) == must_fall)]
@@ -138,9 +142,9 @@ impl Simplex {
             let Some(&(entering, coefficient)) = movable.min_by_key(|entry| cost(entry.0)) else {
                 let limits = row.iter().filter_map(|entry| Some((entry.1, limit(entry)?.reason)));
                 let multiples = whole_multiples(limits.chain([(Ratio::ONE, bound.reason)]).collect());
-                return Err(multiples.map_or(Trouble::Overflow, Trouble::Conflict));
+                return Err(multiples.map_or(Trouble::TooLarge, Trouble::Conflict));
             };
-            self.pivot(basic, entering, coefficient, bound.value).ok_or(Trouble::Overflow)?;
+            self.pivot(basic, entering, coefficient, bound.value).ok_or(Trouble::TooLarge)?;
             pivots += 1;
         }
         Ok(())
@@ -155,12 +159,12 @@ impl Simplex {
     /// Changes an unknown that is not basic, and with it those that depend on it.
     fn shift(&mut self, number: usize, change: Ratio) -> Option<()> {
         self.unknowns[number].value = self.unknowns[number].value.plus(change)?;
-        self.work += self.unknowns[number].users.len() as u64;
         for index in 0..self.unknowns[number].users.len() {
             let user = self.unknowns[number].users[index];
             let Unknown { value, row, .. } = &mut self.unknowns[user];
-            let (_, coefficient) = row.as_ref()?.iter().find(|entry| entry.0 == number)?;
-            *value = value.plus(change.times(*coefficient)?)?;
+            let coefficient = coefficient_of(row.as_ref()?, number)?;
+            *value = value.plus(change.times(coefficient)?)?;
+            self.work += 1;
             if self.broken_bound(user).is_some() {
                 self.suspects.insert(user);
             }
@@ -175,6 +179,7 @@ impl Simplex {
         self.suspects.insert(entering);
         let old = self.unknowns[leaving].row.take()?;
         for &(part, _) in &old {
+            self.work += 1 + self.unknowns[part].users.len() as u64 / 16;
             self.unknowns[part].users.retain(|&user| user != leaving);
         }
         // This sum is 0, and has `entering` with the coefficient -1.
@@ -182,11 +187,14 @@ impl Simplex {
         let mut zero = add_rows(&[], &zero, coefficient.inverse().negated(), |_, _| {})?;
         for user in std::mem::take(&mut self.unknowns[entering].users) {
             let row = self.unknowns[user].row.take()?;
-            let factor = row.iter().find(|entry| entry.0 == entering)?.1;
+            let factor = coefficient_of(&row, entering)?;
             self.work += (row.len() + zero.len()) as u64;
             let row = add_rows(&row, &zero, factor, |part, is_new| match is_new {
                 true => self.unknowns[part].users.push(user),
-                false => self.unknowns[part].users.retain(|&other| other != user),
+                false => {
+                    self.work += self.unknowns[part].users.len() as u64 / 16;
+                    self.unknowns[part].users.retain(|&other| other != user)
+                }
             })?;
             self.unknowns[user].row = Some(row);
         }
@@ -197,6 +205,10 @@ impl Simplex {
         self.unknowns[entering].row = Some(zero);
         Some(())
     }
+}
+
+fn coefficient_of(row: &Row, unknown: usize) -> Option<Ratio> {
+    Some(row[row.binary_search_by_key(&unknown, |entry| entry.0).ok()?].1)
 }
 
 /// `own + factor * other`. `changed` is told of each unknown that enters `own`, or leaves it.

@@ -112,7 +112,7 @@ impl Theories {
             }
             self.seen += 1;
         }
-        self.simplex.check().map_err(|trouble| self.arithmetic(trouble))
+        self.simplex.check(self.fuel.left()).map_err(|trouble| self.arithmetic(trouble))
     }
 
     fn transitivity(&self, Clash(chain): Clash) -> Option<(Vec<Lit>, Inference)> {
@@ -141,7 +141,7 @@ impl Theory for Theories {
                 solver.raise_conflict(&lemma.0, false);
                 self.lemmas.push(lemma);
             }
-            // After an overflow the values mean nothing.
+            // The simplex gave up halfway, so its values mean nothing.
             Err(None) => self.fuel.spend(u64::MAX),
         }
         self.fuel

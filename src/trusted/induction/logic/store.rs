@@ -15,11 +15,13 @@ pub struct Logic {
     /// Operands come first. Beside each node are its sort and its free variables.
     nodes: IndexMap<Node, (Sort, u128), FxBuildHasher>,
     symbols: Arc<Vec<Declaration>>,
+    /// Of all nodes together. A chain of n conjunctions has about n² / 2.
+    operands: usize,
 }
 
 impl Default for Logic {
     fn default() -> Logic {
-        let mut logic = Logic { nodes: IndexMap::default(), symbols: Arc::default() };
+        let mut logic = Logic { nodes: IndexMap::default(), symbols: Arc::default(), operands: 0 };
         logic.intern(Op::And, &[], Sort::Bool);
         logic
     }
@@ -50,7 +52,11 @@ impl Logic {
     }
 
     pub fn require_room(&self) -> Result<(), Flaw> {
-        if self.nodes.len() + self.symbols.len() < MOST_TERMS { Ok(()) } else { Err(Flaw::TooLarge) }
+        if self.nodes.len() + self.symbols.len() + self.operands / 8 < MOST_TERMS {
+            Ok(())
+        } else {
+            Err(Flaw::TooLarge)
+        }
     }
 
     /// Of a negation, that of the formula which it negates. The same goes for `operands`.
@@ -86,7 +92,9 @@ impl Logic {
             Op::Forall(variable) => inner & !bit(variable),
             _ => inner,
         };
-        Term::at(self.nodes.insert_full((op, operands.into()), (sort, free)).0)
+        let (node, earlier) = self.nodes.insert_full((op, operands.into()), (sort, free));
+        self.operands += if earlier.is_none() { operands.len() } else { 0 };
+        Term::at(node)
     }
 
     pub fn apply(&mut self, symbol: Symbol, arguments: &[Term]) -> Term {
