@@ -18,8 +18,14 @@ use crate::trusted::linear::Control;
 use crate::trusted::term::{Address, Declarations, Value};
 use finite::Size;
 
-const MOST_FURTHER_ADDRESSES: usize = 3;
-const LONGEST_LIST: i128 = 3;
+/// In the order in which they are tried. The long lists are for claims about a length, such as a queue's bound.
+const SIZES: [Size; 5] = [
+    Size { further: 0, longest_list: 3 },
+    Size { further: 0, longest_list: 16 },
+    Size { further: 1, longest_list: 3 },
+    Size { further: 2, longest_list: 3 },
+    Size { further: 3, longest_list: 3 },
+];
 
 /// Every `Address` in it is an index into `addresses`.
 #[derive(Debug)]
@@ -43,10 +49,8 @@ pub struct BreakingState {
 
 /// Whether the obligation seems to fail on the declared addresses, or on one more.
 pub fn exists(obligations: &Obligations, index: usize, budget: Budget) -> bool {
-    let find = |further| {
-        finite::find(obligations, index, Size { further, longest_list: LONGEST_LIST }, BREAKING_WORK / 4, budget)
-    };
-    (0..=1).any(|further| find(further).is_some())
+    let mut sizes = SIZES.into_iter().filter(|size| size.further <= 1);
+    sizes.any(|size| finite::find(obligations, index, size, BREAKING_WORK / 4, budget).is_some())
 }
 
 /// At most one state for each of the `open` obligations, those on fewer addresses first.
@@ -58,17 +62,17 @@ pub fn states<'a>(
     any_size: bool,
     budget: Budget,
 ) -> impl Iterator<Item = BreakingState> + 'a {
-    let sizes = 0..=if any_size { MOST_FURTHER_ADDRESSES } else { 0 };
-    let attempts: Vec<(usize, usize)> = sizes.flat_map(|further| open.iter().map(move |&own| (further, own))).collect();
+    let sizes = SIZES.into_iter().filter(|size| any_size || size.further == 0);
+    let attempts: Vec<(Size, usize)> = sizes.flat_map(|size| open.iter().map(move |&own| (size, own))).collect();
     let mut broken = Vec::new();
-    attempts.into_iter().filter_map(move |(further, obligation)| {
+    attempts.into_iter().filter_map(move |(size, obligation)| {
         if broken.contains(&obligation) {
             return None;
         }
         let find =
-            |longest_list| finite::find(obligations, obligation, Size { further, longest_list }, BREAKING_WORK, budget);
-        let roomy = find(LONGEST_LIST)?;
-        let structure = (0..LONGEST_LIST).find_map(find).unwrap_or(roomy);
+            |longest_list| finite::find(obligations, obligation, Size { longest_list, ..size }, BREAKING_WORK, budget);
+        let roomy = find(size.longest_list)?;
+        let structure = (0..size.longest_list).find_map(find).unwrap_or(roomy);
         let structure = shrink::shrunk(obligations, &obligations.problem(obligation).ok()?, structure, BREAKING_WORK);
         broken.push(obligation);
         values::state(declarations, obligations, obligation, structure)
