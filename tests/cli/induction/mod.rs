@@ -20,6 +20,12 @@ fn the_small_protocols_are_proved_and_their_certificates_verify() {
     }
 }
 
+/// Once a release has this fixture, never write it anew: it stands for the files that users have stored.
+#[test]
+fn a_stored_certificate_verifies() {
+    rcnt(&["verify", "tests/fixtures/induction.rcnt", "tests/fixtures/induction.cert"]).expect(0, "2 lemmas: 2 proved");
+}
+
 #[test]
 fn what_is_false_or_not_inductive_is_not_proved() {
     let script = read(format!("{CASES}/not_shown.rcnt"));
