@@ -2,6 +2,7 @@
 
 mod generate;
 mod referee;
+mod steps;
 mod translation;
 
 use crate::script::{Prover, Settings};
