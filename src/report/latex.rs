@@ -71,6 +71,9 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>) 
         }
         evidence if explain || verdict.status != Status::Proved => {
             let mut page = Page::new(WITNESS_WIDTH);
+            if let (Evidence::Induction(induction), true) = (&*evidence, explain) {
+                super::induction::table::write(&mut page, 0, prover, induction);
+            }
             super::text::witness(&mut page, 0, prover, evidence);
             out.extend(
                 page.text

@@ -93,6 +93,7 @@ fn proof_of_instance(
         Evidence::Written(proof) => {
             Sheet::of_written(&prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
+        Evidence::Induction(evidence) => induction::table::write(page, indent, prover, evidence),
         Evidence::Surveyed(_) => page.prose(indent, "", SURVEYED),
         _ => {}
     }

@@ -8,8 +8,9 @@ use crate::trusted::semantics::skeleton::{Shape, Skeleton};
 use crate::trusted::source::Sources;
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
 use crate::trusted::term::{Op, Terms};
+use crate::trusted::theory::Lemma;
 use crate::trusted::theory::code::{ActionCode, Selected, Template};
-use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Modality, Scalar, StepsItem};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Expressions, Modality, Scalar, StepsItem};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const EMPTY_REASON: &str = "so this part holds for an empty reason";
@@ -18,11 +19,9 @@ const EMPTY_REASON: &str = "so this part holds for an empty reason";
 pub fn warnings(subject: &Subject, sources: &Sources, survey: &Survey, budget: Budget) -> Vec<Diagnostic> {
     let (lemma, data) = (subject.lemma(), &subject.theory.program.code.data);
     if survey.coverage.space.assumed().is_empty() {
-        return vec![
-            Diagnostic::warning("no topology meets `under`").at(lemma.claim_span, "so `|=` holds for an empty reason"),
-        ];
+        return vec![no_topology(lemma)];
     }
-    let (holds, occurrences, parts) = (survey.failing.is_empty(), &survey.occurrences, parts_of(subject));
+    let (holds, occurrences, parts) = (survey.failing.is_empty(), &survey.occurrences, parts_of(data, lemma));
     let denials: FxHashSet<DataCode> = parts.iter().filter_map(|&part| denied_operator(subject, part)).collect();
     let mut warnings = Vec::new();
     for &part in &parts {
@@ -30,10 +29,7 @@ pub fn warnings(subject: &Subject, sources: &Sources, survey: &Survey, budget: B
             Datum::Apply(Builtin::Binary(Binary::Implies), operands)
                 if holds && occurrences.premises.get(&operands[0]) == Some(&false) =>
             {
-                let warning = Diagnostic::warning("the premise of this `implies` is never true where it is asked");
-                warnings.push(
-                    warning.at(data.span(operands[0]), "this is always false, so the conclusion is never tested"),
-                );
+                warnings.push(idle_premise(data.span(operands[0])));
             }
             Datum::Modal(modality, items, _) => {
                 let before = warnings.len();
@@ -54,19 +50,27 @@ pub fn warnings(subject: &Subject, sources: &Sources, survey: &Survey, budget: B
         }
     }
     warnings.sort_by_key(Diagnostic::span);
-    let is_in_claim = |span: Span| {
-        span.file == lemma.claim_span.file && (lemma.claim_span.start..lemma.claim_span.end).contains(&span.start)
-    };
-    let with_claim = |warning: Diagnostic| {
-        if warning.span().is_some_and(is_in_claim) { warning } else { warning.at(lemma.claim_span, "in this claim") }
-    };
-    warnings.into_iter().map(with_claim).collect()
+    warnings.into_iter().map(|warning| with_claim(warning, lemma)).collect()
+}
+
+pub fn no_topology(lemma: &Lemma) -> Diagnostic {
+    Diagnostic::warning("no topology meets `under`").at(lemma.claim_span, "so `|=` holds for an empty reason")
+}
+
+pub fn idle_premise(premise: Span) -> Diagnostic {
+    Diagnostic::warning("the premise of this `implies` is never true where it is asked")
+        .at(premise, "this is always false, so the conclusion is never tested")
+}
+
+/// A warning about a `prop` also points at the claim that uses it.
+pub fn with_claim(warning: Diagnostic, lemma: &Lemma) -> Diagnostic {
+    let is_in_claim = warning.span().is_some_and(|span| lemma.claim_span.holds(span));
+    if is_in_claim { warning } else { warning.at(lemma.claim_span, "in this claim") }
 }
 
 /// The parts of the formula, and of each `prop` that it calls.
-fn parts_of(subject: &Subject) -> Vec<DataCode> {
-    let data = &subject.theory.program.code.data;
-    let (mut parts, mut called, mut index) = (Vec::from_iter(subject.lemma().formula), FxHashSet::default(), 0);
+pub fn parts_of(data: &Expressions, lemma: &Lemma) -> Vec<DataCode> {
+    let (mut parts, mut called, mut index) = (Vec::from_iter(lemma.formula), FxHashSet::default(), 0);
     while let Some(&part) = parts.get(index) {
         parts.extend(data.datum(part).operands());
         if let Datum::Call(prop, _) = data.datum(part)

@@ -21,7 +21,9 @@ mod written_refinement;
 
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
-pub use verdict::{Counts, Evidence, Generality, Leftovers, PropertyEvidence, Verdict, WrittenProof};
+pub use verdict::{
+    Counts, Evidence, Generality, InductionEvidence, Leftovers, PropertyEvidence, Verdict, WrittenProof,
+};
 pub use warnings::nothing_to_check;
 
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -61,7 +63,7 @@ pub struct Prover {
     /// That of the last job. Each lemma gets a new one, so that it neither helps nor hinders the next.
     pub kernel: Kernel,
     pub warnings: Vec<Diagnostic>,
-    settings: Settings,
+    pub settings: Settings,
     judge: Judge,
 }
 

@@ -53,6 +53,8 @@ pub const TRANSLATION_STEPS: u32 = 20_000_000;
 /// Steps of the built-in solver: to refute one obligation, and to find a state of one size that breaks it.
 pub const REFUTING_WORK: u64 = 30_000_000;
 pub const BREAKING_WORK: u64 = 30_000_000;
+/// The same, for one question of whether a step or a premise ever applies.
+pub const IDLE_WORK: u64 = 100_000;
 /// For z3 or cvc5, on one obligation.
 pub const SOLVER_SECONDS: u64 = 10;
 

@@ -7,7 +7,7 @@ use crate::report::difference::DifferenceView;
 use crate::report::obligations::Sheet;
 use crate::report::print::{Notation, Printer, on_one_line};
 use crate::report::trace::Trace;
-use crate::report::{Look, Page, remainder, text};
+use crate::report::{Look, Page, induction, remainder, text};
 use crate::script::{Evidence, Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::trusted::rules::Rule;
@@ -79,7 +79,12 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
         Evidence::Failure(_) | Evidence::Property(_) => witness(prover, &verdict.evidence, is_symmetric),
         Evidence::Written(proof) => obligations(Sheet::of_written(&prover.kernel.terms, Notation::Script, proof)),
         Evidence::Surveyed(_) => json!({"kind": "text", "text": text::SURVEYED}),
-        Evidence::Leftovers(_) | Evidence::Induction(_) | Evidence::None => {
+        Evidence::Induction(evidence) => {
+            let mut page = Page::new(Look::default().width);
+            induction::table::write(&mut page, 0, prover, evidence);
+            json!({"kind": "text", "text": page.text})
+        }
+        Evidence::Leftovers(_) | Evidence::None => {
             let mut page = Page::new(Look::default().width);
             text::witness(&mut page, 0, prover, &verdict.evidence);
             json!({"kind": "text", "text": page.text})

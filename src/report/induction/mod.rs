@@ -1,6 +1,7 @@
 //! What is printed about an induction.
 
 pub mod smtlib;
+pub mod table;
 
 use crate::script::{Evidence, Verdict};
 use crate::support::wording::{counted, grouped};

@@ -1,5 +1,6 @@
 //! Checking a lemma `by induction`.
 
+mod empty_reasons;
 mod open;
 mod proposal;
 pub mod wording;
@@ -57,7 +58,10 @@ impl Prover {
         let job = Job { obligations: &obligations, solver, budget, keeps_refutations: keeps_proofs };
         let attempt = job.run(plan.threads, progress)?;
         match &attempt.invariant {
-            Some(invariant) => self.judge.weigh_invariant(index, invariant)?,
+            Some(invariant) => {
+                self.judge.weigh_invariant(index, invariant)?;
+                verdict.diagnostics.extend(empty_reasons::warnings(&self.theory, &lemmas[index], &obligations, budget));
+            }
             None => {
                 let mut error = open::error(&self.theory, &self.sources, index, &obligations, &attempt.open)?;
                 let broken: Vec<usize> =

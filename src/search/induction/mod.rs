@@ -4,9 +4,11 @@
 //! |---|---|
 //! | `solver` | Finds refutations |
 //! | `breaking` | Finds small states in which an obligation fails |
+//! | `idle` | Finds steps and premises that never apply |
 //! | `workers` | Shares the obligations among threads |
 
 pub mod breaking;
+pub mod idle;
 pub mod solver;
 mod workers;
 

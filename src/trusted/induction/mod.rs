@@ -23,7 +23,7 @@ mod translation;
 pub use claim::Conjunct;
 pub use external::{Solver, Unanswered};
 pub use rule::{Demand, Obligation, Occasion, Unknowns};
-pub use translation::{Layout, Vocabulary};
+pub use translation::{Layout, Premise, Vocabulary};
 
 use super::theory::Theory;
 use crate::support::limits::Budget;
@@ -77,6 +77,11 @@ impl Obligations {
         &self.stated.unknowns
     }
 
+    /// Those that were asked of the state after an occasion, or with `None` of the state before.
+    pub fn premises(&self, after: Option<usize>) -> &[Premise] {
+        self.stated.premises.get(&after).map_or(&[], Vec::as_slice)
+    }
+
     pub fn vocabulary(&self) -> &Vocabulary {
         &self.stated.vocabulary
     }
@@ -95,7 +100,12 @@ impl Obligations {
     }
 
     /// The formulas, with the axioms of the symbols that occur.
-    pub fn problem_of(&self, mut formulas: Vec<Term>) -> Result<Problem> {
+    pub fn problem_of(&self, formulas: Vec<Term>) -> Result<Problem> {
+        self.problem_in(self.logic(), formulas)
+    }
+
+    /// The same, from a copy of the store that has gained terms.
+    pub fn problem_in(&self, logic: &Logic, mut formulas: Vec<Term>) -> Result<Problem> {
         let mut axioms: FxHashMap<_, Vec<Term>> = FxHashMap::default();
         for &(symbol, axiom) in &self.vocabulary().axioms {
             axioms.entry(symbol).or_default().push(axiom);
@@ -105,15 +115,15 @@ impl Obligations {
             if !seen.insert(term.positive()) {
                 continue;
             }
-            pending.extend(self.logic().operands(term));
-            if let Op::Apply(symbol) = self.logic().op(term)
+            pending.extend(logic.operands(term));
+            if let Op::Apply(symbol) = logic.op(term)
                 && let Some(own) = axioms.remove(symbol)
             {
                 pending.extend(&own);
                 formulas.extend(own);
             }
         }
-        Ok(Problem::new(self.logic(), &formulas)?)
+        Ok(Problem::new(logic, &formulas)?)
     }
 
     pub fn check(&self, index: usize, refutation: &Refutation) -> Result<Discharged<'_>> {

@@ -2,13 +2,16 @@
 
 use super::claim::{Always, Citation, Conjunct};
 use super::logic::{Logic, Sort, Symbol, Term};
-use super::translation::{Context, Layout, Nodes, Point, Radio, State, Step, Stepper, Topology, Vocabulary, refusal};
+use super::translation::{
+    Context, Layout, Nodes, Point, Premise, Radio, State, Step, Stepper, Topology, Vocabulary, refusal,
+};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::linear::{self, Control, Stage, StageKind};
 use crate::trusted::theory::code::TermCode;
 use crate::trusted::theory::{Lemma, Theory};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 pub struct Obligation {
@@ -62,6 +65,7 @@ pub struct Stated {
     pub occasions: Vec<Occasion>,
     pub obligations: Vec<Obligation>,
     pub unknowns: Unknowns,
+    pub premises: FxHashMap<Option<usize>, Vec<Premise>>,
 }
 
 struct Rule<'a> {
@@ -71,6 +75,7 @@ struct Rule<'a> {
     citations: Vec<Citation<'a>>,
     occasions: Vec<Occasion>,
     obligations: Vec<Obligation>,
+    premises: FxHashMap<Option<usize>, Vec<Premise>>,
 }
 
 pub fn state(theory: &Theory, index: usize, budget: Budget) -> Result<Stated> {
@@ -88,10 +93,11 @@ pub fn state(theory: &Theory, index: usize, budget: Budget) -> Result<Stated> {
     let citations = lemma.cited().into_iter().map(cite).collect::<Result<_>>()?;
     let nodes = Rc::new(Nodes::new(&context, &network, parameters, program.span(lemma.sides[0]))?);
     let conjuncts = always.conjuncts(&program.code.data);
-    let mut rule = Rule { context, nodes, conjuncts, citations, occasions: Vec::new(), obligations: Vec::new() };
+    let (occasions, obligations, premises) = Default::default();
+    let mut rule = Rule { context, nodes, conjuncts, citations, occasions, obligations, premises };
     let unknowns = rule.state_all(lemma, always.moves, layouts)?;
-    let Rule { context: Context { logic, vocabulary, .. }, conjuncts, occasions, obligations, .. } = rule;
-    Ok(Stated { logic, vocabulary, conjuncts, occasions, obligations, unknowns })
+    let Rule { context: Context { logic, vocabulary, .. }, conjuncts, occasions, obligations, premises, .. } = rule;
+    Ok(Stated { logic, vocabulary, conjuncts, occasions, obligations, unknowns, premises })
 }
 
 fn form(theory: &Theory, lemma: &Lemma) -> Result<Always> {
@@ -138,6 +144,7 @@ impl<'a> Rule<'a> {
 
         let mut known = vec![size, under];
         let (cited, own) = self.invariants(Rc::clone(&before), topology)?;
+        self.premises.insert(None, self.context.premises.take());
         known.extend(cited.into_iter().chain(own));
         if moves {
             self.occasions.push(Occasion::Move);
@@ -188,6 +195,7 @@ impl<'a> Rule<'a> {
 
     fn demand_invariant(&mut self, mut hypotheses: Vec<Term>, state: State<'a>, topology: Topology) -> Result<()> {
         let (cited, own) = self.invariants(state, topology)?;
+        self.premises.insert(Some(self.occasions.len() - 1), self.context.premises.take());
         hypotheses.extend(cited);
         for (index, conjunct) in own.into_iter().enumerate() {
             self.context.spend()?;

@@ -2,6 +2,7 @@
 
 mod aodv;
 mod claims;
+mod explanations;
 #[cfg(unix)]
 mod solvers;
 

@@ -1,5 +1,6 @@
 //! Fresh symbols, their axioms, quantifiers, and the addresses with their order.
 
+use super::premises::Premises;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, TRANSLATION_STEPS};
 use crate::support::stop::{Rejection, Result, Stop};
@@ -11,6 +12,7 @@ pub struct Context<'a> {
     pub program: &'a Program,
     pub logic: Logic,
     pub vocabulary: Vocabulary,
+    pub premises: Premises,
     /// The variables of the calls of `forall` that have not returned, outermost first.
     open: Vec<(Variable, Term)>,
     /// By divisor.
@@ -60,8 +62,9 @@ impl<'a> Context<'a> {
         let position = logic.declare(Declaration::new("position", &[Sort::Loc], Sort::Int));
         let address_at = logic.declare(Declaration::new("address_at", &[Sort::Int], Sort::Loc));
         let vocabulary = Vocabulary { addresses: Vec::new(), position, address_at, axioms: Vec::new() };
+        let (premises, quotients) = (Premises::default(), FxHashMap::default());
         let mut context =
-            Context { program, logic, vocabulary, open: Vec::new(), quotients: FxHashMap::default(), budget, steps: 0 };
+            Context { program, logic, vocabulary, premises, open: Vec::new(), quotients, budget, steps: 0 };
         context.declare_addresses()?;
         context.order_addresses()?;
         Ok(context)
@@ -179,6 +182,14 @@ impl<'a> Context<'a> {
         let bodies = body(self, term);
         self.open.pop();
         Ok(bodies?.map(|body| self.logic.forall(variable, body)))
+    }
+
+    /// Runs `body`, whose result matters only if the condition holds.
+    pub fn only_if<T>(&mut self, condition: Term, body: impl FnOnce(&mut Self) -> T) -> T {
+        self.premises.conditions.push(condition);
+        let result = body(self);
+        self.premises.conditions.pop();
+        result
     }
 
     /// A formula about every pair of addresses.

@@ -61,7 +61,7 @@ impl<'a> Context<'a> {
         if condition == Term::FALSE {
             return Ok(Symbolic::Nothing);
         }
-        let (value, check) = self.evaluate(frame, code, stance)?;
+        let (value, check) = self.only_if(condition, |context| context.evaluate(frame, code, stance))?;
         checks.push(self.logic.implies(condition, check));
         Ok(value)
     }
@@ -175,6 +175,9 @@ impl<'a> Context<'a> {
                 let is_and = operator == Binary::And;
                 let [left, check] = self.formula(frame, left, if is_and { stance } else { Stance::Refused })?;
                 checks.push(check);
+                if operator == Binary::Implies {
+                    self.premises.note(operands[0], left);
+                }
                 let goes_on = left.negated_if(operator == Binary::Or);
                 let right = self.reached(goes_on, frame, right, stance, checks)?;
                 let right = self.scalar(&right, Sort::Bool)?;

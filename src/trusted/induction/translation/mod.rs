@@ -12,6 +12,7 @@
 //! | `topology` | Links, paths and `under` |
 //! | `passage` | The stages of a summand |
 //! | `nodes`, `steps`, `reading` | States, steps, and what a formula sees of a state |
+//! | `premises` | Where each `implies` was asked, for the warnings |
 
 mod binders;
 mod collections;
@@ -22,6 +23,7 @@ mod layout;
 mod nodes;
 mod operators;
 mod passage;
+mod premises;
 mod reading;
 mod sorts;
 mod steps;
@@ -32,6 +34,7 @@ pub use context::{Context, Vocabulary, refusal};
 pub use frame::{Frame, Stance};
 pub use layout::Layout;
 pub use nodes::{Nodes, State};
+pub use premises::Premise;
 pub use reading::Point;
 pub use steps::{Step, Stepper};
 pub use topology::{Radio, Topology};

@@ -231,7 +231,7 @@ impl<'a> Context<'a> {
         if condition == Term::FALSE {
             return Ok([Term::TRUE; 2]);
         }
-        Ok(body(self)?.map(|formula| self.logic.implies(condition, formula)))
+        Ok(self.only_if(condition, body)?.map(|formula| self.logic.implies(condition, formula)))
     }
 }
 
