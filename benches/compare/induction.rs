@@ -10,10 +10,18 @@ use crate::groups::{all_proved, certify};
 use crate::measure::Run;
 use crate::runner::{Runner, in_repository, rcnt};
 
-const SCRIPTS: [&str; 4] = ["aodv.rcnt", "distance_vector.rcnt", "election.rcnt", "flooding.rcnt"];
+const SCRIPTS: [&str; 7] = [
+    "aodv.rcnt",
+    "distance_vector.rcnt",
+    "election.rcnt",
+    "flooding.rcnt",
+    "dsdv.rcnt",
+    "spanning_tree.rcnt",
+    "token.rcnt",
+];
 
 pub fn induction(runner: &mut Runner) -> Result<()> {
-    let path = |name: &str| -> PathBuf { in_repository(&format!("tests/cases/induction/{name}")) };
+    let path = |name: &str| -> PathBuf { in_repository(&format!("proofs/any_size/{name}")) };
     for name in SCRIPTS {
         runner.job(&format!("{name}, built in"), rcnt("check", &path(name)).args(["--format", "json"]), all_proved)?;
     }

@@ -118,11 +118,11 @@ fn read(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(path)).unwrap()
 }
 
-/// The files of a folder of the repository, with paths relative to its root.
+/// The files directly in a folder of the repository, with paths relative to its root.
 fn files_in(folder: &str) -> Vec<String> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
-    let mut files: Vec<String> =
-        entries.map(|entry| format!("{folder}/{}", entry.unwrap().file_name().display())).collect();
+    let entries = entries.map(Result::unwrap).filter(|entry| entry.path().is_file());
+    let mut files: Vec<String> = entries.map(|entry| format!("{folder}/{}", entry.file_name().display())).collect();
     files.sort();
     assert!(!files.is_empty());
     files

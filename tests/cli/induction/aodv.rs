@@ -1,6 +1,6 @@
 //! The proof that AODV is free of loops: it survives harmless edits, and no breakage.
 
-use super::CASES;
+use super::PROOFS;
 use crate::{Folder, piped, read};
 
 /// Each replaces one piece of the protocol.
@@ -9,15 +9,15 @@ const BREAKAGES: [(&str, &str); 7] = [
     ("new.hops < old.hops or", "new.hops <= old.hops + 1 or"),
     ("new.seq > old.seq or", "new.seq != old.seq or"),
     ("hops: m.hops + 1, dest_seq", "hops: m.hops, dest_seq"),
-    ("get(m.lost, d, 0) > seq_of(s.rt, d)", "has(m.lost, d)"),
+    ("get(m.lost, d) > seq_of(s.rt, d)", "has(m.lost, d)"),
     ("if(usable(rt, m.dest) and known", "if(has(rt, m.dest) and known"),
     ("known >= max(1, m.dest_seq)", "known >= m.dest_seq"),
 ];
 
 /// The protocol and its proof, as one script.
 fn script() -> String {
-    let protocol = read(format!("{CASES}/aodv_protocol.rcnt"));
-    read(format!("{CASES}/aodv.rcnt")).replace("import \"aodv_protocol.rcnt\";", &protocol)
+    let protocol = read("proofs/aodv_protocol.rcnt");
+    read(format!("{PROOFS}/aodv.rcnt")).replace("import \"../aodv_protocol.rcnt\";", &protocol)
 }
 
 fn edited(edits: &[(&str, &str)]) -> String {
@@ -31,7 +31,7 @@ fn edited(edits: &[(&str, &str)]) -> String {
 fn it_is_proved_and_its_certificate_fits_no_breakage() {
     let folder = Folder::with(&[]);
     let certificate = folder.path("aodv.cert").display().to_string();
-    piped(&["check", "-", "--certificate", &certificate], script()).expect(0, "5 lemmas: 5 proved");
+    assert_eq!(piped(&["check", "-", "--certificate", &certificate], script()).expect(0, "5 proved").err, "");
     piped(&["verify", "-", &certificate], script()).expect(0, "5 lemmas: 5 proved");
     for breakage in BREAKAGES {
         let run = piped(&["verify", "-", &certificate, "--lemma", "no_loops"], edited(&[breakage]));
@@ -69,7 +69,7 @@ fn harmless_edits_keep_the_proof() {
             "  if(m is hello, tau.Node(s), Serve(s, m));\nproc Serve(s: State, m: Msg) = if(m is data,",
         ),
         ("waiting: set(Loc))", "waiting: set(Loc), sent: Nat)"),
-        ("[]), {}))]]@l", "[]), {}, 0))]]@l"),
+        ("waiting: {}))]]@l", "waiting: {}, sent: 0))]]@l"),
         ("snd(m).Node(s),", "snd(m).Node(s + {sent: s.sent + 1}) + snd(hello(s.me)).Node(s),"),
     ]
     .map(|(old, new)| (old.to_owned(), new.to_owned()));

@@ -6,17 +6,18 @@ mod explanations;
 #[cfg(unix)]
 mod solvers;
 
-use crate::{Folder, piped, rcnt, read};
+use crate::{Folder, files_in, piped, rcnt, read};
 
 const CASES: &str = "tests/cases/induction";
+const PROOFS: &str = "proofs/any_size";
 
 #[test]
 fn the_small_protocols_are_proved_and_their_certificates_verify() {
     let folder = Folder::with(&[]);
     let certificate = folder.path("out.cert").display().to_string();
-    for name in ["distance_vector", "election", "flooding"] {
-        let file = format!("{CASES}/{name}.rcnt");
+    for file in files_in(PROOFS).into_iter().filter(|file| !file.ends_with("/aodv.rcnt")) {
         let checked = rcnt(&["check", &file, "--certificate", &certificate]).expect(0, "holds for any number of nodes");
+        assert_eq!(checked.err, "", "{file}");
         assert_eq!(rcnt(&["verify", &file, &certificate]).expect(0, "proved").out, checked.out);
     }
 }
@@ -40,7 +41,7 @@ fn what_is_false_or_not_inductive_is_not_proved() {
 
 #[test]
 fn neither_the_output_nor_the_certificate_depends_on_the_threads() {
-    let script = read(format!("{CASES}/distance_vector.rcnt"));
+    let script = read(format!("{PROOFS}/distance_vector.rcnt"));
     let naive =
         "lemma naive: Mesh(naive) |= always(forall l: Loc . l != A implies l.s.least <= l.s.seq) under any_size;";
     let folder = Folder::with(&[("mesh.rcnt", &format!("{script}{naive}"))]);
@@ -53,7 +54,7 @@ fn neither_the_output_nor_the_certificate_depends_on_the_threads() {
 
 #[test]
 fn a_certificate_holds_for_its_own_claim_and_needs_the_cited_lemmas() {
-    let (folder, script) = (Folder::with(&[]), read(format!("{CASES}/flooding.rcnt")));
+    let (folder, script) = (Folder::with(&[]), read(format!("{PROOFS}/flooding.rcnt")));
     let certificate = folder.path("out.cert").display().to_string();
     piped(&["check", "-", "--certificate", &certificate], &script).expect(0, "5 proved");
     let verify = |script: String, lemma: &str| piped(&["verify", "-", &certificate, "--lemma", lemma], script);

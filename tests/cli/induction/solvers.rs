@@ -1,6 +1,6 @@
 //! SMT-LIB output, and solvers that the user has installed. Scripts stand in for those here.
 
-use super::CASES;
+use super::PROOFS;
 use crate::{Folder, Run, command, finish, piped, rcnt};
 use std::os::unix::fs::PermissionsExt;
 
@@ -52,7 +52,7 @@ fn a_solver_that_hangs_is_stopped_and_not_asked_again() {
 
 #[test]
 fn smtlib_has_a_titled_problem_for_each_obligation() {
-    let run = rcnt(&["check", &format!("{CASES}/election.rcnt"), "--format", "smtlib", "--lemma", "highest_wins"]);
+    let run = rcnt(&["check", &format!("{PROOFS}/election.rcnt"), "--format", "smtlib", "--lemma", "highest_wins"]);
     let run = run.expect(0, "; highest_wins, 6: `elect(me)` in Node (line 8) keeps");
     assert_eq!(
         [run.out.matches("\n; highest_wins").count(), run.out.matches("(check-sat)\n(reset)").count()],
