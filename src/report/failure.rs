@@ -19,10 +19,35 @@ pub struct FailureView {
     /// The sentence that leads to the start.
     #[serde(skip)]
     pub introduction: String,
+    /// For an induction: all of them, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub addresses: Vec<String>,
+    #[serde(flatten)]
+    pub breach: Option<BreachView>,
     pub start: StateView,
     pub run: Vec<MoveView>,
     pub fault: FaultView,
     pub ending: Option<EndingView>,
+}
+
+/// The obligation of an induction that the run breaks.
+#[derive(Serialize)]
+pub struct BreachView {
+    pub step: String,
+    pub step_place: Option<PlaceView>,
+    pub conjunct: Option<String>,
+    pub conjunct_place: Option<PlaceView>,
+    /// The addresses of the nodes that matter.
+    pub involved: Vec<String>,
+    /// `None` if the run starts in the first state.
+    pub advice: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+pub struct PlaceView {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
 }
 
 #[derive(Serialize)]
@@ -65,6 +90,8 @@ impl FailureView {
         FailureView {
             introduction: format!("{} {start}", topologies.introduction()),
             topologies,
+            addresses: Vec::new(),
+            breach: None,
             start: StateView::new(printer, failure.claim().left),
             run: teller.moves(moves, 0, failure.claim().right),
             fault: teller.fault(fault),
@@ -72,12 +99,25 @@ impl FailureView {
         }
     }
 
+    pub fn advice(&self) -> Option<&'static str> {
+        self.breach.as_ref()?.advice
+    }
+
+    fn parts_that_matter(&self) -> Vec<String> {
+        let Some(breach) = self.breach.as_ref().filter(|_| !self.start.nodes.is_empty()) else {
+            return self.start.parts();
+        };
+        let parts = self.start.nodes.iter().zip(self.start.parts());
+        parts.filter(|(node, _)| breach.involved.contains(&node.address)).map(|(_, part)| part).collect()
+    }
+
     pub fn write(&self, page: &mut Page, indent: usize) {
         self.topologies.write_formula(page, indent);
         page.prose(indent, "", &self.introduction);
-        write_parts(page, indent, &self.start.parts());
+        write_parts(page, indent, &self.parts_that_matter());
         write_moves(page, indent, &self.run);
         self.fault.write(page, indent);
+        self.advice().iter().for_each(|advice| page.prose(indent, "", advice));
         let Some(ending) = &self.ending else { return };
         if !ending.approach.is_empty() {
             page.line(indent, "It can go on:");

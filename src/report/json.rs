@@ -57,6 +57,7 @@ enum Witness {
     Difference(DifferenceView),
     Run(FailureView),
     Example(FailureView),
+    BreakingStep(FailureView),
 }
 
 #[derive(Serialize)]
@@ -119,7 +120,8 @@ impl LemmaRecord {
                 Evidence::Property(evidence) if evidence.failing.is_none() => {
                     FailureView::of(prover, &verdict.evidence).map(Witness::Example)
                 }
-                evidence => FailureView::of(prover, evidence).map(Witness::Run),
+                evidence => FailureView::of(prover, evidence)
+                    .map(|view| if view.breach.is_some() { Witness::BreakingStep(view) } else { Witness::Run(view) }),
             },
             explanation: (!page.text.is_empty()).then_some(page.text),
             leftovers: (!items.text.is_empty()).then_some(items.text),

@@ -7,26 +7,41 @@ use super::print::{Printer, on_one_line};
 use super::state::{StateView, structured};
 use super::topologies::TopologiesView;
 use crate::script::PropertyEvidence;
-use crate::search::witness::{Conclusion, ConclusionKind, Ending, Move, Reading, Witness};
+use crate::search::witness::{Conclusion, ConclusionKind, Ending, Flaw, Move, Reading, Witness};
 use crate::support::diagnostic::Span;
 use crate::support::wording::listed;
 use crate::trusted::source::Sources;
+use crate::trusted::term::Value;
 
 const LONGEST_PART: usize = 200;
 
 /// `None` if there is no run to show.
 pub fn view(printer: &Printer<'_>, sources: &Sources, evidence: &PropertyEvidence) -> Option<FailureView> {
-    let (witness, teller) = (evidence.witness.as_ref()?, Teller { printer, sources });
+    let witness = evidence.witness.as_ref()?;
     let topologies =
         TopologiesView::new(printer, evidence.failing.as_ref().map(|failing| &failing.0), &witness.topology);
-    Some(FailureView {
-        introduction: introduction(evidence, witness, &topologies),
+    let introduction = introduction(evidence, witness, &topologies);
+    Some(told(printer, sources, witness, topologies, introduction))
+}
+
+pub fn told(
+    printer: &Printer<'_>,
+    sources: &Sources,
+    witness: &Witness,
+    topologies: TopologiesView,
+    introduction: String,
+) -> FailureView {
+    let teller = Teller { printer, sources };
+    FailureView {
+        introduction,
+        addresses: Vec::new(),
+        breach: None,
         topologies,
         start: StateView::new(printer, witness.start),
         run: teller.moves(&witness.moves, 0),
         fault: teller.conclusion("Here", &witness.conclusion),
         ending: witness.ending.as_ref().map(|ending| teller.ending(ending, witness)),
-    })
+    }
 }
 
 fn introduction(evidence: &PropertyEvidence, witness: &Witness, topologies: &TopologiesView) -> String {
@@ -93,6 +108,10 @@ impl Teller<'_> {
     }
 
     fn conclusion(&self, place: &str, conclusion: &Conclusion) -> FaultView {
+        if let Some(Flaw::Error(error)) = &conclusion.flaw {
+            let text = format!("{place} the script reaches an error: {}.", error.message);
+            return FaultView { kind: "error", action: None, text, part: None };
+        }
         let (printer, part, value) = (self.printer, self.text(conclusion.part), conclusion.value);
         let name = |span: &Span| self.sources.text(*span).to_owned();
         let values: Vec<String> = conclusion
@@ -109,6 +128,13 @@ impl Teller<'_> {
         let round = cycle.first().map(|first| format!(", by the cycle {} -> {first}", cycle.join(" -> ")));
         let claim = format!("{whole}{premise}`{part}` is {value}{with}{}", round.unwrap_or_default());
         let (kind, text) = match conclusion.kind {
+            _ if let Some(Flaw::Rank { ends, ranks }) = &conclusion.flaw => {
+                let [from, to] = ends.map(|end| printer.address(end));
+                let [low, high] = ranks.each_ref().map(|rank| printer.value(&Value::List(rank[..].into())));
+                let reads = if conclusion.reads.is_empty() { "" } else { " It reads" };
+                let fall = format!("the rank does not rise: it is {low} at {from}, and {high} at {to}");
+                ("rank", format!("{place} {claim}, but {fall}.{reads}"))
+            }
             ConclusionKind::Plain if conclusion.reads.is_empty() => ("formula", format!("{place} {claim}.")),
             ConclusionKind::Plain => ("formula", format!("{place} {claim}. It reads")),
             ConclusionKind::LastStep => ("formula", format!("So before that step, {claim}.")),

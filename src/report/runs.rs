@@ -2,7 +2,7 @@
 
 use super::failure::FailureView;
 use super::print::Printer;
-use super::property;
+use super::{induction, property};
 use crate::script::{Evidence, Prover};
 
 impl FailureView {
@@ -12,7 +12,7 @@ impl FailureView {
         match evidence {
             Evidence::Failure(counterexample) => Some(FailureView::new(&printer, counterexample)),
             Evidence::Property(evidence) => property::view(&printer, &prover.sources, evidence),
-            _ => None,
+            _ => Some(induction::witness::view(&printer, &prover.sources, evidence.induction_witness()?)),
         }
     }
 }

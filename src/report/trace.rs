@@ -45,6 +45,8 @@ pub enum RemarkKind {
     /// An example has reached what the formula asks for.
     Goal,
     Ending,
+    /// About a start that may be unreachable.
+    Note,
 }
 
 impl Trace {
@@ -61,7 +63,15 @@ impl Trace {
                 let kind = if property.failing.is_some() { RemarkKind::Fault } else { RemarkKind::Goal };
                 Some(Trace::of_formula(property.witness.as_ref()?, &view, kind))
             }
-            _ => None,
+            _ => {
+                let shown = evidence.induction_witness()?;
+                let mut trace = Trace::of_formula(&shown.witness, &view, RemarkKind::Fault);
+                if let (Some(breach), Some(advice)) = (&shown.breach, view.advice()) {
+                    let text = format!("This state meets the invariant, but {}. {advice}", breach.summary());
+                    trace.remarks.insert(0, Remark { kind: RemarkKind::Note, ..Remark::ending(0, &text) });
+                }
+                Some(trace)
+            }
         }
     }
 

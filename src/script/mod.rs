@@ -22,7 +22,8 @@ mod written_refinement;
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
 pub use verdict::{
-    Counts, Evidence, Generality, InductionEvidence, Leftovers, PropertyEvidence, Verdict, WrittenProof,
+    Breach, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, PropertyEvidence, Verdict,
+    WrittenProof,
 };
 pub use warnings::nothing_to_check;
 
@@ -129,12 +130,8 @@ impl Prover {
         for (instance, values) in choices.iter().enumerate() {
             let Verdict { diagnostics: mut warnings, topologies: counted, lemmas, instances, explained, .. } = verdict;
             verdict = Verdict { lemmas, instances, explained, ..Verdict::new(lemma) };
-            verdict.values =
-                lemma.parameters.iter().map(|(name, _)| Arc::clone(name)).zip(values.iter().cloned()).collect();
-            let spelled =
-                |(name, value): &(Arc<str>, Value)| format!("{name} = {}", theory.program.declarations.brief(value));
-            verdict.values_text = verdict.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
             let subject = Subject::new(&theory, index, instance);
+            verdict.set_values(&subject);
             let mut shared = None;
             if shareable.contains(&instance) {
                 shared = sharing.next(self, lemma, &choices[instance..shareable.end], instance, progress);

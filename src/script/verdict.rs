@@ -8,7 +8,7 @@ use crate::search::refinement::written::Account;
 use crate::search::refinement::{Counterexample, Proof};
 use crate::search::witness::Witness;
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::trusted::coverage::Coverage;
+use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::induction::{Obligations, Solver};
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
@@ -54,6 +54,35 @@ pub enum Evidence {
 pub struct InductionEvidence {
     pub obligations: Obligations,
     pub attempt: Attempt,
+    pub witness: Option<InductionWitness>,
+}
+
+/// Why an induction fails.
+pub struct InductionWitness {
+    /// Its theory may have more addresses than the script declares.
+    pub subject: Subject,
+    pub witness: Witness,
+    /// Without one, the run is real. With one, it starts in a state that may be unreachable.
+    pub breach: Option<Breach>,
+}
+
+/// An obligation that fails, in words.
+pub struct Breach {
+    pub step: String,
+    pub step_place: Option<Span>,
+    /// `None` if the step reaches an error.
+    pub conjunct: Option<(String, Span)>,
+    pub is_at_start: bool,
+}
+
+impl Breach {
+    pub fn summary(&self) -> String {
+        match &self.conjunct {
+            None => format!("{} can reach an error", self.step),
+            Some((conjunct, _)) if self.is_at_start => format!("{} does not meet {conjunct}", self.step),
+            Some((conjunct, _)) => format!("{} does not keep {conjunct}", self.step),
+        }
+    }
 }
 
 /// What an induction has proved.
@@ -134,6 +163,10 @@ impl Evidence {
         })
     }
 
+    pub fn induction_witness(&self) -> Option<&InductionWitness> {
+        if let Evidence::Induction(evidence) = self { evidence.witness.as_ref() } else { None }
+    }
+
     /// Why it makes a claim false.
     pub fn refutation(&self) -> &'static str {
         match self {
@@ -193,6 +226,14 @@ impl Verdict {
             remainders: Vec::new(),
             is_invalid: false,
         }
+    }
+
+    pub fn set_values(&mut self, subject: &Subject) {
+        let declarations = &subject.theory.program.declarations;
+        let names = subject.lemma().parameters.iter().map(|(name, _)| Arc::clone(name));
+        self.values = names.zip(subject.values()).collect();
+        let spelled = |(name, value): &(Arc<str>, Value)| format!("{name} = {}", declarations.brief(value));
+        self.values_text = self.values.iter().map(spelled).collect::<Vec<String>>().join(", ");
     }
 
     /// The values of the data variables.

@@ -41,7 +41,8 @@ impl Nodes for Point<'_> {
 
 impl Simulator {
     pub(super) fn evaluate(&mut self, text: &str) -> std::result::Result<Value, Refusal> {
-        let extras = Extras { expression: Some(text), constants: &self.constants, ..Extras::default() };
+        let (constants, further) = (&self.constants, &self.prover.theory.further);
+        let extras = Extras { expression: Some(text), constants, further, ..Extras::default() };
         let opened = Prover::open(as_first_read(&self.prover.sources), extras, Settings::default());
         let sources = match &opened {
             Ok(prover) => &prover.sources,

@@ -6,6 +6,7 @@ use crate::script::{Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::topology::{Assumption, Topology};
+use std::sync::Arc;
 
 /// An empty run of the prover's subject. Without a given topology, all links are up.
 pub fn of_subject(prover: &mut Prover) -> Result<(Trace, Assumption)> {
@@ -27,9 +28,17 @@ pub fn of_subject(prover: &mut Prover) -> Result<(Trace, Assumption)> {
 
 /// The run of a lemma that was just checked, with what the lemma assumes.
 pub fn of_lemma(prover: &mut Prover, index: usize, verdict: &Verdict) -> Result<(Trace, Assumption)> {
+    if let Some(shown) = verdict.evidence.induction_witness() {
+        // The run may have more addresses than the script declares.
+        prover.theory = Arc::clone(&shown.subject.theory);
+    }
     let lemma = &prover.theory.lemmas[index];
     let Some(trace) = Trace::of(prover, &verdict.evidence) else {
-        let label = if lemma.is_equation() { "an equation has none" } else { "no topology was found to fail" };
+        let label = match () {
+            () if lemma.is_equation() => "an equation has none",
+            () if lemma.is_by_induction() => "no run or step was found to break it",
+            () => "no topology was found to fail",
+        };
         let error = Diagnostic::error(format!("lemma `{}` has no run to open", lemma.name));
         let help = "give a term to start from, or see the lemma's evidence with `rcnt check --explain`";
         return Err(error.at(lemma.claim_span, label).help(help).into());

@@ -55,6 +55,9 @@ pub const REFUTING_WORK: u64 = 30_000_000;
 pub const BREAKING_WORK: u64 = 30_000_000;
 /// The same, for one question of whether a step or a premise ever applies.
 pub const IDLE_WORK: u64 = 100_000;
+/// Steps followed in the search for a run that refutes an induction: on the declared addresses, and on each larger set.
+pub const RUN_WORK: usize = 400_000;
+pub const RUN_WORK_ON_MORE_ADDRESSES: usize = 80_000;
 /// For z3 or cvc5, on one obligation.
 pub const SOLVER_SECONDS: u64 = 10;
 

@@ -3,7 +3,7 @@
 use super::kernel::refinement::Refinement;
 use super::semantics::claim::Claim;
 use super::symmetry;
-use super::term::{Address, Quantifiers, Terms, Value};
+use super::term::{Address, Quantifiers, SharedValue, Terms, Value};
 use super::theory::{Lemma, Theory};
 use super::topology::{Manager, Portable, Set, Space};
 use crate::support::limits::Budget;
@@ -15,10 +15,21 @@ use std::sync::Arc;
 pub struct Subject {
     pub theory: Arc<Theory>,
     pub index: usize,
-    /// Which choice of values for its data variables.
-    pub instance: usize,
+    pub instance: Choice,
     /// Only what is found with `Quantifiers::TryAll` carries over to the images of a topology.
     pub quantifiers: Quantifiers,
+}
+
+/// Values for the data variables of a lemma.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Choice(Values);
+
+#[derive(Clone, PartialEq, Eq)]
+enum Values {
+    /// By its index among all.
+    Numbered(usize),
+    /// Sorts without a bound have no such index.
+    Given(Arc<[SharedValue]>),
 }
 
 /// Topologies on which a claim, read without its `!`, holds, and others on which it fails.
@@ -43,7 +54,15 @@ pub struct Coverage {
 
 impl Subject {
     pub fn new(theory: &Arc<Theory>, index: usize, instance: usize) -> Subject {
+        let instance = Choice(Values::Numbered(instance));
         Subject { theory: Arc::clone(theory), index, instance, quantifiers: Quantifiers::StopEarly }
+    }
+
+    /// `None` unless each value is in the sort of its variable.
+    pub fn with_values(theory: &Arc<Theory>, index: usize, values: &[Value]) -> Option<Subject> {
+        let sorts = theory.lemmas[index].parameters.iter().map(|(_, sort)| sort);
+        let values = SharedValue::tuple(&theory.program.declarations, sorts, values)?;
+        Some(Subject { instance: Choice(Values::Given(values.into())), ..Subject::new(theory, index, 0) })
     }
 
     /// A new store in which to decide it.
@@ -58,7 +77,10 @@ impl Subject {
     }
 
     pub fn values(&self) -> Vec<Value> {
-        self.theory.instance(self.lemma(), self.instance)
+        match &self.instance.0 {
+            Values::Numbered(number) => self.theory.instance(self.lemma(), *number),
+            Values::Given(values) => values.iter().map(SharedValue::value).collect(),
+        }
     }
 
     pub fn claim(&self, terms: &mut Terms) -> Result<Claim> {
@@ -74,7 +96,7 @@ impl Subject {
 impl PartialEq for Subject {
     fn eq(&self, other: &Subject) -> bool {
         Arc::ptr_eq(&self.theory, &other.theory)
-            && (self.index, self.instance, self.quantifiers) == (other.index, other.instance, other.quantifiers)
+            && (self.index, &self.instance, self.quantifiers) == (other.index, &other.instance, other.quantifiers)
     }
 }
 

@@ -77,6 +77,12 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
             json!({"kind": "difference", "difference": view})
         }
         Evidence::Failure(_) | Evidence::Property(_) => witness(prover, &verdict.evidence, is_symmetric),
+        Evidence::Induction(evidence) if let Some(shown) = &evidence.witness => {
+            let kind = if shown.breach.is_some() { "breaking_step" } else { "counterexample" };
+            let printer = Printer::brief(&prover.kernel.terms);
+            let run = Trace::of(prover, &verdict.evidence).map(|trace| run::run(&printer, &trace));
+            json!({"kind": kind, "failing": null, "run": run})
+        }
         Evidence::Written(proof) => obligations(Sheet::of_written(&prover.kernel.terms, Notation::Script, proof)),
         Evidence::Surveyed(_) => json!({"kind": "text", "text": text::SURVEYED}),
         Evidence::Induction(evidence) => {

@@ -2,6 +2,7 @@
 
 pub mod smtlib;
 pub mod table;
+pub mod witness;
 
 use crate::script::{Evidence, Verdict};
 use crate::support::wording::{counted, grouped};
@@ -10,6 +11,11 @@ use crate::support::wording::{counted, grouped};
 pub fn remark(verdict: &Verdict) -> Option<String> {
     let Some(generality) = verdict.induction else {
         let Evidence::Induction(evidence) = &verdict.evidence else { return None };
+        if let Some(shown) = evidence.witness.as_ref().filter(|shown| shown.breach.is_none()) {
+            let size = counted(shown.subject.theory.program.declarations.addresses.len(), "node");
+            let end = if verdict.is_invalid { "reaches an error" } else { "breaks it" };
+            return Some(format!("a run on {size} {end}"));
+        }
         let all = counted(evidence.obligations.list().len(), "obligation");
         return Some(format!("induction leaves {} of {all} open", grouped(evidence.attempt.open.len())));
     };

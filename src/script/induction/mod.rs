@@ -1,13 +1,13 @@
 //! Checking a lemma `by induction`.
 
 mod empty_reasons;
+mod failure;
 mod open;
-mod proposal;
 pub mod wording;
 
 use super::verdict::InductionEvidence;
 use super::{Evidence, Prover, Status, Verdict};
-use crate::search::induction::{Doubt, Job, breaking};
+use crate::search::induction::Job;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
@@ -57,25 +57,18 @@ impl Prover {
         let super::Settings { budget, solver, keeps_proofs, plan, .. } = self.settings;
         let job = Job { obligations: &obligations, solver, budget, keeps_refutations: keeps_proofs };
         let attempt = job.run(plan.threads, progress)?;
+        let mut witness = None;
         match &attempt.invariant {
             Some(invariant) => {
                 self.judge.weigh_invariant(index, invariant)?;
                 verdict.diagnostics.extend(empty_reasons::warnings(&self.theory, &lemmas[index], &obligations, budget));
             }
             None => {
-                let mut error = open::error(&self.theory, &self.sources, index, &obligations, &attempt.open)?;
-                let broken: Vec<usize> =
-                    attempt.open.iter().filter(|own| own.1 == Doubt::Broken).map(|own| own.0).collect();
-                let (lemma, declarations) = (&self.theory.lemmas[index], &self.theory.program.declarations);
-                if let Some(state) =
-                    breaking::states(declarations, &obligations, &broken, lemma.any_size, budget).next()
-                {
-                    error.notes.extend(proposal::notes(&self.theory, lemma, &obligations, &state));
-                }
-                verdict.diagnostics.push(error);
+                let error = open::error(&self.theory, &self.sources, index, &obligations, &attempt.open)?;
+                witness = self.explain_failure(index, &obligations, &attempt.open, error, verdict)?;
             }
         }
-        verdict.evidence = Evidence::Induction(Box::new(InductionEvidence { obligations, attempt }));
+        verdict.evidence = Evidence::Induction(Box::new(InductionEvidence { obligations, attempt, witness }));
         Ok(())
     }
 }

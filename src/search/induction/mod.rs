@@ -3,12 +3,18 @@
 //! | Part | Job |
 //! |---|---|
 //! | `solver` | Finds refutations |
-//! | `breaking` | Finds small states in which an obligation fails |
+//! | `breaking` | Finds small states in which an obligation fails, and replays them |
+//! | `runs` | Seeks a real run that breaks the invariant |
+//! | `small` | Small values for the claim's variables |
+//! | `invariant` | What `breaking` and `runs` share |
 //! | `idle` | Finds steps and premises that never apply |
 //! | `workers` | Shares the obligations among threads |
 
 pub mod breaking;
 pub mod idle;
+pub mod invariant;
+pub mod runs;
+pub mod small;
 pub mod solver;
 mod workers;
 

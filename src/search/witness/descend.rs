@@ -113,7 +113,7 @@ impl Explainer<'_> {
     }
 
     /// The question about the body of a `let` or of a call.
-    fn opened(&mut self, question: &Question) -> Result<Question> {
+    pub(super) fn opened(&mut self, question: &Question) -> Result<Question> {
         let program = Arc::clone(&self.program);
         let mut value_of = |code: &DataCode| self.evaluator.value_of(*code, &question.values, question.state);
         let (body, values) = match program.code.data.datum(question.formula) {
@@ -211,6 +211,7 @@ impl Explainer<'_> {
                 .collect(),
             cycle,
             reads,
+            flaw: None,
         })
     }
 }

@@ -4,12 +4,16 @@
 mod cycle;
 mod descend;
 mod ending;
+mod given;
 mod paths;
+mod rank;
 mod reads;
 mod replay;
 
+pub use given::Ranks;
+
 use crate::search::story::Story;
-use crate::support::diagnostic::Span;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::property::{Evaluator, Model, Points};
@@ -54,6 +58,15 @@ pub struct Conclusion {
     /// For an `acyclic` that is false: each address is related to the next, and the last to the first.
     pub cycle: Vec<Address>,
     pub reads: Vec<Reading>,
+    pub flaw: Option<Flaw>,
+}
+
+/// What is wrong at the end of a run, if it is not that a formula is false.
+pub enum Flaw {
+    /// The conclusion's part is its place.
+    Error(Box<Diagnostic>),
+    /// The conclusion's part relates the two addresses. The ranks end with the part that decides.
+    Rank { ends: [Address; 2], ranks: [Vec<Value>; 2] },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,9 +100,16 @@ pub struct Ending<M> {
     pub conclusion: Conclusion,
 }
 
+/// A run between numbered states, before it is replayed.
+pub struct Run {
+    pub start: State,
+    pub topology: Topology,
+    pub hops: Vec<Hop>,
+}
+
 /// A move between numbered states.
 #[derive(Clone)]
-enum Hop {
+pub enum Hop {
     Step(State, Edge),
     To(Topology),
 }
@@ -180,7 +200,7 @@ fn find(
         Explainer { evaluator, program, seeks_fewest_changes, hops: VecDeque::new(), conclusion: None, ending: None };
     let Some(topology) = answer(&mut explainer, question)? else { return Ok(None) };
     let Explainer { hops, conclusion: Some(conclusion), ending, .. } = explainer else { return Ok(None) };
-    let witness = replay::replayed(model, topology, hops.into(), conclusion, ending)?;
+    let witness = replay::replayed(model, Run { start: 0, topology, hops: hops.into() }, conclusion, ending)?;
     Ok(Some(Witness { has_fewest_changes: seeks_fewest_changes, ..witness }))
 }
 

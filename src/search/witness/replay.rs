@@ -1,6 +1,6 @@
 //! Taking a run again, on whole terms and plain topologies, before it is shown.
 
-use super::{Conclusion, Ending, Hop, Move, Witness};
+use super::{Conclusion, Ending, Hop, Move, Run, Witness};
 use crate::search::story::Storyteller;
 use crate::support::stop::{self, Rejection, Result};
 use crate::trusted::property::Model;
@@ -21,13 +21,12 @@ struct Replayer<'a> {
 
 pub(super) fn replayed(
     model: &mut Model,
-    topology: Topology,
-    hops: Vec<Hop>,
+    Run { start, topology, hops }: Run,
     conclusion: Conclusion,
     ending: Option<Ending<Hop>>,
 ) -> Result<Witness> {
     let assumption = model.subject().clone().claim(&mut model.terms)?.assumption;
-    let start = model.term(0);
+    let start = model.term(start);
     let (semantics, storyteller) = Default::default();
     let mut replayer = Replayer { model, assumption, semantics, storyteller, state: start, topology: topology.clone() };
     replayer.require_assumed()?;

@@ -11,12 +11,14 @@
 //! | `Failure` | `<=` does not | The sides and the assumption |
 //! | `Coverage` | `<=` or `\|=` holds, or `\|=` does not | The lemma and its values; to hold, it covers all assumed topologies |
 //! | `Invariant` | `\|=` holds, `by induction` | The lemma; all that it cites are proved. Nothing else proves such a lemma. |
+//! | `Violation` | `\|=` does not | The lemma, with values in its sorts; the script, or under `any_size` one enlarged from it |
 
-use super::coverage::Coverage;
+use super::coverage::{Coverage, Subject};
 use super::induction::{Invariant, Solver};
 use super::kernel::refinement::Refinement;
 use super::kernel::unfolding::Premise;
 use super::kernel::{Kernel, Theorem};
+use super::property::Violation;
 use super::rules::{Grade, Rule, RuleSet};
 use super::semantics::difference::Difference;
 use super::semantics::game::Failure;
@@ -163,6 +165,16 @@ impl Judge {
         stop::require(cited.iter().all(|&cited| self.status(cited) == Status::Proved), Rejection::OpenObligation)?;
         let trusts = invariant.trusts().or(cited.iter().find_map(|&cited| self.trusts(cited)));
         (self.records[index].is_inductive, self.records[index].trusts) = (true, trusts);
+        Ok(())
+    }
+
+    pub fn weigh_violation(&mut self, index: usize, violation: &Violation) -> Result<()> {
+        let (subject, lemma) = (violation.subject(), &self.theory.lemmas[index]);
+        let is_own = Arc::ptr_eq(&subject.theory, &self.theory);
+        require(is_own || lemma.any_size && subject.theory.enlarges(&self.theory))?;
+        require(subject.index == index && !lemma.negated)?;
+        require(Subject::with_values(&subject.theory, index, &subject.values()).is_some())?;
+        self.records[index].is_refuted = true;
         Ok(())
     }
 

@@ -7,7 +7,10 @@ use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::property::Model;
-use crate::trusted::term::{Address, Literal, Value};
+use crate::trusted::syntax::Parser;
+use crate::trusted::term::{Address, Link, Literal, State, Value};
+use crate::trusted::theory::Theory;
+use crate::trusted::topology::Topology;
 use std::sync::Arc;
 
 const DECLARATIONS: &str = "
@@ -119,4 +122,64 @@ fn findings_count_once_they_cover_every_topology_of_their_own_lemma() {
     assert_eq!(coverage.add(&half(&other, false)), Err(Rejection::OtherClaim.into()));
     coverage.add(&half(&own, false)).unwrap();
     assert_eq!(judge.weigh(&mut prover.kernel, 0, &[], Evidence::Coverage(&coverage)), Ok(Status::Proved));
+}
+
+const COUNTER: &str = "locations A, B; proc P(n: Nat) = sense(B, tau.P(n + 1), 0);";
+
+/// The first state, and those of the next steps, on the topology with just `A -> B`.
+fn counting(subject: &Subject, steps: usize) -> (Model, Vec<(State, Topology)>) {
+    let mut model = Model::new(subject, Budget::default()).unwrap();
+    let topology = Topology::new(vec![Link { from: Address(0), to: Address(1) }]);
+    let mut run = vec![(0, topology.clone())];
+    for index in 0..steps {
+        model.expand(run[index].0).unwrap();
+        run.push((model.graph().row(run[index].0)[0].1, topology.clone()));
+    }
+    (model, run)
+}
+
+#[test]
+fn a_violation_is_a_run_from_the_start_to_where_the_invariant_is_false() {
+    let claim = "[[P(0)]]@A |= always(A.n < 2)";
+    let prover = open(&format!("{COUNTER} lemma l: {claim} under {{B -/> A}} by induction;"), None);
+    let (mut model, run) = counting(&Subject::new(&prover.theory, 0, 0), 2);
+    assert!(model.violation(&run).is_ok());
+    let on = |links: &[(u8, u8)]| -> Vec<(State, Topology)> {
+        let links = links.iter().map(|&(from, to)| Link { from: Address(from), to: Address(to) });
+        run.iter().map(|point| (point.0, Topology::new(links.clone().collect()))).collect()
+    };
+    let (skipping, moving) = (vec![run[0].clone(), run[2].clone()], [&on(&[])[..1], &run].concat());
+    for wrong in [&[], &run[..2], &run[1..], &skipping, &moving, &on(&[]), &on(&[(0, 1), (1, 0)])] {
+        assert_eq!(model.violation(wrong).err(), Some(Rejection::WitnessFails.into()), "{wrong:?}");
+    }
+}
+
+#[test]
+fn a_violation_on_more_addresses_counts_only_under_any_size_and_for_its_own_script() {
+    let claim = "[[P(0)]]@A |= always(A.n < 1)";
+    let script = format!("{COUNTER} lemma any: {claim} under any_size; lemma declared: {claim} by induction;");
+    let [own, other] = [(); 2].map(|()| open(&script, None).theory);
+    let enlarged = |theory: &Arc<Theory>| theory.enlarged(Parser::new(|_, _, _| None), &[2]).unwrap();
+    let status = |theory: &Arc<Theory>, about: usize, claim: usize| {
+        let (mut model, run) = counting(&Subject::new(theory, about, 0), 1);
+        let mut judge = Judge::new(Arc::clone(&own));
+        let outcome = judge.weigh_violation(claim, &model.violation(&run).unwrap());
+        assert_eq!(outcome.is_ok(), judge.status(claim) == Status::Refuted);
+        judge.status(claim)
+    };
+    assert_eq!([status(&own, 1, 1), status(&enlarged(&own), 0, 0)], [Status::Refuted; 2]);
+    let misses =
+        [status(&enlarged(&own), 1, 1), status(&enlarged(&other), 0, 0), status(&other, 0, 0), status(&own, 0, 1)];
+    assert_eq!(misses, [Status::Unproved; 4]);
+}
+
+#[test]
+fn a_subject_takes_only_values_of_its_sorts() {
+    let script = "locations A; sort S = {s(Nat, Loc)}; lemma l: forall x: S . [[0]]@A |= always(true) by induction;";
+    let theory = open(script, None).theory;
+    let value = |number: i64, address: u8| Value::built(0, vec![Value::Int(number), Value::Address(Address(address))]);
+    assert_eq!(Subject::with_values(&theory, 0, &[value(7, 0)]).unwrap().values(), [value(7, 0)]);
+    for wrong in [vec![], vec![value(-1, 0)], vec![value(7, 1)], vec![Value::Int(0)]] {
+        assert!(Subject::with_values(&theory, 0, &wrong).is_none(), "{wrong:?}");
+    }
 }

@@ -11,16 +11,19 @@
 //! | `evaluate` | Conditions, connectives, quantifiers, `can` and `after` |
 //! | `runs` | `possibly`, `always` and `inevitably` |
 //! | `region` | The points that those have met, and the fixed point over them |
+//! | `violation` | One given run that makes an `always` false |
 
 mod evaluate;
 mod model;
 mod nodes;
 mod steps;
+mod violation;
 
 pub use evaluate::{Evaluator, Points};
 pub use model::Model;
 pub use nodes::{StateReader, deployed};
 pub use steps::StepSet;
+pub use violation::Violation;
 
 use crate::support::diagnostic::Span;
 use crate::support::progress::Progress;

@@ -58,6 +58,16 @@ impl Model {
         self.graph.states().term(&mut self.terms, state)
     }
 
+    /// The state that the term is, reachable or not, if it has the operators of the first at its top.
+    pub fn state_of(&mut self, term: Term) -> Option<State> {
+        self.graph.state_of(&self.terms, term)
+    }
+
+    /// Those in focus. They meet `under`.
+    pub(super) fn topologies(&self) -> &Set {
+        self.part.topologies()
+    }
+
     pub(super) fn terms_and_parts(&mut self, state: State) -> (&mut Terms, &[Term]) {
         (&mut self.terms, self.graph.states().parts(state))
     }

@@ -5,6 +5,7 @@ pub mod code;
 pub mod data_code;
 mod errors;
 mod evaluate;
+mod larger;
 mod lemma;
 mod load;
 pub mod machine;
@@ -15,6 +16,7 @@ pub use check::{Checker, Type};
 pub use code::TermCode;
 pub use data_code::LinkCode;
 pub use evaluate::Program;
+pub use larger::Further;
 pub use lemma::{Assumed, ChainStep, Hints, Lemma, Method};
 pub use load::{Input, Loaded, identity, read};
 
@@ -43,7 +45,12 @@ pub struct Theory {
     /// The names that `const` declares.
     pub constants: Vec<Arc<str>>,
     pub warnings: Vec<Diagnostic>,
+    pub further: Vec<Further>,
     commentary: &'static dyn Commentary,
+    /// It is kept if a lemma has `any_size`.
+    script: Option<larger::Script>,
+    /// The one that this was enlarged from.
+    smaller: Option<Arc<Theory>>,
 }
 
 /// Text that is given beside the script, and read in its scope.
@@ -57,6 +64,8 @@ pub struct Extras<'a> {
     pub expression: Option<&'a str>,
     /// Names of constants, each with a value that overrides the script's. Other names are ignored.
     pub constants: &'a [(String, String)],
+    /// Addresses beside the declared ones, by ascending index.
+    pub further: &'a [Further],
 }
 
 /// Reads, parses and checks a script with its imports.
@@ -68,7 +77,18 @@ pub fn load(
     input: Input,
     extras: Extras<'_>,
 ) -> std::result::Result<Theory, Vec<Diagnostic>> {
-    let Loaded { mut parser, items, mut errors, is_complete } = read(sources, parser, input);
+    let loaded = read(sources, parser, input);
+    checked(sources, loaded, commentary, extras)
+}
+
+fn checked(
+    sources: &mut Sources,
+    Loaded { mut parser, mut items, mut errors, is_complete }: Loaded,
+    commentary: &'static dyn Commentary,
+    extras: Extras<'_>,
+) -> std::result::Result<Theory, Vec<Diagnostic>> {
+    let files = sources.files().count();
+    larger::declare(&mut items, extras.further);
     let mut parse = |name: String, text: &str| {
         let file = sources.add(name, text.to_owned());
         parser.expression(file, text, &mut errors)
@@ -107,6 +127,9 @@ pub fn load(
     };
     Ok(Theory {
         program: Arc::new(Program::new(declarations, code, headers)),
+        script: lemmas.iter().any(|lemma| lemma.any_size).then(|| larger::Script::new(sources, files, &items, extras)),
+        smaller: None,
+        further: extras.further.to_vec(),
         lemmas,
         subject,
         topology,

@@ -146,3 +146,16 @@ fn memory_does_not_grow_with_edits() {
     let (warm, later) = (edit(1..51), edit(51..251));
     assert!(later < warm + 8_000, "{warm} kB grew to {later} kB, with 20,000 kB of edits");
 }
+
+#[test]
+fn an_induction_that_fails_shows_its_run_or_its_step() {
+    let items = "proc P(i: Nat, k: Nat) = if(k > 0, a.P(i + 1, k));
+        lemma weak: encap(Msg, [[P(0, 0)]]@A) |= always(A.i == 0) by induction;
+        lemma wrong: encap(Msg, [[P(0, 1)]]@A) |= always(A.i < 2) by induction;";
+    let mut session = Session::with(&format!("{HEADER}{items}"));
+    assert!(session.verdict("weak").message.starts_with("unproved"));
+    assert!(session.verdict("wrong").message.starts_with("refuted"));
+    assert!(session.errors(MAIN)[0].message.contains("`a` in P (line 4) does not keep `A.i == 0`"));
+    assert!(session.hover("^weak").contains("need not be reachable"));
+    assert!(session.hover("^wrong").contains("2. A does a"));
+}

@@ -40,10 +40,15 @@ fn it_is_proved_and_its_certificate_fits_no_breakage() {
 }
 
 #[test]
-fn each_breakage_is_caught_without_running_out_of_work() {
+fn each_breakage_gives_a_state_or_a_run() {
     for breakage in BREAKAGES {
-        let run = piped(&["check", "-", "--lemma", "in_flight"], edited(&[breakage])).expect(1, "0 proved");
-        assert!(!run.all().contains("no proof was found"), "{}", run.all());
+        let report = piped(
+            &["check", "-", "--lemma", "basics", "--lemma", "in_flight", "--format", "json"],
+            edited(&[breakage]),
+        )
+        .json();
+        let failed = report["lemmas"].as_array().unwrap().iter().find(|lemma| lemma["status"] != "proved");
+        assert!(failed.unwrap()["witness"].is_object(), "{breakage:?}: {report}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod aodv;
 mod claims;
 mod explanations;
+mod failures;
 #[cfg(unix)]
 mod solvers;
 

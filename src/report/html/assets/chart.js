@@ -70,7 +70,7 @@ export function numberAt(run, position) {
 
 /** @param {Remark} remark */
 function remarkBand({ kind, text, lines }) {
-  const title = { fault: "Fault", goal: "Goal", ending: "End" }[kind];
+  const title = { fault: "Fault", goal: "Goal", ending: "End", note: "Note" }[kind];
   // A link stays on one line.
   const whole = (/** @type {string} */ piece, /** @type {number} */ index) =>
     index % 2 === 1 ? html("span", "item", piece) : piece;

@@ -66,7 +66,7 @@ interface Axiom {
 type Evidence =
   | Derivation
   | Obligations
-  | { kind: "counterexample" | "example"; failing: Failing | null; run: Run | null }
+  | { kind: "counterexample" | "example" | "breaking_step"; failing: Failing | null; run: Run | null }
   | { kind: "difference"; difference: Difference }
   | { kind: "text"; text: string };
 
@@ -126,7 +126,7 @@ interface Action {
 
 interface Remark {
   after: number;
-  kind: "fault" | "goal" | "ending";
+  kind: "fault" | "goal" | "ending" | "note";
   text: string;
   lines: string[];
   places: string[][];

@@ -8,6 +8,12 @@ import { failingView, runView } from "./run.js";
 const STATUS_ORDER = ["refuted", "unproved", "limit", "proved"];
 const LEMMAS_AT_A_TIME = 300;
 
+const RUN_HEADINGS = {
+  counterexample: "Counterexample",
+  example: "Example",
+  breaking_step: "A step that breaks the invariant",
+};
+
 /** @typedef {Lemma & { index: number, anchor: string }} Entry */
 
 /**
@@ -65,7 +71,7 @@ export function lemmaView(page, entries, entry, step, onStep) {
   ];
   /** @type {Evidence} */
   const evidence = readBlock(`evidence-${entry.index}`);
-  const isRun = evidence.kind === "counterexample" || evidence.kind === "example";
+  const isRun = evidence.kind in RUN_HEADINGS;
   const instance = entry.status === "proved" && entry.values && `; shown for ${entry.values}`;
   const expected = entry.status === "proved" && evidence.kind === "counterexample" && ", as the lemma claims";
   const stars = entry.remark.includes("*") && " (* marks a rule that the paper lacks)";
@@ -103,7 +109,7 @@ function evidenceView(evidence, page, step, onStep) {
     default: {
       const { failing, run } = evidence;
       return [
-        run && html("h2", "", failing ? "Counterexample" : "Example"),
+        run && html("h2", "", RUN_HEADINGS[evidence.kind]),
         run && runView(run, step, onStep),
         failing && html("h2", "", "Failing topologies"),
         failing && failingView(failing, run),

@@ -26,7 +26,7 @@ export function runView(run, firstStep, onStep) {
   const caption = html("div", { class: "caption", "aria-live": "polite" });
   const back = button("", () => go(position - 1), "← Back");
   const next = button("", () => go(position + 1), "Next →");
-  const key = run.remarks.find(({ kind }) => kind !== "ending");
+  const key = run.remarks.find(({ kind }) => kind === "fault" || kind === "goal");
   const jump = key && button("", () => go(positionOf(key.after)), `To the ${key.kind}`);
   const ends = [button("", () => go(0), "Start"), button("", () => go(end), "End")];
   const controls = html("div", "controls", ends[0], back, next, ends[1], jump, legend(run));

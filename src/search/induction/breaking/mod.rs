@@ -6,11 +6,17 @@
 //! | `finite` | Finding one that meets an obligation's hypotheses and not its goal |
 //! | `shrink` | Taking out what it does not need |
 //! | `values` | Reading a state from it |
+//! | `replay` | Taking its step on the operational rules |
+//! | `way` | Which of the actor's steps the obligation is about |
 
 mod finite;
+mod replay;
 mod shrink;
 mod structure;
 mod values;
+mod way;
+
+pub use replay::replayed;
 
 use crate::support::limits::{BREAKING_WORK, Budget};
 use crate::trusted::induction::Obligations;

@@ -1,0 +1,141 @@
+//! What an induction that fails shows: a real run, or a step from a state that may be unreachable.
+
+use super::CASES;
+use crate::page::block;
+use crate::{Folder, Run, piped, rcnt};
+use serde_json::{Value, json};
+
+fn not_shown(lemma: &str, options: &[&str]) -> Run {
+    rcnt(&[&["check", &format!("{CASES}/not_shown.rcnt"), "--lemma", lemma], options].concat())
+}
+
+fn simulate(lemma: &str, commands: &str) -> Run {
+    piped(&["simulate", &format!("{CASES}/not_shown.rcnt"), "--lemma", lemma], commands)
+}
+
+/// The record of the last lemma.
+fn record(items: &str) -> Value {
+    let script = format!("locations A, B; messages ping; actions a, b; {items}");
+    piped(&["check", "-", "--format", "json"], script).json()["lemmas"].as_array().unwrap().last().unwrap().clone()
+}
+
+#[test]
+fn each_case_has_the_verdict_of_its_comment() {
+    let report = rcnt(&["check", &format!("{CASES}/not_shown.rcnt"), "--format", "json"]).json();
+    let row = |lemma: &Value| {
+        let witness = &lemma["witness"];
+        let addresses = witness["addresses"].as_array().unwrap().len();
+        json!([lemma["name"], lemma["status"], witness["kind"], witness["fault"]["kind"], addresses])
+    };
+    let wanted = json!([
+        ["two_others", "refuted", "run", "formula", 4],
+        ["still_near", "refuted", "run", "formula", 3],
+        ["never_myself", "unproved", "breaking_step", "formula", 3],
+        ["wrong_rank", "unproved", "breaking_step", "rank", 3],
+        ["overflows", "unproved", "run", "error", 6],
+        ["in_step", "refuted", "run", "formula", 3],
+    ]);
+    assert_eq!(Value::from_iter(report["lemmas"].as_array().unwrap().iter().map(row)), wanted);
+}
+
+#[test]
+fn the_text_shows_a_run_or_the_step_with_the_nodes_that_matter() {
+    not_shown("two_others", &[]).expect(1, "a run on 4 nodes breaks it").expect(1, "A, B, C and N1");
+    not_shown("still_near", &[]).expect(1, "2. The link");
+    not_shown("in_step", &[]).expect(1, "it is lost on the way to");
+    not_shown("overflows", &[]).expect(2, "the value 5 is outside the sort 0..4").expect(2, "n + 1");
+    not_shown("wrong_rank", &[]).expect(1, "the rank does not rise");
+    let run = not_shown("never_myself", &[]).expect(1, "`snd(hello(me))` in Greeter (line 6) does not keep");
+    assert_eq!(run.expect(1, "need not be reachable").out.matches(": Greeter(").count(), 2);
+}
+
+#[test]
+fn json_has_the_places_of_the_step_and_the_conjunct() {
+    let witness = &not_shown("never_myself", &["--format", "json"]).json()["lemmas"][0]["witness"];
+    assert_eq!([&witness["step_place"]["line"], &witness["conjunct_place"]["line"]], [6, 17]);
+    assert_eq!(witness["conjunct"], "`forall l: Loc . not has(l.met, l)`");
+    let step = &witness["run"][0];
+    let sender = witness["start"]["nodes"].as_array().unwrap().iter().find(|node| node["address"] == step["sender"]);
+    assert_eq!(sender.unwrap()["arguments"]["me"], step["received_by"][0]);
+}
+
+#[test]
+fn the_page_has_both() {
+    let evidence = |lemma: &str| block(&not_shown(lemma, &["--format", "html"]).out, "evidence-0");
+    let (run, step) = (evidence("two_others"), evidence("never_myself"));
+    assert_eq!([&run["kind"], &step["kind"]], ["counterexample", "breaking_step"]);
+    assert_eq!([&run, &step].map(|own| own["run"]["steps"].as_array().unwrap().len()), [3, 1]);
+    assert_eq!([&step["run"]["remarks"][0]["kind"], &step["run"]["remarks"][1]["kind"]], ["note", "fault"]);
+}
+
+#[test]
+fn the_simulator_opens_both_and_knows_the_further_addresses() {
+    let run = simulate("two_others", "next 3\nshow N1\neval A.n + B.n + C.n + N1.n + 100\n");
+    run.expect(0, "`l.n <= 2` is false").expect(0, "\n103\n");
+    simulate("never_myself", "next\n").expect(0, "need not be reachable").expect(0, "is true for l =");
+}
+
+#[test]
+fn a_run_has_small_values_for_variables_without_a_bound() {
+    let lemma = record(
+        "proc P(q: list(Nat), n: Nat) = if(q != [], tau.P(tail(q), n + head(q)));
+         lemma l: forall m: map(Loc, list(Nat)) . encap(Msg, [[P(get(m, B, []), 0)]]@A) |= always(A.n < 2) by induction;",
+    );
+    assert_eq!([&lemma["status"], &lemma["values"]], [&json!("refuted"), &json!({"m": {"map": [["B", [2]]]}})]);
+}
+
+#[test]
+fn further_addresses_lie_where_they_must_and_only_under_any_size() {
+    let claim = "proc P(n: Nat) = 0; lemma l: encap(Msg, par l: Loc . [[P(0)]]@l) |= always";
+    let between = record(&format!("const N1 = 0; {claim}(not exists x: Loc . A < x and x < B) under any_size;"));
+    assert_eq!([&between["status"], &between["witness"]["addresses"]], [&json!("refuted"), &json!(["A", "N2", "B"])]);
+    let counting = "proc P(n: Nat, said: Bool) = if(not said, snd(ping).P(n, true)) + rcv(ping).P(n + 1, said);
+        lemma l: encap(Msg, par l: Loc . [[P(0, false)]]@l) |= always(A.n <= 1)";
+    assert_eq!(record(&format!("{counting} by induction;"))["status"], "unproved");
+    assert_eq!(record(&format!("{counting} under any_size;"))["status"], "refuted");
+}
+
+#[test]
+fn more_addresses_go_with_imports_overrides_and_under() {
+    let model = "locations A; const Most = 9; messages ping;
+        proc P(n: Nat, said: Bool) = if(not said, snd(ping).P(n, true)) + rcv(ping).P(n + 1, said);";
+    let claim = "import \"model.rcnt\"; locations B;
+        lemma l: encap(Msg, par l: Loc . [[P(0, false)]]@l) |= always(A.n < Most) under any_size, symmetric, connected;";
+    let folder = Folder::with(&[("model.rcnt", model), ("claim.rcnt", claim)]);
+    folder.rcnt(&["check", "claim.rcnt", "--set", "Most=2"]).expect(1, "a run on 3 nodes").expect(1, "A - N1");
+}
+
+#[test]
+fn the_step_that_is_shown_is_the_one_that_is_named_and_meets_the_cited_lemmas() {
+    let lemma = record(
+        "proc Q(n: Nat, k: Nat) = if(k == 1, a.Q(n + 1, k)) + if(k == 7, b.Q(n + 1, k));
+         lemma c: encap(Msg, [[Q(0, 2)]]@A) |= always(A.k > 1) by induction;
+         lemma l: encap(Msg, [[Q(0, 2)]]@A) |= always(A.n == 0) by induction, c;",
+    );
+    let witness = &lemma["witness"];
+    assert!(witness["step"].as_str().unwrap().starts_with("`b` in Q"), "{witness}");
+    assert_eq!([&witness["run"][0]["action"], &witness["start"]["nodes"][0]["process"]], ["b", "Q(0, 7)"]);
+}
+
+#[test]
+fn an_error_from_a_state_that_is_not_reached_is_no_error_of_the_script() {
+    for step in ["a.P(n + 1, k)", "if(get([n], k) > 0, a.0)", "a.b.P(n + 1, k)"] {
+        let items = format!(
+            "proc P(n: 0..1, k: Nat) = if(k > 0, {step}); lemma l: encap(Msg, [[P(0, 0)]]@A) |= always(true) by induction;"
+        );
+        let lemma = record(&items);
+        assert_eq!(
+            [&lemma["witness"]["kind"], &lemma["witness"]["fault"]["kind"]],
+            ["breaking_step", "error"],
+            "{step}"
+        );
+    }
+}
+
+#[test]
+fn what_only_evaluation_cannot_do_leaves_the_obligations_open() {
+    let script = "locations A; proc P(n: Nat) = sum k: Nat . tau.P(k); lemma l: encap(Msg, [[P(0)]]@A) |= always(A.n < 5) by induction;";
+    piped(&["check", "-"], script).expect(1, "not shown: `tau` in P");
+    let script = "locations A; proc P(n: Nat) = tau.P(1000 * n); lemma l: encap(Msg, [[P(1)]]@A) |= always(A.n != 2000) by induction;";
+    piped(&["check", "-"], script).expect(1, "is not inductive");
+}
