@@ -292,7 +292,7 @@ pub struct Normalize {
     pub silent: Option<String>,
 
     /// With `--format aut`: keep one topology, whose other links are down, and print plain actions
-    #[arg(long, value_name = "CONSTRAINT")]
+    #[arg(long, value_name = "CONSTRAINT", value_parser = links_up)]
     pub topology: Option<String>,
 
     #[command(flatten)]
@@ -336,7 +336,7 @@ pub struct Linearize {
     pub format: LinearFormat,
 
     /// With `--format mcrl2`: keep these links up and all others down, where the nodes would move freely
-    #[arg(long, value_name = "CONSTRAINT")]
+    #[arg(long, value_name = "CONSTRAINT", value_parser = links_up)]
     pub topology: Option<String>,
 
     #[command(flatten)]
@@ -371,7 +371,7 @@ pub struct Simulate {
     pub lemma: Option<String>,
 
     /// The links that are up at the start [default: all; with `--random`, the nodes move]
-    #[arg(long, value_name = "CONSTRAINT")]
+    #[arg(long, value_name = "CONSTRAINT", value_parser = links_up)]
     pub topology: Option<String>,
 
     /// Print a run of N random moves, and read no commands
@@ -448,4 +448,10 @@ pub struct Lsp {
 fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.ok_or_else(|| "write a number of seconds, as in 2 or 0.5".to_owned())
+}
+
+/// `--topology` leaves all other links down, so it may be written as after `under`: `only {A - B}`.
+fn links_up(text: &str) -> std::result::Result<String, std::convert::Infallible> {
+    let links = text.trim_start().strip_prefix("only").map(str::trim_start);
+    Ok(links.filter(|links| links.starts_with('{')).unwrap_or(text).to_owned())
 }

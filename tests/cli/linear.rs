@@ -215,3 +215,25 @@ fn mcrl2_finds_as_many_states() {
         assert_eq!(states(&theirs), states(&export("normalize", "aut")), "{file} {options:?}");
     }
 }
+
+#[test]
+fn a_built_in_that_the_script_hides_is_not_taken_for_its_own() {
+    let script = |function: &str| {
+        format!(
+            "locations A, B; messages m(list(Bool, 2)); actions a; fun {function}(xs: list(Bool)): Nat = 0;
+        proc P = sum x: list(Bool, 2) . snd(m(x)).0; proc Q = sum z: list(Bool, 1) . rcv(m(z)).a.0;
+        net N = encap(Msg, [[P]]@A || [[Q]]@B);"
+        )
+    };
+    piped(&["linearize", "-", "N"], script("size")).expect(2, "needs the built-in `size`");
+    is_proved(&piped(&["linearize", "-", "N", "--nodes"], script("size")).out);
+    round_trip(&script("length"), "N");
+}
+
+#[test]
+fn a_topology_may_be_written_as_after_under() {
+    let [plain, only] = ["{A - B}", "only {A - B}"].map(|links| {
+        linearize("", "[[snd(m).0]]@A || [[rcv(m).0]]@B", &["--format", "mcrl2", "--topology", links]).expect(0, "init")
+    });
+    assert_eq!(plain, only);
+}

@@ -42,12 +42,14 @@ pub struct Writer<'a> {
     pub names: Names,
     /// The fields that were read or changed.
     pub fields: FxHashSet<Arc<str>>,
+    /// A built-in function that was written, although the script has its own of that name.
+    pub hidden: Option<&'static str>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(words: &'a Vocabulary<'a>) -> Writer<'a> {
         let taken = words.taken.iter().map(|name| &**name).chain(FIXED_WORDS.split_whitespace());
-        Writer { words, names: Names::new(taken, str::to_owned), fields: FxHashSet::default() }
+        Writer { words, names: Names::new(taken, str::to_owned), fields: FxHashSet::default(), hidden: None }
     }
 
     /// For a place whose sort is known, between brackets or commas.
@@ -181,13 +183,24 @@ impl<'a> Writer<'a> {
             Builtin::Min | Builtin::Least => self.function("min", operands),
             Builtin::Max | Builtin::Greatest => self.function("max", operands),
             Builtin::Has => self.function("has", operands),
-            Builtin::Size => self.function("size", operands),
-            Builtin::Get | Builtin::Item => self.function("get", operands),
+            Builtin::Size => self.added_function("size", operands),
+            Builtin::Get | Builtin::Item => self.added_function("get", operands),
             Builtin::Head => self.function("head", operands),
             Builtin::Last => self.function("last", operands),
             Builtin::Tail => self.function("tail", operands),
         };
         (Level::Atom, atom)
+    }
+
+    /// One that the tests of a value's sort may have added to the script's own expressions.
+    fn added_function(&mut self, name: &'static str, operands: &[Expr]) -> Doc {
+        let program = self.words.program;
+        let functions = program.code.data.functions.iter().map(|function| &function.header);
+        let constructors = &program.declarations.constructors[program.declarations.message_names..];
+        if functions.chain(constructors).any(|own| *own.name == *name && !own.parameters.is_empty()) {
+            self.hidden = Some(name);
+        }
+        self.function(name, operands)
     }
 
     fn function(&mut self, name: &str, operands: &[Expr]) -> Doc {

@@ -10,6 +10,7 @@ mod names;
 
 use crate::script::Prover;
 use crate::search::linear::{self, Form, Vocabulary};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result};
 use data::Writer;
 use layout::Lines;
@@ -38,10 +39,10 @@ pub fn write(prover: &mut Prover, format: Format) -> Result<Written> {
     let form = linear::form(&words, &network, by_nodes)?;
     let term = prover.sources.file(prover.subject_span().file).text.trim();
     let text = match format {
-        Format::Script { .. } => script(prover, &words, &form, term),
+        Format::Script { .. } => script(prover, &words, &form, term)?,
         Format::Latex { .. } => {
             let mut lines = Lines::new(latex::WIDTH);
-            Writer::new(&words).equations(&mut lines, &form, term);
+            equations(&words, &mut lines, &form, term)?;
             latex::document(&lines.text)
         }
         Format::Mcrl2 => mcrl2::specification(&words, &form, term, WIDTH)?,
@@ -49,13 +50,21 @@ pub fn write(prover: &mut Prover, format: Format) -> Result<Written> {
     Ok(Written { text, summands: form.summands() })
 }
 
-fn script(prover: &Prover, words: &Vocabulary<'_>, form: &Form, term: &str) -> String {
-    let (mut writer, mut lines) = (Writer::new(words), Lines::new(WIDTH));
-    writer.equations(&mut lines, form, term);
+fn script(prover: &Prover, words: &Vocabulary<'_>, form: &Form, term: &str) -> Result<String> {
+    let mut lines = Lines::new(WIDTH);
+    let writer = equations(words, &mut lines, form, term)?;
     let mut text = String::new();
     for declaration in prover.declarations() {
         text += &declarations::with_field_names(&declaration, words, &writer.fields);
         text.push('\n');
     }
-    text + "\n" + &lines.text
+    Ok(text + "\n" + &lines.text)
+}
+
+fn equations<'a>(words: &'a Vocabulary<'a>, lines: &mut Lines, form: &Form, term: &str) -> Result<Writer<'a>> {
+    let mut writer = Writer::new(words);
+    writer.equations(lines, form, term);
+    let Some(name) = writer.hidden else { return Ok(writer) };
+    let error = Diagnostic::error(format!("the linear form needs the built-in `{name}`, which the script's own hides"));
+    Err(error.help(format!("rename the script's `{name}`, or use `--nodes`")).into())
 }

@@ -4,7 +4,8 @@
 //! term holds the variables of its claim, and that of a path starts with the parameters of its place.
 //!
 //! A node takes any step of a path whose stages it passes. A send is one step with a receive of that message by each
-//! other node that has one and hears the sender. The rest stay as they are. Then the wrappers apply, innermost first.
+//! other node that hears the sender and has one under the links that it senses. The rest stay as they are. A message
+//! that no `encap` blocks can also arrive from `?`, with no send. Then the wrappers apply, innermost first.
 
 mod paths;
 mod shape;
@@ -73,7 +74,7 @@ pub enum Control {
 
 pub struct Parameter {
     pub name: Arc<str>,
-    /// It holds every value that arrives without an error.
+    /// It holds every value that arrives without an error. An address here may be `?`.
     pub sort: Sort,
     pub slot: usize,
 }
@@ -96,7 +97,8 @@ pub struct Stage<'a> {
 
 #[derive(Clone, Copy)]
 pub enum StageKind<'a> {
-    /// Adds a slot for each variable: with some value on a path, and with every value in a group.
+    /// Adds a slot for each variable: with some value on a path, and in a group with every value, as often as a list has
+    /// it. A sort gives `?` only inside a message.
     Choose(&'a Binders),
     /// Adds a slot.
     Let(DataCode),

@@ -150,7 +150,11 @@ impl Export<'_> {
     fn define_listing(&mut self, name: &str, sort: &Sort) -> Result<()> {
         if sort.size.listed > MCRL2_VALUES {
             let message = format!("mCRL2 needs a list of the values of `{}`, and they are too many", sort.name);
-            let help = format!("the limit is {}; range over a collection, or a smaller sort", grouped(MCRL2_VALUES));
+            let mut help =
+                format!("the limit is {}; range over a collection, or a smaller sort", grouped(MCRL2_VALUES));
+            if *sort == self.words.messages {
+                help += "; if they come from outside, close the network with `encap(Msg, ...)`";
+            }
             return Err(Stop::limit(message, help));
         }
         require_short_lists([sort])?;
