@@ -110,6 +110,42 @@ fn no_step_and_no_formula_may_reach_an_error() {
 }
 
 #[test]
+fn an_error_that_exploration_meets_is_not_passed_over() {
+    // A sum with this many variables is written out, so its condition also meets the values that are never sent.
+    let names: Vec<String> = (0..64).map(|index| format!("x{index}")).collect();
+    let (binders, names) = (names.join(": 0..0, "), names.join(", "));
+    let wide =
+        |first| format!("sum x: 0..1, {binders}: 0..0 . if(get({{0: true}}, x), rcv(k({first}, x, {names})).P(n))");
+    let (wide_message, wide_sender) =
+        (format!("k(Bool, 0..1{})", ", 0..0".repeat(64)), format!("snd(k(true{})).0", ", 0".repeat(65)));
+    for (message, summand, sender, induction) in [
+        ("k(to: Loc)", "sum x: Msg . sense(x.to, 0, 0)", "0", "those with `?`"),
+        ("k(to: Loc)", "sum x: Msg . if(get({A: true, B: true}, x.to), rcv(k(x.to)).P(n))", "0", "those with `?`"),
+        (&wide_message, &wide("true"), "0", "0 proved"),
+        (&wide_message, &format!("sum y: Bool . {}", wide("y")), &wide_sender, "0 proved"),
+    ] {
+        let script = format!(
+            "locations A, B; messages {message}; proc P(n: 0..1) = tau.P(n) + {summand};
+            lemma l: encap(Msg, [[P(0)]]@A || [[{sender}]]@B) |= always(A.n == 0)"
+        );
+        piped(&["check", "-"], format!("{script};")).expect(2, "0 proved");
+        let run = piped(&["check", "-"], format!("{script} by induction;"));
+        assert!(run.status != 0 && run.all().contains(induction), "{}", run.all());
+    }
+}
+
+#[test]
+fn comparing_values_that_share_their_parts_counts_as_work() {
+    let (mut sorts, mut values) = ("sort S0 = {c0(Bool)};".to_owned(), "x0 = c0(A.n == 0)".to_owned());
+    for level in 1..15 {
+        let six = |name: &str| vec![format!("{name}{}", level - 1); 6].join(", ");
+        sorts += &format!("sort S{level} = {{c{level}({})}};", six("S"));
+        values += &format!(", x{level} = c{level}({})", six("x"));
+    }
+    check(&format!("{sorts} lemma l: Still |= always(let {values} in x14 == x14) by induction;")).expect(3, "limit");
+}
+
+#[test]
 fn a_node_has_reached_the_call_that_ends_its_prefixes() {
     assert_pairs(&[
         (

@@ -54,6 +54,16 @@ struct Broadcast<'a> {
     receptions: Vec<Reception<'a>>,
 }
 
+/// The logic has no `?`, so it cannot choose for a variable that ranges over values with one.
+fn require_known_addresses<'a>(context: &Context<'a>, chosen: impl IntoIterator<Item = &'a Ranging>) -> Result<()> {
+    for variable in chosen {
+        if let Some(sort) = variable.listed_sort() {
+            context.require_known_addresses(sort, variable.span)?;
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Stepper<'a> {
     /// The way of the actor through the stages, with any values for their variables.
     fn walk(&self, context: &mut Context<'a>, place: usize, stages: &[Stage<'a>]) -> Result<Passage<'a>> {
@@ -77,7 +87,11 @@ impl<'a> Stepper<'a> {
         let shared =
             |path: &Path<'a>| path.stages.iter().zip(stages).take_while(|(own, other)| own.term == other.term).count();
         let is_covered = paths.iter().any(|path| shared(path) == stages.len());
-        let check = if is_covered { Term::TRUE } else { self.walk(context, place, stages)?.check };
+        let mut check = Term::TRUE;
+        if !is_covered {
+            require_known_addresses(context, variables(stages))?;
+            check = self.walk(context, place, stages)?.check;
+        }
         Ok(Step { given: Term::TRUE, is_possible: Term::FALSE, check, after: None })
     }
 
@@ -86,9 +100,7 @@ impl<'a> Stepper<'a> {
             let check = self.check_waiting(context, place, path, message)?;
             return Ok(Step { given: Term::TRUE, is_possible: Term::FALSE, check, after: None });
         }
-        for variable in variables(&path.stages).into_iter().filter(|variable| variable.listed_sort().is_some()) {
-            context.require_known_addresses(variable.sort(), variable.span)?;
-        }
+        require_known_addresses(context, variables(&path.stages))?;
         let mut passage = self.walk(context, place, &path.stages)?;
         let (mut others, mut given) = (Rc::clone(&self.before), Term::TRUE);
         if let Action::Internal(call) = path.action {
@@ -122,13 +134,25 @@ impl<'a> Stepper<'a> {
     ) -> Result<Term> {
         let own = &self.places[place];
         let first_choice = path.stages.iter().position(|stage| matches!(stage.kind, StageKind::Choose(_)));
-        let is_found =
-            accesses(&context.program.code.data, own.slots, &path.stages, message).iter().all(Option::is_some);
+        let found = accesses(&context.program.code.data, own.slots, &path.stages, message);
+        let is_found = found.iter().all(Option::is_some);
         let are_sorts = variables(&path.stages).iter().all(|variable| variable.listed_sort().is_some());
-        if let Some(choice) = first_choice.filter(|_| is_found && are_sorts) {
+        let mut sums = path.stages.iter().filter(|stage| matches!(stage.kind, StageKind::Choose(_)));
+        let are_deferred = sums.all(|sum| context.program.code.has_plan(sum.term));
+        if let Some(choice) = first_choice.filter(|_| is_found && are_sorts && are_deferred) {
             let passes_it = |other: &&Path<'a>| other.stages.iter().any(|stage| stage.term == path.stages[choice].term);
             if own.paths.iter().filter(passes_it).count() == 1 {
                 return Ok(self.walk(context, place, &path.stages[..choice])?.check);
+            }
+        }
+        let mut found = found.iter();
+        for stage in &path.stages {
+            let StageKind::Choose(binders) = stage.kind else { continue };
+            let has_plan = context.program.code.has_plan(stage.term);
+            for (variable, access) in binders.variables.iter().zip(&mut found) {
+                if !has_plan || access.is_none() {
+                    require_known_addresses(context, [variable])?;
+                }
             }
         }
         let mut passage = self.walk(context, place, &path.stages)?;
@@ -149,9 +173,8 @@ impl<'a> Broadcast<'a> {
                     if let Some(access) = access {
                         sources.push(Source::Message(access));
                         continue;
-                    } else if let Some(sort) = variable.listed_sort() {
-                        context.require_known_addresses(sort, variable.span)?;
                     }
+                    require_known_addresses(context, [variable])?;
                     let layout = context.layout(&variable.name, variable.sort(), &[Sort::Loc], variable.span)?;
                     sources.push(Source::Node(variable, layout));
                 }

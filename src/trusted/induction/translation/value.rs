@@ -127,6 +127,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn equal(&mut self, left: &Symbolic<'a>, right: &Symbolic<'a>) -> Result<Term> {
+        self.spend()?;
         let mut facts = Vec::new();
         match (left, right) {
             (Symbolic::Nothing, _) | (_, Symbolic::Nothing) => {}
