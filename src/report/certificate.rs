@@ -147,7 +147,9 @@ impl Encoder<'_> {
         let step = deep(|| self.step(inference));
         self.emit(&Record::Step(step));
         let (position, count) = match inference {
-            Inference::Rsp(_, premises, position) => (*position, premises.len()),
+            Inference::Rsp(_, premises, position) | Inference::ClusterOf(premises, position) => {
+                (*position, premises.len())
+            }
             Inference::Cluster(_, members, position) => (*position, members.len()),
             _ => (0, 1),
         };
@@ -179,6 +181,10 @@ impl Encoder<'_> {
             Inference::Fold(premise, recursion) => StepRecord::Fold(self.theorem(*premise), self.term(*recursion)),
             Inference::Rsp(system, premises, _) => StepRecord::Rsp(self.system(*system), self.theorems(premises)),
             Inference::Cluster(system, members, _) => StepRecord::Cluster(self.system(*system), members.to_vec()),
+            Inference::SameSolutions(system, [left, right]) => {
+                StepRecord::SameSolutions(self.system(*system), self.theorems(left), self.theorems(right))
+            }
+            Inference::ClusterOf(premises, _) => StepRecord::ClusterOf(self.theorems(premises)),
             Inference::Expansion(term, parts) => StepRecord::Expansion(self.term(*term), self.theorems(parts)),
         }
     }

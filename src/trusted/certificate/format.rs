@@ -26,7 +26,7 @@ pub enum Record {
     Term(OpRecord, Vec<Index>),
     /// A row of labels and states for each state.
     System(Vec<Vec<(Index, Index)>>),
-    /// Adds one theorem; `rsp` and `cluster` add one for each state.
+    /// Adds one theorem; `rsp` and `cluster` add one for each state, and `cluster_of` for each premise.
     Step(StepRecord),
     /// A link, the set where it is down, and the set where it is up. Sets 0 and 1 are nothing and everything.
     Set(String, String, Index, Index),
@@ -120,6 +120,8 @@ pub enum StepRecord {
     Fold(Index, Index),
     Rsp(Index, Vec<Index>),
     Cluster(Index, Vec<Index>),
+    SameSolutions(Index, Vec<Index>, Vec<Index>),
+    ClusterOf(Vec<Index>),
     Expansion(Index, Vec<Index>),
     /// A term, and the sum of its first steps.
     FirstSteps(Index, Index),
@@ -130,7 +132,10 @@ pub enum StepRecord {
 impl StepRecord {
     /// How many theorems it adds.
     pub fn conclusions(&self) -> usize {
-        if let StepRecord::Rsp(_, each) | StepRecord::Cluster(_, each) = self { each.len() } else { 1 }
+        match self {
+            StepRecord::Rsp(_, each) | StepRecord::Cluster(_, each) | StepRecord::ClusterOf(each) => each.len(),
+            _ => 1,
+        }
     }
 }
 

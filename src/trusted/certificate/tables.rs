@@ -183,6 +183,11 @@ impl<'a> Tables<'a> {
                 return Ok(kernel.rsp(entry(&self.systems, *system)?, &entries(&self.theorems, premises)?)?);
             }
             StepRecord::Cluster(system, members) => return Ok(kernel.cluster(entry(&self.systems, *system)?, members)?),
+            StepRecord::ClusterOf(premises) => return Ok(kernel.cluster_of(&entries(&self.theorems, premises)?)?),
+            StepRecord::SameSolutions(system, left, right) => {
+                let (left, right) = (entries(&self.theorems, left)?, entries(&self.theorems, right)?);
+                kernel.same_solutions(entry(&self.systems, *system)?, [&left, &right])
+            }
             StepRecord::Reflexivity(own) => kernel.reflexivity(term(own)?),
             StepRecord::Symmetry(premise) => kernel.symmetry(theorem(premise)?),
             StepRecord::Transitivity(first, second) => kernel.transitivity(theorem(first)?, theorem(second)?),

@@ -12,7 +12,9 @@
 //! | `lemma` | t = u, the claim of a lemma | the judge has found it proved |
 //! | `fold` | t = rec X . u | t = u\[t/X\] |
 //! | `rsp` | ti = Xi | each ti satisfies the equation of Xi |
+//! | `same_solutions` | t0 = u0 | the ti satisfy the equations of one system, and so do the ui |
 //! | `cluster` | tau.Xi = tau.E | the Xi reach each other by `tau` |
+//! | `cluster_of` | tau.ti = tau.E | strong equations by which the ti do so |
 //! | `expansion` | t = its head normal form | those of its parts |
 //! | `step` | t = its head normal form | the operational rules |
 //! | `explored` | ti = Xi | the operational rules gave each equation |
@@ -116,6 +118,9 @@ pub enum Inference {
     Rsp(System, Rc<[Theorem]>, u32),
     /// The same.
     Cluster(System, Rc<[State]>, u32),
+    SameSolutions(System, [Box<[Theorem]>; 2]),
+    /// One of the conclusions, as for `Rsp`.
+    ClusterOf(Rc<[Theorem]>, u32),
     Expansion(Term, Box<[Theorem]>),
     Step(Term, Term),
 }

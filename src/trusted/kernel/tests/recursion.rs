@@ -1,7 +1,7 @@
 use super::{assert_rejected, by};
 use crate::seeded_tests::parse;
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::kernel::Kernel;
+use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Grade, Rule};
 use crate::trusted::term::{Label, Linear, State, System, Term};
 use std::rc::Rc;
@@ -115,4 +115,71 @@ fn cluster_takes_only_states_that_reach_each_other_by_tau() {
     assert_rejected(kernel.cluster(system, &[]), Rejection::NotACluster);
     assert_rejected(kernel.cluster(system, &[1, 0]), Rejection::IllSorted);
     assert_rejected(kernel.cluster(system, &[0, 3]), Rejection::IllSorted);
+}
+
+/// Equations that are taken on trust, with their grade.
+fn assumed<const N: usize>(kernel: &mut Kernel, sides: [[Term; 2]; N], grade: Grade) -> [Theorem; N] {
+    sides.map(|sides| kernel.lemma(sides, grade, "assumed", &[]).unwrap())
+}
+
+#[test]
+fn two_solutions_are_equal_only_if_their_equations_agree() {
+    let (mut prover, [x, y, own, other, more, less, crossed]) = parse([
+        "x",
+        "y",
+        "({}, a).x + Pair",
+        "({}, a).y + Pair",
+        "({}, a).y + Pair + Loop",
+        "({}, a).y",
+        "({}, a).x + ({}, b).0",
+    ]);
+    let kernel = &mut prover.kernel;
+    let a = kernel.terms.step(less).unwrap().0;
+    let (system, empty) = (define(kernel, &[&[(a, 0)]]), define(kernel, &[]));
+    let [own, other, more, less, crossed] =
+        assumed(kernel, [[x, own], [y, other], [y, more], [y, less], [y, crossed]], Grade::Branching);
+    let conclusion = kernel.same_solutions(system, [&[own], &[other]]).unwrap();
+    assert_eq!((conclusion.left(), conclusion.right(), conclusion.grade()), (x, y, Grade::Branching));
+    for wrong in [&[more][..], &[less], &[crossed], &[], &[other, other]] {
+        assert_rejected(kernel.same_solutions(system, [&[own], wrong]), Rejection::Mismatch);
+        assert_rejected(kernel.same_solutions(system, [wrong, &[own]]), Rejection::Mismatch);
+    }
+    assert_rejected(kernel.same_solutions(empty, [&[], &[]]), Rejection::Mismatch);
+}
+
+#[test]
+fn two_solutions_of_a_tau_cycle_must_both_be_strong() {
+    let (mut prover, [x, y, to_x, to_y]) = parse(["x", "y", "({A -> B}, tau).x", "({A -> B}, tau).y"]);
+    let kernel = &mut prover.kernel;
+    let silent = kernel.terms.step(to_x).unwrap().0;
+    let system = define(kernel, &[&[(silent, 0)]]);
+    let [own, other] = assumed(kernel, [[x, to_x], [y, to_y]], Grade::Strong);
+    assert_eq!(kernel.same_solutions(system, [&[own], &[other]]).unwrap().grade(), Grade::Strong);
+    for grade in [Grade::Branching, Grade::Anonymous] {
+        let [weak] = assumed(kernel, [[y, to_y]], grade);
+        assert_rejected(kernel.same_solutions(system, [&[own], &[weak]]), Rejection::Unguarded);
+        assert_rejected(kernel.same_solutions(system, [&[weak], &[own]]), Rejection::Unguarded);
+    }
+}
+
+#[test]
+fn a_cluster_of_terms_takes_strong_equations_on_one_cycle() {
+    let (mut prover, [x, y, forth, back, visible, exits]) = parse([
+        "x",
+        "y",
+        "({}, tau).y + ({}, a).x + Pair",
+        "({A -> B}, tau).x + ({}, tau).Loop",
+        "({}, b).x",
+        "({}, tau).(({}, a).x + Pair + ({}, tau).Loop)",
+    ]);
+    let kernel = &mut prover.kernel;
+    let [weak] = assumed(kernel, [[y, back]], Grade::Branching);
+    let [forth, back, visible] = assumed(kernel, [[x, forth], [y, back], [y, visible]], Grade::Strong);
+    let conclusion = kernel.cluster_of(&[forth, back]).unwrap()[1];
+    let left = kernel.terms.prefix(Label::TAU, y);
+    assert_eq!((conclusion.left(), conclusion.right(), conclusion.grade()), (left, exits, Grade::Branching));
+    assert_rejected(kernel.cluster_of(&[forth, weak]), Rejection::NotStrong);
+    assert_rejected(kernel.cluster_of(&[forth, visible]), Rejection::NotACluster);
+    assert_rejected(kernel.cluster_of(&[]), Rejection::NotACluster);
+    assert_rejected(kernel.cluster_of(&[forth, back, visible]), Rejection::Mismatch);
 }
