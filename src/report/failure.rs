@@ -39,6 +39,11 @@ pub struct BreachView {
     pub conjunct_place: Option<PlaceView>,
     /// The addresses of the nodes that matter.
     pub involved: Vec<String>,
+    /// Their values that matter, as a formula would read them.
+    pub fields: Vec<String>,
+    /// Those nodes, with just those values. It is empty if the first state is no network of nodes.
+    #[serde(skip)]
+    pub nodes: Vec<String>,
     /// `None` if the run starts in the first state.
     pub advice: Option<&'static str>,
 }
@@ -104,11 +109,10 @@ impl FailureView {
     }
 
     fn parts_that_matter(&self) -> Vec<String> {
-        let Some(breach) = self.breach.as_ref().filter(|_| !self.start.nodes.is_empty()) else {
-            return self.start.parts();
-        };
-        let parts = self.start.nodes.iter().zip(self.start.parts());
-        parts.filter(|(node, _)| breach.involved.contains(&node.address)).map(|(_, part)| part).collect()
+        match &self.breach {
+            Some(breach) if !breach.nodes.is_empty() => breach.nodes.clone(),
+            _ => self.start.parts(),
+        }
     }
 
     pub fn write(&self, page: &mut Page, indent: usize) {

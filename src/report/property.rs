@@ -128,9 +128,9 @@ impl Teller<'_> {
         let round = cycle.first().map(|first| format!(", by the cycle {} -> {first}", cycle.join(" -> ")));
         let claim = format!("{whole}{premise}`{part}` is {value}{with}{}", round.unwrap_or_default());
         let (kind, text) = match conclusion.kind {
-            _ if let Some(Flaw::Rank { ends, ranks }) = &conclusion.flaw => {
+            _ if let Some(Flaw::Rank { ends, ranks, falls }) = &conclusion.flaw => {
                 let [from, to] = ends.map(|end| printer.address(end));
-                let [low, high] = ranks.each_ref().map(|rank| printer.value(&Value::List(rank[..].into())));
+                let [low, high] = ranks.each_ref().map(|rank| self.rank(rank, falls));
                 let reads = if conclusion.reads.is_empty() { "" } else { " It reads" };
                 let fall = format!("the rank does not rise: it is {low} at {from}, and {high} at {to}");
                 ("rank", format!("{place} {claim}, but {fall}.{reads}"))
@@ -146,6 +146,15 @@ impl Teller<'_> {
             conclusion.variables.iter().map(|(span, value)| (name(span), structured(signature, value))).collect();
         let reads = conclusion.reads.iter().map(|reading| self.read(reading)).collect();
         FaultView { kind, action: None, text, part: Some(PartView { part, value, variables, cycle, reads }) }
+    }
+
+    fn rank(&self, values: &[Value], falls: &[bool]) -> String {
+        let part = |(value, &falls): (&Value, &bool)| match *value {
+            Value::Int(number) if falls => (-i128::from(number)).to_string(),
+            _ => format!("{}{}", if falls { "-" } else { "" }, self.printer.value(value)),
+        };
+        let parts: Vec<String> = values.iter().zip(falls).map(part).collect();
+        format!("[{}{}]", parts.join(", "), if values.len() < falls.len() { ", .." } else { "" })
     }
 
     fn read(&self, reading: &Reading) -> ReadView {

@@ -3,6 +3,7 @@
 use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
 use crate::search::induction::Attempt;
+use crate::search::induction::breaking::FieldPath;
 use crate::search::refinement::leftovers::Leftover;
 use crate::search::refinement::written::Account;
 use crate::search::refinement::{Counterexample, Proof};
@@ -62,7 +63,7 @@ pub struct InductionWitness {
     /// Its theory may have more addresses than the script declares.
     pub subject: Subject,
     pub witness: Witness,
-    /// Without one, the run is real. With one, it starts in a state that may be unreachable.
+    /// Without one, the run starts in the first state. With one, it starts in a state that may be unreachable.
     pub breach: Option<Breach>,
 }
 
@@ -73,6 +74,8 @@ pub struct Breach {
     /// `None` if the step reaches an error.
     pub conjunct: Option<(String, Span)>,
     pub is_at_start: bool,
+    /// By address: the values of the state that matter. `None` if all may.
+    pub relevant: Option<Vec<Vec<FieldPath>>>,
 }
 
 impl Breach {

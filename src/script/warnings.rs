@@ -4,13 +4,15 @@
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::support::stack::deep;
-use crate::trusted::term::{Address, FxIndexMap, FxIndexSet, Instance, Kind, Op, Term, Terms};
+use crate::trusted::term::{Address, FxIndexMap, FxIndexSet, Instance, Kind, Op, Term, Terms, Value};
 use crate::trusted::theory::{Lemma, Theory};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// Looking makes instances that may never be reached, so it stops after this many more terms.
+/// Large arguments count too, since each instance holds its own.
 const MOST_NEW_TERMS: usize = 20_000;
+const VALUES_FOR_A_TERM: usize = 16;
 
 /// Looks at the subject or else the sides of the lemmas, at every `net` without parameters, and at what they call.
 pub fn about_models(theory: &Theory, budget: Budget) -> Vec<Diagnostic> {
@@ -61,6 +63,14 @@ pub fn nothing_to_check(theory: &Theory, file: &str) -> Option<Diagnostic> {
     theory.lemmas.is_empty().then_some(warning)
 }
 
+fn values_in(value: &Value) -> usize {
+    1 + match value {
+        Value::Record(_, parts) | Value::List(parts) | Value::Set(parts) => parts.iter().map(values_in).sum(),
+        Value::Map(entries) => entries.iter().map(|(key, value)| values_in(key) + values_in(value)).sum(),
+        _ => 0,
+    }
+}
+
 struct Finder<'a> {
     terms: &'a mut Terms,
     room: usize,
@@ -71,14 +81,18 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn parts(&mut self, term: Term) -> Vec<Term> {
         let Op::Name(name) = self.terms.op(term) else { return self.terms.children(term).to_vec() };
-        let has_arguments = !self.terms.signature.name_instance(name).arguments.is_empty();
+        let arguments = Rc::clone(&self.terms.signature.name_instance(name).arguments);
+        let has_arguments = !arguments.is_empty();
         if has_arguments && self.room == 0 {
             return Vec::new();
         }
         let before = self.terms.count();
         // An instance with an error is reported if it is ever reached.
         let body = self.terms.definition(term);
-        self.room = self.room.saturating_sub(usize::from(has_arguments) * (self.terms.count() - before));
+        if has_arguments {
+            let weight = 1 + arguments.iter().map(values_in).sum::<usize>() / VALUES_FOR_A_TERM;
+            self.room = self.room.saturating_sub((self.terms.count() - before).saturating_mul(weight));
+        }
         body.into_iter().collect()
     }
 

@@ -41,6 +41,8 @@ pub struct Diagnostic {
     pub places: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// The script means something here, but evaluation cannot hold it: a number is too large, or values have no end.
+    pub is_beyond_evaluation: bool,
 }
 
 impl Diagnostic {
@@ -51,6 +53,7 @@ impl Diagnostic {
             places: Vec::new(),
             notes: Vec::new(),
             help: None,
+            is_beyond_evaluation: false,
         }
     }
 
@@ -71,6 +74,10 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
         self.help = Some(help.into());
         self
+    }
+
+    pub fn beyond_evaluation(self) -> Diagnostic {
+        Diagnostic { is_beyond_evaluation: true, ..self }
     }
 
     /// Suggests a name, if there is one to suggest.

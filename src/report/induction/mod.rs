@@ -1,5 +1,6 @@
 //! What is printed about an induction.
 
+mod excerpt;
 pub mod smtlib;
 pub mod table;
 pub mod witness;

@@ -1,9 +1,10 @@
 //! Telling the run, or the one step, that an induction fails on.
 
+use super::excerpt::Excerpt;
 use crate::report::failure::{BreachView, FailureView, PlaceView};
 use crate::report::print::Printer;
-use crate::report::property;
 use crate::report::topologies::TopologiesView;
+use crate::report::{property, state};
 use crate::script::{Breach, InductionWitness};
 use crate::search::witness::{Flaw, Move, Reading, Witness};
 use crate::support::diagnostic::Span;
@@ -40,18 +41,29 @@ fn breach_view(printer: &Printer<'_>, sources: &Sources, breach: &Breach, witnes
         let (line, column) = sources.file(span.file).position(span.start);
         PlaceView { file: sources.file(span.file).name.clone(), line, column }
     };
+    let (involved, mut nodes, mut fields) = (involved(printer, breach, witness), Vec::new(), Vec::new());
+    for (address, process) in state::nodes(printer.terms(), witness.start).unwrap_or_default() {
+        if involved.contains(&address) {
+            let paths = breach.relevant.as_ref().map(|all| &all[address.0 as usize][..]);
+            let excerpt = Excerpt::of_node(printer, &printer.address(address), process, paths);
+            nodes.push(excerpt.text);
+            fields.extend(excerpt.fields);
+        }
+    }
     BreachView {
         step: breach.step.clone(),
         step_place: breach.step_place.map(place),
         conjunct: breach.conjunct.as_ref().map(|own| own.0.clone()),
         conjunct_place: breach.conjunct.as_ref().map(|own| place(own.1)),
-        involved: involved(printer, witness).into_iter().map(|address| printer.address(address)).collect(),
+        involved: involved.into_iter().map(|address| printer.address(address)).collect(),
+        fields,
+        nodes,
         advice: (!breach.is_at_start).then_some(ADVICE),
     }
 }
 
-/// The nodes that take part in the step, and those that the conclusion speaks of. All, if that leaves none.
-fn involved(printer: &Printer<'_>, witness: &Witness) -> Vec<Address> {
+/// The nodes that take part in the step, and those that it or the conclusion reads. All, if that leaves none.
+fn involved(printer: &Printer<'_>, breach: &Breach, witness: &Witness) -> Vec<Address> {
     let conclusion = &witness.conclusion;
     let takes_part = |address: Address, own: &Move| match own {
         Move::Step { story, topology, .. } => {
@@ -66,6 +78,7 @@ fn involved(printer: &Printer<'_>, witness: &Witness) -> Vec<Address> {
         |address: Address, (Reading::Argument(node, ..) | Reading::Process(node, _)): &Reading| *node == address;
     let is_involved = |&address: &Address| {
         witness.moves.iter().any(|own| takes_part(address, own))
+            || breach.relevant.as_ref().is_some_and(|all| !all[address.0 as usize].is_empty())
             || conclusion.reads.iter().any(|reading| is_read(address, reading))
             || conclusion.variables.iter().any(|(_, value)| *value == Value::Address(address))
             || matches!(&conclusion.flaw, Some(Flaw::Rank { ends, .. }) if ends.contains(&address))
@@ -73,6 +86,6 @@ fn involved(printer: &Printer<'_>, witness: &Witness) -> Vec<Address> {
     let all = printer.terms().signature.known_addresses();
     let involved: Vec<Address> = all.iter().copied().filter(is_involved).collect();
     // An error in a formula does not say what was read.
-    let is_unknown = matches!(conclusion.flaw, Some(Flaw::Error(_)));
+    let is_unknown = matches!(conclusion.flaw, Some(Flaw::Error(_))) && breach.relevant.is_none();
     if involved.is_empty() || is_unknown { all } else { involved }
 }

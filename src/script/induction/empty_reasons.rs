@@ -6,7 +6,7 @@ use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::trusted::induction::{Obligations, Occasion};
 use crate::trusted::syntax::ast::Binary;
-use crate::trusted::theory::data_code::{Builtin, Datum};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Expressions, Ranging};
 use crate::trusted::theory::{Lemma, Theory};
 
 /// The lemma is proved.
@@ -30,14 +30,40 @@ pub fn warnings(theory: &Theory, lemma: &Lemma, obligations: &Obligations, budge
     let data = &theory.program.code.data;
     let (mut warnings, mut untested) = (Vec::new(), Vec::<Span>::new());
     for part in parts_of(data, lemma) {
-        if let Datum::Apply(Builtin::Binary(Binary::Implies), operands) = data.datum(part)
-            && !untested.iter().any(|outer| outer.holds(data.span(part)))
-            && idle.never_applies(operands[0])
-        {
-            untested.push(data.span(part));
-            warnings.push(with_claim(idle_premise(data.span(operands[0])), lemma));
+        for (premise, warning) in premises(data, part) {
+            if !untested.iter().any(|outer| outer.holds(data.span(part))) && idle.never_applies(premise) {
+                untested.push(data.span(part));
+                warnings.push(with_claim(warning, lemma));
+            }
+        }
+    }
+    for (index, conjunct) in obligations.conjuncts().iter().enumerate() {
+        let span = data.span(conjunct.code);
+        if !untested.iter().any(|&inner| span.holds(inner)) && idle.follows_from_under(index) {
+            let warning = Diagnostic::warning("this part of the invariant follows from `under` alone");
+            warnings.push(with_claim(warning.at(span, "it is true whatever the nodes hold"), lemma));
         }
     }
     warnings.sort_by_key(Diagnostic::span);
     warnings
+}
+
+/// What has to apply for this part to ask anything, each with the warning if it never does.
+fn premises(data: &Expressions, part: DataCode) -> Vec<(DataCode, Diagnostic)> {
+    let with =
+        |code: DataCode, message: &str, label: &str| (code, Diagnostic::warning(message).at(data.span(code), label));
+    match data.datum(part) {
+        Datum::Apply(Builtin::Binary(Binary::Implies), operands) => {
+            vec![(operands[0], idle_premise(data.span(operands[0])))]
+        }
+        Datum::Acyclic { relation, .. } => {
+            vec![with(*relation, "the relation of this `acyclic` is always empty", "this holds for no two addresses")]
+        }
+        Datum::Quantified { is_universal: true, variables, .. } => {
+            let message = "this `forall` ranges over a collection that is always empty";
+            let collections = variables.iter().filter_map(Ranging::collection);
+            collections.map(|collection| with(collection, message, "so nothing is ever asked of a member")).collect()
+        }
+        _ => Vec::new(),
+    }
 }

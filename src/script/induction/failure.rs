@@ -1,29 +1,26 @@
 //! What there is to show for an induction that leaves obligations open: a real run, or else a step that breaks it.
 
+use super::scenes::Scenes;
 use super::wording::Wording;
 use crate::script::verdict::{Breach, InductionWitness};
-use crate::script::{Prover, Verdict, mend};
+use crate::script::{Prover, Verdict};
+use crate::search::induction::Doubt;
 use crate::search::induction::breaking::{self, BreakingState};
-use crate::search::induction::runs::{self, Found};
-use crate::search::induction::{Doubt, invariant, small};
+use crate::search::induction::runs::Found;
 use crate::search::witness::{Flaw, Witness};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::{RUN_WORK, RUN_WORK_ON_MORE_ADDRESSES};
+
 use crate::support::stop::Result;
 use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::coverage::Subject;
 use crate::trusted::induction::{Demand, Obligations, Occasion, Unanswered};
 use crate::trusted::kernel::Kernel;
+use crate::trusted::linear::Control;
 use crate::trusted::property::Model;
-use crate::trusted::syntax::Parser;
-use crate::trusted::term::{Sort, Terms};
-use crate::trusted::theory::Theory;
+use crate::trusted::term::Terms;
 use std::sync::Arc;
 
 const MOST_OBLIGATIONS_TRIED: usize = 8;
-const MOST_FURTHER_ADDRESSES: usize = 3;
-/// On more, each state has too many steps. Only the addresses of a proposed state may pass this.
-const MOST_ADDRESSES: usize = 6;
 const MOST_OTHERS_LISTED: usize = 4;
 
 impl Prover {
@@ -42,74 +39,47 @@ impl Prover {
             open.iter().filter(|own| seems_broken(&own.1) || own.1 == Doubt::Undecided).collect();
         suspects.sort_by_key(|own| !seems_broken(&own.1));
         let suspects: Vec<usize> = suspects.iter().map(|own| own.0).take(MOST_OBLIGATIONS_TRIED).collect();
-        if suspects.is_empty() || self.with_addresses(index, &[]).is_none() {
-            verdict.diagnostics.push(plain_error);
+        let (theory, budget) = (Arc::clone(&self.theory), self.settings.budget);
+        let scenes = Scenes::new(&theory, index);
+        if suspects.is_empty() || !scenes.has_few_addresses() {
+            verdict.diagnostics.push(if suspects.is_empty() { plain_error } else { scenes.with_obstacle(plain_error) });
             return Ok(None);
         }
-        let (theory, budget) = (Arc::clone(&self.theory), self.settings.budget);
         let any_size = theory.lemmas[index].any_size;
         let (mut proposed, mut replayed) = (None, None);
         for state in breaking::states(&theory.program.declarations, obligations, &suspects, any_size, budget) {
-            let Some(subject) = self.subject_of(index, &state) else { continue };
+            let Some(subject) = scenes.subject_of(&state) else { continue };
             proposed = Some(subject.clone());
             let Ok(mut model) = Model::new(&subject, budget) else { break };
             if let Ok(witness) = breaking::replayed(&theory, obligations, &mut model, &state) {
-                replayed = Some((state.obligation, subject, witness, model.terms));
+                replayed = Some((state, subject, witness, model.terms));
                 break;
             }
         }
-        if let Some(found) = self.real_run(index, proposed) {
+        if let Some(found) = scenes.run(proposed.as_ref(), None, budget) {
             return self.show_run(index, found, verdict);
         }
+        if let Some(sample) = scenes.sample(replayed.as_ref().map(|replayed| &replayed.0))
+            && let Some(Found::Violation(violation, witness, terms)) =
+                scenes.run(proposed.as_ref(), Some(&sample), budget)
+        {
+            let shown = self.show(violation.subject().clone(), witness, terms, None, verdict);
+            let lemma = &theory.lemmas[index];
+            let error = Diagnostic::error(format!("lemma `{}` seems to be false{}", lemma.name, for_values(verdict)))
+                .at(lemma.name_span, format!("a run on {} breaks it", size(&shown.subject)))
+                .help("only a run on the script as it stands refutes it: give that variable a range, such as `0..9`");
+            verdict.diagnostics.push(scenes.with_sampled_variables(error));
+            return Ok(Some(shown));
+        }
         budget.check_memory()?;
-        let Some((obligation, subject, witness, terms)) = replayed else {
-            verdict.diagnostics.push(plain_error);
+        let Some((state, subject, witness, terms)) = replayed else {
+            verdict.diagnostics.push(scenes.with_obstacle(plain_error));
             return Ok(None);
         };
-        let breach = self.breach(obligations, obligation);
-        verdict.diagnostics.push(self.not_inductive(index, obligations, open, obligation, &breach, &witness));
+        let breach = self.breach(obligations, &state);
+        let error = self.not_inductive(index, obligations, open, state.obligation, &breach, &witness);
+        verdict.diagnostics.push(scenes.with_sampled_variables(error));
         Ok(Some(self.show(subject, witness, terms, Some(breach), verdict)))
-    }
-
-    /// The script with further addresses at these indices, unless they are too many for the lemma.
-    fn with_addresses(&self, index: usize, further: &[usize]) -> Option<Arc<Theory>> {
-        let addresses = self.theory.program.declarations.addresses.len() + further.len();
-        match further {
-            _ if !invariant::is_quick(&self.theory, &self.theory.lemmas[index], addresses) => None,
-            [] => Some(Arc::clone(&self.theory)),
-            _ => self.theory.enlarged(Parser::new(mend::explain), further),
-        }
-    }
-
-    fn subject_of(&self, index: usize, state: &BreakingState) -> Option<Subject> {
-        let further: Vec<usize> = (0..state.addresses.len()).filter(|&own| state.addresses[own].is_none()).collect();
-        Subject::with_values(&self.with_addresses(index, &further)?, index, &state.parameters)
-    }
-
-    /// On fewest addresses first. The addresses and values of the `proposed` subject are among those that are tried.
-    fn real_run(&self, index: usize, proposed: Option<Subject>) -> Option<Found> {
-        let declared = self.theory.program.declarations.addresses.len();
-        let most = if self.theory.lemmas[index].any_size { MOST_ADDRESSES.saturating_sub(declared) } else { 0 };
-        let mut placings: Vec<Vec<usize>> =
-            (0..=most.min(MOST_FURTHER_ADDRESSES)).map(|count| (declared..declared + count).collect()).collect();
-        placings.extend((most > 0).then(|| vec![0]));
-        let placing_of = |subject: &Subject| Vec::from_iter(subject.theory.further.iter().map(|own| own.0));
-        placings.extend(proposed.as_ref().map(placing_of).filter(|own| !placings.contains(own)));
-        placings.sort_by_key(Vec::len);
-        placings.into_iter().find_map(|placing| {
-            let theory = self.with_addresses(index, &placing)?;
-            let sorts: Vec<&Sort> = theory.lemmas[index].parameters.iter().map(|(_, sort)| sort).collect();
-            let mut choices = small::choices(&theory.program.declarations, &sorts);
-            let own = proposed.as_ref().filter(|subject| placing_of(subject) == placing).map(Subject::values);
-            if let Some(own) = own.filter(|own| !choices.iter().take(2).any(|choice| choice == own)) {
-                choices.retain(|choice| *choice != own);
-                choices.insert(choices.len().min(2), own);
-            }
-            let subjects: Vec<Subject> =
-                choices.iter().filter_map(|values| Subject::with_values(&theory, index, values)).collect();
-            let work = if placing.is_empty() { RUN_WORK } else { RUN_WORK_ON_MORE_ADDRESSES };
-            runs::seek(&subjects, work, self.settings.budget)
-        })
     }
 
     fn show_run(&mut self, index: usize, found: Found, verdict: &mut Verdict) -> Result<Option<InductionWitness>> {
@@ -149,9 +119,9 @@ impl Prover {
         InductionWitness { subject, witness, breach }
     }
 
-    fn breach(&self, obligations: &Obligations, index: usize) -> Breach {
+    fn breach(&self, obligations: &Obligations, state: &BreakingState) -> Breach {
         let wording = Wording { theory: &self.theory, sources: &self.sources, obligations };
-        let obligation = &obligations.list()[index];
+        let obligation = &obligations.list()[state.obligation];
         let occasion = &obligations.occasions()[obligation.occasion];
         let conjunct = match obligation.demand {
             Demand::Soundness => None,
@@ -160,7 +130,14 @@ impl Prover {
             }
         };
         let is_at_start = matches!(occasion, Occasion::Start);
-        Breach { step: wording.occasion(occasion), step_place: wording.place(occasion), conjunct, is_at_start }
+        let relevant = state.relevant.clone().filter(|_| !is_at_start);
+        Breach {
+            step: wording.occasion(occasion),
+            step_place: wording.place(occasion),
+            conjunct,
+            is_at_start,
+            relevant,
+        }
     }
 
     fn not_inductive(
@@ -184,14 +161,19 @@ impl Prover {
         let wording = Wording { theory: &self.theory, sources: &self.sources, obligations };
         let others: Vec<usize> = open.iter().map(|own| own.0).filter(|&own| own != shown).collect();
         for &own in others.iter().take(MOST_OTHERS_LISTED) {
-            error = error.note(format!("also not shown: {}", wording.obligation(own)));
+            error = error.note(format!("also not proved: {}", wording.obligation(own)));
         }
         if others.len() > MOST_OTHERS_LISTED {
             error = error.note(format!("and {} more", grouped(others.len() - MOST_OTHERS_LISTED)));
         }
+        let occasion = &obligations.occasions()[obligations.list()[shown].occasion];
         error.help(match flaw {
             Some(Flaw::Rank { .. }) if breach.is_at_start => "give `acyclic` a rank that rises along its relation",
             Some(Flaw::Rank { .. }) => "mend the rank, or rule the state out: add a conjunct, or cite a lemma",
+            _ if matches!(occasion, Occasion::Path { place: Control::Inside(_), .. }) => {
+                "if no run reaches that state, rule it out. To speak of a step that waits behind a prefix, name it: \
+                 write `rcv(m).Reply(m)`, and say what holds where `at(l, Reply)`"
+            }
             _ => "if no run reaches the state that is shown, rule it out: add a conjunct, or cite a lemma",
         })
     }

@@ -3,6 +3,7 @@
 mod empty_reasons;
 mod failure;
 mod open;
+mod scenes;
 pub mod wording;
 
 use super::verdict::InductionEvidence;

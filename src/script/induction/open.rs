@@ -54,7 +54,7 @@ pub fn error(
     error.places.extend(wording.place(occasion).map(|span| (span, "the first is about this step".to_owned())));
     let listed = open.iter().take(MOST_LISTED).take_while(|(_, doubt)| *doubt != Doubt::NotTried).count();
     for (own, doubt) in &open[..listed] {
-        error = error.note(format!("not shown: {}{}", wording.obligation(*own), reason(doubt)));
+        error = error.note(format!("not proved: {}{}", wording.obligation(*own), reason(doubt)));
     }
     if let Some((_, next)) = open.get(listed) {
         let remark = if *next == Doubt::NotTried { ", which it was not asked" } else { "" };

@@ -25,7 +25,14 @@ impl<'a> Idle<'a> {
         self.conjuncts_after(occasion).next().is_none_or(|first| self.contradict(first.hypotheses.clone()))
     }
 
-    /// Whether this left side of an `implies` is asked, and is false in every reachable state wherever it is asked.
+    /// Whether the conjunct with this index is true in any state at all, but only thanks to `under`.
+    pub fn follows_from_under(&self, conjunct: usize) -> bool {
+        let unknowns = self.obligations.unknowns();
+        let ([size, under], fails) = (unknowns.assumed, !unknowns.conjuncts[conjunct]);
+        under != Term::TRUE && self.contradict(vec![fails, size, under]) && !self.contradict(vec![fails, size])
+    }
+
+    /// Whether this premise is asked, and is false in every reachable state wherever it is asked.
     /// That is shown by an induction of its own, which assumes the lemma.
     pub fn never_applies(&mut self, premise: DataCode) -> bool {
         let obligations = self.obligations;

@@ -9,10 +9,12 @@ use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::Subject;
 use crate::trusted::property::{Evaluator, Model, Points, StepSet, Violation};
 use crate::trusted::semantics::graph::Edge;
+use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::{Link, Literal, State, Terms, Value};
-use crate::trusted::theory::data_code::DataCode;
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum};
 use crate::trusted::topology::{Set, Topology};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// Looking at a state costs as much as following so many steps.
 const WORK_OF_A_STATE: usize = 10;
@@ -62,9 +64,23 @@ fn in_subject(subject: &Subject, work: usize, spent: &mut usize, budget: Budget)
         return Ok(Some(Found::Error(subject.clone(), error, Some((witness, model.terms)))));
     }
     let violation = model.violation(&run.points())?;
-    let conclusion = Conclusion::of_invariant(&mut model, (body, &values), &run.end(), Ranks::Ignored)?;
-    let witness = run.replayed(&mut model, conclusion.ok_or(Rejection::WitnessFails)?)?;
+    let conclusion = first_false_conjunct(&mut model, (body, &values), &run)?;
+    let witness = run.replayed(&mut model, conclusion)?;
     Ok(Some(Found::Violation(violation, witness, model.terms)))
+}
+
+/// The conclusion names it, so that the user can tell a wrong guess from a fault in the goal.
+fn first_false_conjunct(model: &mut Model, (body, values): (DataCode, &[Value]), run: &Run) -> Result<Conclusion> {
+    let (program, end) = (Arc::clone(&model.subject().theory.program), run.end());
+    let mut pending = vec![body];
+    while let Some(part) = pending.pop() {
+        if let Datum::Apply(Builtin::Binary(Binary::And), operands) = program.code.data.datum(part) {
+            pending.extend(operands.iter().rev());
+        } else if let Some(conclusion) = Conclusion::of_invariant(model, (part, values), &end, Ranks::Ignored)? {
+            return Ok(conclusion);
+        }
+    }
+    Err(Rejection::WitnessFails.into())
 }
 
 struct Seeker<'a> {

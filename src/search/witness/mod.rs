@@ -65,8 +65,8 @@ pub struct Conclusion {
 pub enum Flaw {
     /// The conclusion's part is its place.
     Error(Box<Diagnostic>),
-    /// The conclusion's part relates the two addresses. The ranks end with the part that decides.
-    Rank { ends: [Address; 2], ranks: [Vec<Value>; 2] },
+    /// The conclusion's part relates the two addresses. The ranks end with the part that decides, but `falls` is about all.
+    Rank { ends: [Address; 2], ranks: [Vec<Value>; 2], falls: Vec<bool> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

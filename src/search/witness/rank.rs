@@ -5,7 +5,7 @@ use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::{Address, Value};
-use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Ranging};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Ranging, RankPart};
 use std::sync::Arc;
 
 impl Explainer<'_> {
@@ -51,7 +51,7 @@ impl Explainer<'_> {
         &mut self,
         question: &Question,
         relation: DataCode,
-        rank: &[DataCode],
+        rank: &[RankPart],
     ) -> Result<Option<Conclusion>> {
         let with = |ends: &[Address]| -> Vec<Value> {
             question.values.iter().cloned().chain(ends.iter().copied().map(Value::Address)).collect()
@@ -65,13 +65,15 @@ impl Explainer<'_> {
             for &part in rank {
                 if ranks[0] == ranks[1] {
                     for (own, end) in ranks.iter_mut().zip(ends) {
-                        own.push(self.evaluator.value_of(part, &with(&[end]), question.state)?);
+                        own.push(self.evaluator.value_of(part.value, &with(&[end]), question.state)?);
                     }
                 }
             }
-            if ranks[0] >= ranks[1] {
+            let falls: Vec<bool> = rank.iter().map(|part| part.falls).collect();
+            let rises = ranks[0] != ranks[1] && (ranks[0] < ranks[1]) != falls[ranks[0].len() - 1];
+            if !rises {
                 let conclusion = self.conclusion_at(&related, ConclusionKind::Plain)?;
-                return Ok(Some(Conclusion { flaw: Some(Flaw::Rank { ends, ranks }), ..conclusion }));
+                return Ok(Some(Conclusion { flaw: Some(Flaw::Rank { ends, ranks, falls }), ..conclusion }));
             }
         }
         Ok(None)

@@ -3,6 +3,7 @@
 use super::translation::{Context, Frame, Point, Stance, Symbolic, Topology};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::stop::{Result, Stop};
+use crate::support::wording::listed;
 use crate::trusted::induction::logic::Term;
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
 use crate::trusted::term::Sort;
@@ -104,12 +105,19 @@ impl<'a> Citation<'a> {
                 "cite a lemma of the form `t |= always(f)` or `t |= always(Any + Move, f)`",
             ));
         };
-        if claim.any_size && !cited.any_size {
-            return Err(misfit("it is about the declared addresses alone", "add `any_size` to its `under`"));
-        } else if claim.lossy && !cited.lossy {
-            return Err(misfit("it does not allow for loss", "add `lossy` to its `under`"));
-        } else if always.moves && !own.moves {
-            return Err(misfit("its nodes do not move", "state it with `always(Any + Move, ...)`"));
+        let lacks = [
+            (
+                claim.any_size && !cited.any_size,
+                "it is about the declared addresses alone",
+                "add `any_size` to its `under`",
+            ),
+            (claim.lossy && !cited.lossy, "it does not allow for loss", "add `lossy` to its `under`"),
+            (always.moves && !own.moves, "its nodes do not move", "state it with `always(Any + Move, ...)`"),
+        ];
+        let (reasons, helps): (Vec<&str>, Vec<&str>) =
+            lacks.iter().filter(|lack| lack.0).map(|lack| (lack.1, lack.2)).unzip();
+        if !reasons.is_empty() {
+            return Err(misfit(&listed(&reasons, "and"), &listed(&helps, "and")));
         }
         let values = vec![None; cited.parameters.len()];
         let mut citation = Citation { lemma: cited, invariant: own.invariant, values, arguments: Vec::new() };

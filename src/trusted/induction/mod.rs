@@ -162,3 +162,6 @@ impl Invariant {
         self.trusts
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -34,6 +34,8 @@ pub enum Occasion {
         calls: Vec<usize>,
         branches: Vec<(TermCode, bool)>,
         prefix: Option<TermCode>,
+        /// Its conditions hold.
+        is_possible: Term,
     },
 }
 
@@ -56,6 +58,10 @@ pub struct Unknowns {
     pub actor: Term,
     /// The links and the paths, before a move and after it.
     pub topologies: [[Symbol; 2]; 2],
+    /// The addresses are those of the claim, and the topology meets its `under`.
+    pub assumed: [Term; 2],
+    /// The conjuncts of the invariant, in that state.
+    pub conjuncts: Vec<Term>,
 }
 
 pub struct Stated {
@@ -88,7 +94,7 @@ pub fn state(theory: &Theory, index: usize, budget: Budget) -> Result<Stated> {
         context.require_known_addresses(sort, lemma.claim_span)?;
         layouts.push(context.layout(name, sort, &[], lemma.claim_span)?);
     }
-    let parameters: Vec<_> = layouts.iter().map(|layout| context.stored(layout, &[])).collect();
+    let parameters = context.all_stored(&layouts, &[])?;
     let cite = |cited: usize| Citation::new(&mut context, (lemma, always), &parameters, &theory.lemmas[cited]);
     let citations = lemma.cited().into_iter().map(cite).collect::<Result<_>>()?;
     let nodes = Rc::new(Nodes::new(&context, &network, parameters, program.span(lemma.sides[0]))?);
@@ -109,7 +115,7 @@ fn form(theory: &Theory, lemma: &Lemma) -> Result<Always> {
     }
     let error = Diagnostic::error("induction proves `t |= always(f)` and `t |= always(Any + Move, f)`")
         .at(lemma.claim_span, "this claim has another form")
-        .help("put `always` outermost; a variable can stand inside it, or before the term");
+        .help("put `always` outermost, with one of these two sets of steps; a variable can stand inside it, or before the term");
     Always::of(&theory.program.code.data, lemma).ok_or(error.into())
 }
 
@@ -143,9 +149,9 @@ impl<'a> Rule<'a> {
         self.demand_invariant(vec![size, under], nodes.start(), topology)?;
 
         let mut known = vec![size, under];
-        let (cited, own) = self.invariants(Rc::clone(&before), topology)?;
+        let (cited, conjuncts) = self.invariants(Rc::clone(&before), topology)?;
         self.premises.insert(None, self.context.premises.take());
-        known.extend(cited.into_iter().chain(own));
+        known.extend(cited.iter().chain(&conjuncts));
         if moves {
             self.occasions.push(Occasion::Move);
             self.demand_invariant([&known[..], &[moved_under]].concat(), Rc::clone(&before), moved)?;
@@ -155,11 +161,11 @@ impl<'a> Rule<'a> {
         for (index, place) in stepper.places.iter().enumerate() {
             for path in &place.paths {
                 let step = stepper.step(&mut self.context, index, path)?;
-                self.demand_step(way(place.control, &path.stages, Some(path.term)), step, &known, topology)?;
+                self.demand_step(way(place.control, &path.stages, Some(path.term), &step), step, &known, topology)?;
             }
             for stages in &place.dead_ends {
                 let step = stepper.dead_end(&mut self.context, index, stages)?;
-                self.demand_step(way(place.control, stages, None), step, &known, topology)?;
+                self.demand_step(way(place.control, stages, None, &step), step, &known, topology)?;
             }
         }
 
@@ -168,7 +174,7 @@ impl<'a> Rule<'a> {
         let places = stepper.places.iter().zip(layouts).enumerate();
         let places = places.map(|(index, (place, layouts))| (place.control, node.is(index), layouts)).collect();
         let topologies = [topology, moved].map(|own| [own.link, own.path]);
-        Ok(Unknowns { parameters, places, probe, actor, topologies })
+        Ok(Unknowns { parameters, places, probe, actor, topologies, assumed: [size, under], conjuncts })
     }
 
     /// The cited invariants, and the conjuncts of the claim's.
@@ -198,7 +204,7 @@ impl<'a> Rule<'a> {
         self.premises.insert(Some(self.occasions.len() - 1), self.context.premises.take());
         hypotheses.extend(cited);
         for (index, conjunct) in own.into_iter().enumerate() {
-            self.context.spend()?;
+            self.context.spend_many(hypotheses.len())?;
             self.demand(Demand::Conjunct(index), hypotheses.clone(), conjunct);
             hypotheses.push(conjunct);
         }
@@ -211,7 +217,7 @@ impl<'a> Rule<'a> {
     }
 }
 
-fn way(place: Control, stages: &[Stage<'_>], prefix: Option<TermCode>) -> Occasion {
+fn way(place: Control, stages: &[Stage<'_>], prefix: Option<TermCode>, step: &Step<'_>) -> Occasion {
     let (mut calls, mut branches) = (Vec::new(), Vec::new());
     for stage in stages {
         match stage.kind {
@@ -220,5 +226,5 @@ fn way(place: Control, stages: &[Stage<'_>], prefix: Option<TermCode>) -> Occasi
             StageKind::Choose(_) | StageKind::Let(_) => {}
         }
     }
-    Occasion::Path { place, calls, branches, prefix }
+    Occasion::Path { place, calls, branches, prefix, is_possible: step.is_possible }
 }

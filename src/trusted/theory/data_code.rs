@@ -97,6 +97,13 @@ pub struct Field {
     pub positions: Vec<(usize, usize)>,
 }
 
+/// A value of any ordered sort. After a minus sign it has to fall.
+#[derive(Clone, Copy, Debug)]
+pub struct RankPart {
+    pub value: DataCode,
+    pub falls: bool,
+}
+
 pub enum Datum {
     Literal(Scalar),
     /// A variable, counted from the outermost of its definition or function.
@@ -121,7 +128,7 @@ pub enum Datum {
     Acyclic {
         variables: Box<[Ranging; 2]>,
         relation: DataCode,
-        rank: Vec<DataCode>,
+        rank: Vec<RankPart>,
     },
     /// A set of keys, or with values a map.
     Collect {
@@ -284,7 +291,9 @@ impl Datum {
             Datum::Quantified { variables, body, .. } => {
                 variables.iter().filter_map(Ranging::collection).chain([*body]).collect()
             }
-            Datum::Acyclic { relation, rank, .. } => [&[*relation], &rank[..]].concat(),
+            Datum::Acyclic { relation, rank, .. } => {
+                [*relation].into_iter().chain(rank.iter().map(|part| part.value)).collect()
+            }
             Datum::Update(record, changes) => changes.iter().map(|(_, value)| *value).chain([*record]).collect(),
             Datum::Let(value, _, body) => vec![*value, *body],
             Datum::Collect { variables, condition, key, value } => {

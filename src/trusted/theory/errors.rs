@@ -17,6 +17,7 @@ pub fn endless(name: &str, sort: &Sort, span: Span) -> Diagnostic {
     Diagnostic::error(format!("the values of `{name}` cannot be listed: the sort {} has no bound", sort.describe()))
         .at(span, "each value would have to be tried")
         .help(format!("range over a collection, as in `{name} in c`, or over a sort with bounds"))
+        .beyond_evaluation()
 }
 
 pub fn misplaced(what: &str, span: Span, kind: Kind) -> Diagnostic {

@@ -1,6 +1,6 @@
 //! The same script on more addresses, which is what `any_size` also speaks of.
 
-use super::{Extras, Loaded, Theory, checked};
+use super::{Extras, Loaded, Sample, Theory, checked};
 use crate::support::diagnostic::Span;
 use crate::trusted::source::Sources;
 use crate::trusted::syntax::Parser;
@@ -37,8 +37,18 @@ impl Script {
 
 impl Theory {
     /// With further addresses at these indices among all, which ascend. No file is read again.
-    /// `None` if no lemma has `any_size`, or the script has an error on so many addresses.
-    pub fn enlarged(self: &Arc<Theory>, mut parser: Parser, indices: &[usize]) -> Option<Arc<Theory>> {
+    /// `None` if no lemma is by induction, or the script has an error on so many addresses.
+    pub fn enlarged(self: &Arc<Theory>, parser: Parser, indices: &[usize]) -> Option<Arc<Theory>> {
+        let larger = self.read_again(parser, indices, None)?;
+        Some(Arc::new(Theory { smaller: Some(Arc::clone(self)), ..larger }))
+    }
+
+    /// The same with a sample. That is another script: it enlarges none, and cannot be enlarged.
+    pub fn sampled(&self, parser: Parser, indices: &[usize], sample: &Sample) -> Option<Arc<Theory>> {
+        Some(Arc::new(Theory { script: None, ..self.read_again(parser, indices, Some(sample))? }))
+    }
+
+    fn read_again(&self, mut parser: Parser, indices: &[usize], sample: Option<&Sample>) -> Option<Theory> {
         let script = self.script.as_ref().filter(|_| self.further.is_empty())?;
         let [subject, topology, expression] = script.others.each_ref().map(Option::as_deref);
         // A name that occurs nowhere can change the meaning of nothing.
@@ -53,8 +63,7 @@ impl Theory {
         parser.respect_declarations(&mut items, &sources, &mut errors);
         let extras = Extras { subject, topology, expression, constants: &script.constants, further: &further };
         let loaded = Loaded { parser, items, errors, is_complete: true };
-        let larger = checked(&mut sources, loaded, self.commentary, extras).ok()?;
-        Some(Arc::new(Theory { smaller: Some(Arc::clone(self)), ..larger }))
+        checked(&mut sources, loaded, self.commentary, extras, sample).ok()
     }
 
     /// Whether `enlarged` made it from that one.

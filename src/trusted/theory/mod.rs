@@ -11,6 +11,7 @@ mod load;
 pub mod machine;
 pub mod operators;
 mod receives;
+mod sample;
 
 pub use check::{Checker, Type};
 pub use code::TermCode;
@@ -19,6 +20,7 @@ pub use evaluate::Program;
 pub use larger::Further;
 pub use lemma::{Assumed, ChainStep, Hints, Lemma, Method};
 pub use load::{Input, Loaded, identity, read};
+pub use sample::Sample;
 
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
@@ -47,7 +49,7 @@ pub struct Theory {
     pub warnings: Vec<Diagnostic>,
     pub further: Vec<Further>,
     commentary: &'static dyn Commentary,
-    /// It is kept if a lemma has `any_size`.
+    /// It is kept if a lemma is by induction.
     script: Option<larger::Script>,
     /// The one that this was enlarged from.
     smaller: Option<Arc<Theory>>,
@@ -78,7 +80,7 @@ pub fn load(
     extras: Extras<'_>,
 ) -> std::result::Result<Theory, Vec<Diagnostic>> {
     let loaded = read(sources, parser, input);
-    checked(sources, loaded, commentary, extras)
+    checked(sources, loaded, commentary, extras, None)
 }
 
 fn checked(
@@ -86,6 +88,7 @@ fn checked(
     Loaded { mut parser, mut items, mut errors, is_complete }: Loaded,
     commentary: &'static dyn Commentary,
     extras: Extras<'_>,
+    sample: Option<&Sample>,
 ) -> std::result::Result<Theory, Vec<Diagnostic>> {
     let files = sources.files().count();
     larger::declare(&mut items, extras.further);
@@ -105,6 +108,7 @@ fn checked(
         return Err(errors);
     }
     let mut checker = Checker::new(&parser.tree, sources, errors);
+    checker.sample = sample;
     checker.declare(&items, &overrides);
     let lemmas = checker.lemmas(&items);
     let subject = subject.map(|expr| {
@@ -127,7 +131,7 @@ fn checked(
     };
     Ok(Theory {
         program: Arc::new(Program::new(declarations, code, headers)),
-        script: lemmas.iter().any(|lemma| lemma.any_size).then(|| larger::Script::new(sources, files, &items, extras)),
+        script: lemmas.iter().any(Lemma::is_by_induction).then(|| larger::Script::new(sources, files, &items, extras)),
         smaller: None,
         further: extras.further.to_vec(),
         lemmas,

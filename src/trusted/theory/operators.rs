@@ -1,16 +1,38 @@
 //! The meaning of the operators on data. Operands have passed the type checker.
 
 use super::data_code::Builtin;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::Value;
 use crate::trusted::term::data::{pairs, sorted};
 
 const LONGEST_LIST: usize = 1_000_000;
-const TOO_LONG: &str = "this list has more than 1,000,000 items";
-const OVERFLOW: &str = "this number does not fit in 64 bits";
+const TOO_LONG: NoValue = NoValue::TooLarge("this list has more than 1,000,000 items");
+const OVERFLOW: NoValue = NoValue::TooLarge("this number does not fit in 64 bits");
+
+#[derive(Clone, Copy, Debug)]
+pub enum NoValue {
+    Undefined(&'static str),
+    TooLarge(&'static str),
+}
+
+impl From<&'static str> for NoValue {
+    fn from(message: &'static str) -> NoValue {
+        NoValue::Undefined(message)
+    }
+}
+
+impl NoValue {
+    pub fn at(self, span: Span) -> Diagnostic {
+        match self {
+            NoValue::Undefined(message) => Diagnostic::error(message).at(span, "here"),
+            NoValue::TooLarge(message) => Diagnostic::error(message).at(span, "here").beyond_evaluation(),
+        }
+    }
+}
 
 /// For all but `if`, `and`, `or`, `implies` and `get`, whose operands are not all evaluated.
-pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, &'static str> {
+pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, NoValue> {
     let number = |result: Option<i64>| result.map(Value::Int).ok_or(OVERFLOW);
     Ok(match (builtin, operands) {
         (Builtin::Not, [Value::Bool(truth)]) => Value::Bool(!truth),
@@ -36,14 +58,14 @@ pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, &'static str
             (Value::Map(sum), Value::Map(next)) => Ok(Value::map(sum.iter().chain(next.iter()).cloned())),
             (Value::List(sum), Value::List(next)) if sum.len() + next.len() > LONGEST_LIST => Err(TOO_LONG),
             (Value::List(sum), Value::List(next)) => Ok(Value::List(sum.iter().chain(next.iter()).cloned().collect())),
-            _ => Err("these values cannot be added"),
+            _ => Err("these values cannot be added".into()),
         })?,
         (Builtin::Binary(operator), [left, right]) => binary(operator, left, right)?,
-        _ => return Err("these operands do not fit the operator"),
+        _ => return Err("these operands do not fit the operator".into()),
     })
 }
 
-fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, &'static str> {
+fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, NoValue> {
     let keeps = |others: &[Value], member: &Value| others.binary_search(member).is_ok() == (operator == Binary::Times);
     Ok(match (operator, left, right) {
         (Binary::Equal, ..) => Value::Bool(left == right),
@@ -54,7 +76,7 @@ fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, &'stat
         (Binary::AtLeast, ..) => Value::Bool(left >= right),
         (Binary::Minus, Value::Int(left), Value::Int(right)) => Value::Int(left.checked_sub(*right).ok_or(OVERFLOW)?),
         (Binary::Times, Value::Int(left), Value::Int(right)) => Value::Int(left.checked_mul(*right).ok_or(OVERFLOW)?),
-        (Binary::Modulo, _, Value::Int(0)) => return Err("this takes a remainder by 0"),
+        (Binary::Modulo, _, Value::Int(0)) => return Err("this takes a remainder by 0".into()),
         (Binary::Modulo, Value::Int(left), Value::Int(right)) => {
             Value::Int(left.checked_rem_euclid(*right).unwrap_or(0))
         }
@@ -64,7 +86,7 @@ fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, &'stat
         (_, Value::Map(entries), Value::Set(keys)) => {
             Value::Map(entries.iter().filter(|(key, _)| keeps(keys, key)).cloned().collect())
         }
-        _ => return Err("these operands do not fit the operator"),
+        _ => return Err("these operands do not fit the operator".into()),
     })
 }
 

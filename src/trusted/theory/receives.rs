@@ -68,13 +68,6 @@ impl Pattern {
     }
 }
 
-impl Code {
-    /// Whether a node that stands at this `sum` is asked only about the messages that are sent.
-    pub fn has_plan(&self, sum: TermCode) -> bool {
-        Plan::new(self, sum).is_some()
-    }
-}
-
 impl Plan {
     /// `None` unless `sum` is a closed `sum` that finds a variable in a message. One that leads back to itself has
     /// none, so that the check that a recursion ends sees all its calls.

@@ -239,3 +239,17 @@ fn what_induction_cannot_take_is_refused_with_its_place() {
         check(&script).expect(2, message).expect(2, "<stdin>:");
     }
 }
+
+#[test]
+fn the_witness_of_an_exists_may_be_the_variable_around_it() {
+    let script = |relation: &str| {
+        format!(
+            "locations A; messages value(n: Nat);
+             proc P(own: Nat, best: Nat) = snd(value(best)).P + sum n: Nat . rcv(value(n)).P(best: max(best, n));
+             lemma l: forall first: map(Loc, Nat) . encap(Msg, par l: Loc . [[P(get(first, l, 0), get(first, l, 0))]]@l)
+               |= always(forall l: Loc . exists k: Loc . l.best {relation} k.own) under any_size;"
+        )
+    };
+    piped(&["check", "-"], script("==")).expect(0, "proved");
+    piped(&["check", "-"], script("<")).expect(1, "refuted");
+}

@@ -75,6 +75,27 @@ fn a_premise_that_applies_late_or_in_one_call_gets_none() {
 }
 
 #[test]
+fn an_empty_relation_or_collection_gets_a_warning() {
+    let acyclic = |relation: &str| warnings_beside_even(&format!("acyclic(x, y . {relation}, [x.n])"));
+    assert!(acyclic("x.n + 1 == y.n").contains("the relation of this `acyclic` is always empty"));
+    assert_eq!(acyclic("x.n + 2 == y.n"), "");
+    let members = |under: &str| {
+        warnings(&format!(
+            "lemma claim: N |= always(even and forall l: Loc, m in l.seen . m is tick) under any_size, {under};"
+        ))
+    };
+    assert!(members("only {}").contains("a collection that is always empty"));
+    assert_eq!(members("only {A -> B}"), "");
+}
+
+#[test]
+fn a_part_that_under_makes_true_gets_a_warning() {
+    let lemma = |formula: &str| warnings(&format!("lemma claim: N |= always({formula}) under any_size, {{A -> B}};"));
+    assert!(lemma("even and (A.n == 1 or {A ->* B})").contains("follows from `under` alone"));
+    assert_eq!(lemma("even and A.n >= 0 and (A.n != 1 or {B -> A})"), "");
+}
+
+#[test]
 fn a_cited_lemma_can_rule_a_premise_out() {
     let shown = warnings(
         "lemma first: N |= always(even) under any_size;

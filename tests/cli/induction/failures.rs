@@ -115,6 +115,7 @@ fn the_step_that_is_shown_is_the_one_that_is_named_and_meets_the_cited_lemmas() 
     let witness = &lemma["witness"];
     assert!(witness["step"].as_str().unwrap().starts_with("`b` in Q"), "{witness}");
     assert_eq!([&witness["run"][0]["action"], &witness["start"]["nodes"][0]["process"]], ["b", "Q(0, 7)"]);
+    assert_eq!(witness["fields"], json!(["A.n", "A.k"]));
 }
 
 #[test]
@@ -133,9 +134,77 @@ fn an_error_from_a_state_that_is_not_reached_is_no_error_of_the_script() {
 }
 
 #[test]
-fn what_only_evaluation_cannot_do_leaves_the_obligations_open() {
-    let script = "locations A; proc P(n: Nat) = sum k: Nat . tau.P(k); lemma l: encap(Msg, [[P(0)]]@A) |= always(A.n < 5) by induction;";
-    piped(&["check", "-"], script).expect(1, "not shown: `tau` in P");
+fn a_state_is_shown_with_only_the_fields_that_the_step_and_the_conjunct_read() {
+    let script = "locations A, B; messages m(n: Nat); sort S = {state(n: Nat, name: Loc, log: list(Nat), limit: Nat)};
+        proc P(s: S, spare: Nat) = snd(m(s.n)).P + sum k: Nat . if(k <= s.limit, rcv(m(k)).P(s + {n: k}, spare));
+        lemma l: encap(Msg, par l: Loc . [[P(state(0, l, [], 9), 0)]]@l) |= always(A.s.n != 5) by induction;";
+    let run = piped(&["check", "-"], script).expect(1, "B: P(s: state(n: 5, ..), ..)");
+    run.expect(1, "A: P(s: state(limit: 5, ..), ..)");
+    let witness = &piped(&["check", "-", "--format", "json"], script).json()["lemmas"][0]["witness"];
+    assert_eq!(witness["fields"], json!(["A.s.limit", "B.s.n"]));
+}
+
+#[test]
+fn a_rank_can_fall_on_an_address() {
+    let script = |rank: &str| {
+        format!(
+            "locations A, B; messages hello(from: Loc);
+             proc P(me: Loc, up: Loc) = snd(hello(me)).P + sum l: Loc . if(l < me, rcv(hello(l)).P(me, l));
+             lemma l: encap(Msg, par l: Loc . [[P(l, l)]]@l)
+               |= always((forall l: Loc . l.me == l) and acyclic(x, y . x.up == y and x != y, [{rank}])) under any_size;"
+        )
+    };
+    piped(&["check", "-"], script("-x")).expect(0, "proved");
+    let fault = |script: String| {
+        piped(&["check", "-", "--format", "json"], script).json()["lemmas"][0]["witness"]["fault"]["text"].to_string()
+    };
+    assert!(fault(script("x, -x")).contains("it is [B, ..] at B, and [A, ..] at A"));
+    assert!(fault(script("-x").replace("l < me", "l > me")).contains("it is [-A] at A, and [-B] at B"));
+}
+
+#[test]
+fn a_run_names_the_conjunct_that_it_breaks() {
+    let lemma = record(
+        "proc P(n: Nat) = a.P(n + 1); prop sane = A.n >= 0; prop small = A.n < 2;
+         lemma l: encap(Msg, [[P(0)]]@A) |= always(sane and small) by induction;",
+    );
+    assert!(lemma["witness"]["fault"]["text"].as_str().unwrap().contains("`small` is false"), "{lemma}");
+}
+
+#[test]
+fn a_step_that_waits_behind_a_prefix_gets_advice_on_naming_it() {
+    let script = "locations A, B; messages ask(n: Nat), ack(n: Nat);
+        proc Boss(n: Nat, acked: Nat) = snd(ask(n + 1)).Boss(n: n + 1) + sum k: Nat . rcv(ack(k)).Boss(acked: k);
+        proc Part = sum k: Nat . rcv(ask(k)).snd(ack(k)).Part;
+        lemma l: encap(Msg, [[Boss(0, 0)]]@A || [[Part]]@B) |= always(A.acked <= A.n) by induction;";
+    piped(&["check", "-"], script).expect(1, "at(l, Reply)");
+}
+
+#[test]
+fn a_variable_over_all_numbers_is_sampled_and_never_refutes() {
+    const SAMPLED: &str = "only a few numbers were tried for this";
+    let check = |process: &str, formula: &str| {
+        let script = format!(
+            "locations A; proc P(n: Nat) = {process}; lemma l: encap(Msg, [[P(0)]]@A) |= always({formula}) by induction;"
+        );
+        piped(&["check", "-"], script).expect(1, "0 proved, 1 unproved").expect(1, SAMPLED)
+    };
+    check("sum k: Nat . tau.P(k)", "A.n < 5000").expect(1, "seems to be false").expect(1, "A.n: 5000 (was 0)");
+    check("tau.P(n + 1)", "forall i: Nat . i < A.n implies i != 2").expect(1, "is false for i = 2");
+    check("if(n > 0, sum k: Nat . tau.P(k))", "A.n < 5").expect(1, "is not inductive");
+}
+
+#[test]
+fn where_nothing_can_be_shown_the_error_says_why() {
+    let claim = "lemma l: encap(Msg, par l: Loc . [[P([])]]@l) |= always(size(A.q) < 2) under any_size;";
+    let lists = format!("locations A; proc P(q: list(Nat)) = sum r: list(Nat) . tau.P(r); {claim}");
+    piped(&["check", "-"], lists).expect(1, "give this sort bounds");
+    let many = format!("locations A, B, C, D, E, F, G, H, I, J, K; proc P(q: list(Nat)) = tau.P(q + [1]); {claim}");
+    piped(&["check", "-"], many).expect(1, "declare fewer `locations`");
+}
+
+#[test]
+fn a_number_that_is_too_large_to_evaluate_is_no_error_of_the_script() {
     let script = "locations A; proc P(n: Nat) = tau.P(1000 * n); lemma l: encap(Msg, [[P(1)]]@A) |= always(A.n != 2000) by induction;";
     piped(&["check", "-"], script).expect(1, "is not inductive");
 }

@@ -6,16 +6,19 @@
 //! | `finite` | Finding one that meets an obligation's hypotheses and not its goal |
 //! | `shrink` | Taking out what it does not need |
 //! | `values` | Reading a state from it |
+//! | `relevance` | Which values of that state matter |
 //! | `replay` | Taking its step on the operational rules |
 //! | `way` | Which of the actor's steps the obligation is about |
 
 mod finite;
+mod relevance;
 mod replay;
 mod shrink;
 mod structure;
 mod values;
 mod way;
 
+pub use relevance::FieldPath;
 pub use replay::replayed;
 
 use crate::support::limits::{BREAKING_WORK, Budget};
@@ -45,6 +48,10 @@ pub struct BreakingState {
     /// Beside `addresses`: the place of the node, if there is one, with the values of its parameters.
     /// This means nothing for an obligation about the start or a citation.
     pub nodes: Vec<Option<(Control, Vec<Value>)>>,
+    /// Beside `addresses`: the values of the node that the step and the broken part rest on, if that is known.
+    pub relevant: Option<Vec<Vec<FieldPath>>>,
+    /// Those that its quantifiers were tried on.
+    pub numbers: Vec<i64>,
     /// The links that are up.
     pub links: Vec<(Address, Address)>,
     /// For a move: those that are up afterwards.

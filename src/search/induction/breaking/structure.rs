@@ -3,8 +3,11 @@
 use crate::search::induction::solver::{Arguments, Element};
 use crate::support::stack::deep;
 use crate::trusted::induction::logic::{Logic, Op, Sort, Symbol, Term, Variable};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
+
+/// Symbols, each with arguments.
+pub type Rows = FxHashSet<(Symbol, Arguments)>;
 
 /// Addresses are numbered from 0, the declared ones first.
 #[derive(Clone, Default)]
@@ -114,6 +117,40 @@ impl<'a> Evaluator<'a> {
         let value = deep(|| self.compute(term));
         if is_closed { &mut self.closed } else { &mut self.open }.insert(term, value);
         value
+    }
+
+    /// Adds to `rows` those of the tables that give the term its value: whatever else changes, the value stays.
+    /// Where a quantified formula fails at several values, all count, since a replay may come upon any.
+    pub fn reasons(&mut self, term: Term, rows: &mut Rows, seen: &mut FxHashSet<Term>) {
+        let term = term.positive();
+        if self.work_left == 0 || !seen.insert(term) {
+            return;
+        }
+        let (operands, value) = (self.logic.operands(term), self.value(term));
+        let needed: Vec<Term> = match *self.logic.op(term) {
+            Op::And if value == 0 => Vec::from_iter(operands.iter().copied().find(|&own| self.value(own) == 0)),
+            Op::If => vec![operands[0], operands[if self.value(operands[0]) == 1 { 1 } else { 2 }]],
+            Op::Forall(variable) => return self.reasons_of_instances(variable, operands[0], value, rows),
+            Op::Apply(symbol) => {
+                rows.insert((symbol, operands.iter().map(|&operand| self.value(operand)).collect()));
+                operands.to_vec()
+            }
+            _ => operands.to_vec(),
+        };
+        needed.into_iter().for_each(|operand| deep(|| self.reasons(operand, rows, seen)));
+    }
+
+    fn reasons_of_instances(&mut self, variable: Variable, body: Term, truth: Element, rows: &mut Rows) {
+        let outer = std::mem::take(&mut self.open);
+        for value in self.structure.domain(variable.1) {
+            self.binding.push((variable, value));
+            self.open.clear();
+            if self.value(body) == truth {
+                self.reasons(body, rows, &mut FxHashSet::default());
+            }
+            self.binding.pop();
+        }
+        self.open = outer;
     }
 
     fn compute(&mut self, term: Term) -> Element {

@@ -1,6 +1,7 @@
 //! Reading a state from a finite structure.
 
 use super::BreakingState;
+use super::relevance::Relevance;
 use super::structure::{Evaluator, Structure};
 use crate::search::induction::solver::{Arguments, Element};
 use crate::trusted::induction::logic::{self, Logic, Symbol};
@@ -30,15 +31,22 @@ pub fn state(
         let logic::Op::Apply(symbol) = logic.op(address) else { return None };
         structure.tables.entry(*symbol).or_default().insert(Arguments::new(), index as Element);
     }
-    let mut nodes = Vec::new();
+    let relevance = Relevance::new(declarations, obligations, obligation, &structure);
+    let (mut nodes, mut relevant) = (Vec::new(), Vec::new());
     for &address in &order {
         structure.tables.entry(unknowns.probe).or_default().insert(Arguments::new(), address);
         let mut evaluator = Evaluator::new(logic, &structure, u64::MAX);
         let reader = Reader { declarations, logic, structure: &structure, order: &order };
-        nodes.push(match unknowns.places.iter().find(|(_, is_here, _)| evaluator.value(*is_here) == 1) {
-            Some((control, _, layouts)) => Some((*control, reader.all(layouts, &[address])?)),
-            None => None,
-        });
+        let (mut node, mut paths) = (None, Vec::new());
+        if let Some((control, _, layouts)) =
+            unknowns.places.iter().find(|(_, is_here, _)| evaluator.value(*is_here) == 1)
+        {
+            let values = reader.all(layouts, &[address])?;
+            paths.extend(relevance.iter().flat_map(|relevance| relevance.paths(address, layouts, &values)));
+            node = Some((*control, values));
+        }
+        nodes.push(node);
+        relevant.push(paths);
     }
     let reader = Reader { declarations, logic, structure: &structure, order: &order };
     let declared =
@@ -48,6 +56,8 @@ pub fn state(
         addresses: order.iter().map(declared).collect(),
         parameters: reader.all(&unknowns.parameters, &[])?,
         nodes,
+        relevant: relevance.map(|_| relevant),
+        numbers: structure.numbers.iter().filter_map(|&number| number.try_into().ok()).collect(),
         links: reader.links(unknowns.topologies[0][0]),
         moved_links: reader.links(unknowns.topologies[1][0]),
         actor: reader.address(Evaluator::new(logic, &structure, u64::MAX).value(unknowns.actor)),

@@ -125,6 +125,11 @@ impl Instantiator {
     }
 }
 
+/// A term that the model does not know gets a value that no other has.
+fn unknown(term: Term) -> Element {
+    Element::MIN + term.node() as Element
+}
+
 struct Matcher<'a, 'e> {
     logic: &'a Logic,
     model: &'a Model,
@@ -148,8 +153,7 @@ impl Matcher<'_, '_> {
         }
         let mut choices: Vec<(Choice, u32)> = Vec::new();
         for &term in &triggers.edges[next] {
-            // A term that the model does not know gets a value that no other has.
-            let value = self.evaluation.value(term).unwrap_or(Element::MIN + term.node() as Element);
+            let value = self.evaluation.value(term).unwrap_or(unknown(term));
             let is_number = triggers.variables[next].1 == Sort::Int;
             let handicap = u32::from(is_number && triggers.patterns.iter().any(|pattern| pattern.has(next)));
             choices.push((Choice { value, term, offset: None }, handicap));
@@ -161,6 +165,11 @@ impl Matcher<'_, '_> {
                 choices.push((guess, 0));
             } else if Some(self.generations[guess.term.node()]) <= self.guessed {
                 choices.push((guess, HANDICAP_OF_GUESSES));
+            }
+        }
+        for &term in triggers.constants.iter().filter(|&&term| self.logic.sort(term) == sort) {
+            if Some(self.generations[term.node()]) <= self.guessed && self.evaluation.value(term).is_none() {
+                choices.push((Choice { value: unknown(term), term, offset: None }, HANDICAP_OF_GUESSES));
             }
         }
         for (choice, handicap) in choices {

@@ -25,6 +25,8 @@ pub struct Triggers {
     pub patterns: Vec<Pattern>,
     /// For each variable, the closed terms at which an atom that compares it changes its value.
     pub edges: Vec<Vec<Term>>,
+    /// The constants and witnesses in the body. A model may not know them, if they stand under quantifiers only.
+    pub constants: Vec<Term>,
 }
 
 impl Pattern {
@@ -36,7 +38,8 @@ impl Pattern {
 impl Triggers {
     pub fn of(logic: &mut Logic, forall: Term) -> Result<Triggers, Flaw> {
         let (variables, body) = prefix(logic, forall);
-        let mut triggers = Triggers { edges: vec![Vec::new(); variables.len()], variables, body, patterns: Vec::new() };
+        let (edges, constants) = (vec![Vec::new(); variables.len()], constants(logic, body));
+        let mut triggers = Triggers { edges, constants, variables, body, patterns: Vec::new() };
         let (mut pending, mut seen) = (vec![body], FxHashSet::default());
         while let Some(term) = pending.pop() {
             if !logic.is_closed(term) && seen.insert(term.positive()) {
@@ -103,4 +106,16 @@ impl Triggers {
         }
         Ok(Argument::Any)
     }
+}
+
+fn constants(logic: &Logic, body: Term) -> Vec<Term> {
+    let (mut pending, mut seen, mut constants) = (vec![body], FxHashSet::default(), Vec::new());
+    while let Some(term) = pending.pop() {
+        match (logic.op(term), logic.operands(term)) {
+            _ if !seen.insert(term.positive()) => {}
+            (Op::Witness, _) | (Op::Apply(_), []) => constants.push(term),
+            (_, operands) => pending.extend(operands),
+        }
+    }
+    constants
 }

@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 use std::sync::Arc;
 
 const MOST_TERMS: usize = 4_000_000;
+/// Its name can be long.
+const TERMS_FOR_A_SYMBOL: usize = 16;
 
 type Node = (Op, SmallVec<[Term; 4]>);
 
@@ -52,7 +54,7 @@ impl Logic {
     }
 
     pub fn require_room(&self) -> Result<(), Flaw> {
-        if self.nodes.len() + self.symbols.len() + self.operands / 8 < MOST_TERMS {
+        if self.nodes.len() + self.symbols.len() * TERMS_FOR_A_SYMBOL + self.operands / 8 < MOST_TERMS {
             Ok(())
         } else {
             Err(Flaw::TooLarge)

@@ -7,7 +7,7 @@ use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::induction::logic::{Declaration, Sort, Term};
-use crate::trusted::theory::data_code::{DataCode, Datum, Domain, Ranging};
+use crate::trusted::theory::data_code::{DataCode, Datum, Domain, Ranging, RankPart};
 
 /// What the second formula of a body is. A check gains those of the collections that are ranged over.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,9 +35,13 @@ impl<'a> Context<'a> {
                 self.require_known_addresses(sort, first.span)?;
                 self.every_value(sort, first.span, &mut inner)
             }
-            Domain::Collection { collection, .. } => {
-                let (collection, own_check) = self.evaluate(frame, *collection, Stance::Refused)?;
-                let [truth, check] = self.every(&collection, &mut inner)?;
+            Domain::Collection { collection: code, .. } => {
+                let (collection, own_check) = self.evaluate(frame, *code, Stance::Refused)?;
+                self.premises.note(*code, Term::FALSE);
+                let [truth, check] = self.every(&collection, &mut |context, member| {
+                    context.premises.note(*code, Term::TRUE);
+                    inner(context, member)
+                })?;
                 Ok([truth, if second == Second::Check { self.logic.and([own_check, check]) } else { check }])
             }
         }
@@ -47,7 +51,7 @@ impl<'a> Context<'a> {
         &mut self,
         frame: &Frame<'a>,
         relation: DataCode,
-        rank: &[DataCode],
+        rank: &[RankPart],
         stance: Stance,
         span: Span,
     ) -> Result<[Term; 2]> {
@@ -55,13 +59,14 @@ impl<'a> Context<'a> {
             let help = "it may stand under `and` and `forall`, and on the right of `implies` and `or`";
             return Err(refusal("`acyclic` in this position", span, help));
         } else if stance == Stance::Ranked && rank.is_empty() {
-            let help = "add numbers that rise along the relation, in dictionary order: `acyclic(x, y . c, [e1, e2])`";
+            let help = "add values that rise along the relation, in dictionary order: `acyclic(x, y . c, [e1, e2])`";
             return Err(refusal("`acyclic` without a rank", span, help));
         }
         let outer = self.open_variables();
         self.for_pairs(|context, from, to| {
             let ends = [from, to].map(Symbolic::Scalar);
             let [is_related, check] = context.formula(&frame.with(ends.clone()), relation, Stance::Refused)?;
+            context.premises.note(relation, is_related);
             let rises = match stance {
                 Stance::Ranked => context.rises(&ends.map(|end| frame.with([end])), rank)?,
                 _ => {
@@ -76,10 +81,11 @@ impl<'a> Context<'a> {
     }
 
     /// In dictionary order. A part of the rank that is needed must have a value at both ends.
-    fn rises(&mut self, [from, to]: &[Frame<'a>; 2], rank: &[DataCode]) -> Result<Term> {
+    fn rises(&mut self, [from, to]: &[Frame<'a>; 2], rank: &[RankPart]) -> Result<Term> {
         rank.iter().rev().try_fold(Term::FALSE, |rest_rises, &part| {
             let mut facts = Vec::new();
-            let (low, high) = (self.value(from, part, &mut facts)?, self.value(to, part, &mut facts)?);
+            let (start, end) = (self.value(from, part.value, &mut facts)?, self.value(to, part.value, &mut facts)?);
+            let (low, high) = if part.falls { (end, start) } else { (start, end) };
             let (is_less, is_greater) = (self.less(&low, &high)?, self.less(&high, &low)?);
             facts.extend([!is_greater, self.logic.or([is_less, rest_rises])]);
             Ok(self.logic.and(facts))

@@ -18,7 +18,7 @@ pub struct Context<'a> {
     /// By divisor.
     quotients: FxHashMap<i128, Symbol>,
     budget: Budget,
-    steps: u32,
+    steps: usize,
 }
 
 pub struct Vocabulary {
@@ -214,9 +214,13 @@ impl<'a> Context<'a> {
 
     /// Counts one step of the translation, which can grow exponentially with the text.
     pub fn spend(&mut self) -> Result<()> {
-        self.steps += 1;
+        self.spend_many(1)
+    }
+
+    pub fn spend_many(&mut self, steps: usize) -> Result<()> {
+        self.steps += steps;
         self.budget.check_memory()?;
         self.logic.require_room()?;
-        if self.steps > TRANSLATION_STEPS { Err(Flaw::TooLarge.into()) } else { Ok(()) }
+        if self.steps > TRANSLATION_STEPS as usize { Err(Flaw::TooLarge.into()) } else { Ok(()) }
     }
 }

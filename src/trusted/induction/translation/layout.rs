@@ -110,27 +110,31 @@ impl<'a> Context<'a> {
         is_first
     }
 
-    pub fn stored(&mut self, layout: &Layout, arguments: &[Term]) -> Symbolic<'a> {
-        match layout {
+    pub fn stored(&mut self, layout: &Layout, arguments: &[Term]) -> Result<Symbolic<'a>> {
+        self.spend()?;
+        Ok(match layout {
             Layout::Scalar(symbol) => Symbolic::Scalar(self.logic.apply(*symbol, arguments)),
             Layout::Built { first, selectors, cases } => {
-                let cases = (*first..).zip(self.first_selected(selectors, arguments)).zip(cases.iter());
-                let case = |((constructor, holds), fields): ((usize, Term), &Vec<Layout>)| Case {
-                    constructor,
-                    holds,
-                    fields: fields.iter().map(|field| self.stored(field, arguments)).collect(),
-                };
-                Symbolic::Built(cases.map(case).collect())
+                let mut built = Vec::new();
+                for (index, holds) in self.first_selected(selectors, arguments).into_iter().enumerate() {
+                    let Some(fields) = cases.get(index) else { break };
+                    built.push(Case { constructor: first + index, holds, fields: self.all_stored(fields, arguments)? });
+                }
+                Symbolic::Built(built.into())
             }
             Layout::List(length, items) => {
                 let (length, items, arguments) =
                     (self.logic.apply(*length, arguments), Arc::clone(items), arguments.to_vec());
                 let item =
-                    move |context: &mut Self, index| Ok(context.stored(&items, &[&arguments[..], &[index]].concat()));
+                    move |context: &mut Self, index| context.stored(&items, &[&arguments[..], &[index]].concat());
                 Symbolic::List(length, Rc::new(item), None)
             }
             Layout::Keyed(table) => Symbolic::Keyed(Rc::new(Stored(Arc::clone(table), arguments.to_vec()))),
-        }
+        })
+    }
+
+    pub fn all_stored(&mut self, layouts: &[Layout], arguments: &[Term]) -> Result<Vec<Symbolic<'a>>> {
+        layouts.iter().map(|layout| self.stored(layout, arguments)).collect()
     }
 
     /// Two keys are equal just when these are.
@@ -174,7 +178,7 @@ impl<'a> Keyed<'a> for Stored {
         let Table { keys, has, values, span } = &*self.0;
         let arguments = [self.1.clone(), context.key_scalars(key, keys, *span)?].concat();
         let facts = [context.within(key, keys)?, context.logic.apply(*has, &arguments)];
-        let value = values.as_ref().map_or(Symbolic::Nothing, |values| context.stored(values, &arguments));
+        let value = values.as_ref().map_or(Ok(Symbolic::Nothing), |values| context.stored(values, &arguments))?;
         Ok((context.logic.and(facts), value))
     }
 

@@ -12,7 +12,7 @@
 //! | `topology` | Links, paths and `under` |
 //! | `passage` | The stages of a summand |
 //! | `nodes`, `steps`, `reading` | States, steps, and what a formula sees of a state |
-//! | `premises` | Where each `implies` was asked, for the warnings |
+//! | `premises` | Where each premise was asked, for the warnings |
 
 mod binders;
 mod collections;

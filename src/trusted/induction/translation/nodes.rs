@@ -152,8 +152,8 @@ impl<'a> Nodes<'a> {
             let selectors: Vec<Symbol> = places[1..].iter().map(|&place| selectors[place]).collect();
             let mut cases = Vec::new();
             for (&place, holds) in places.iter().zip(context.first_selected(&selectors, &[address])) {
-                let fields = layouts.get(place).into_iter().flatten().map(|layout| context.stored(layout, &[address]));
-                cases.push(Case { constructor: place, holds, fields: fields.collect() });
+                let fields = context.all_stored(layouts.get(place).map_or(&[], Vec::as_slice), &[address])?;
+                cases.push(Case { constructor: place, holds, fields });
             }
             node = context.choose(first.holds, &Symbolic::Built(cases.into()), &node)?;
         }

@@ -1,9 +1,10 @@
-//! A record of where each `implies` was asked, for the warnings. It makes no term, and no verdict depends on it.
+//! A record of where each premise was asked, for the warnings. It makes no term, and no verdict depends on it.
 
 use crate::trusted::induction::logic::Term;
 use crate::trusted::theory::data_code::DataCode;
 
-/// One evaluation of the left side of an `implies`.
+/// One evaluation of the left side of an `implies`, of the relation of an `acyclic`, or of whether a collection that
+/// is ranged over has a member.
 pub struct Premise {
     pub code: DataCode,
     /// All are true if it is reached, and is true. The variables of the quantifiers around it are free in them.

@@ -70,7 +70,7 @@ impl<'a> Stepper<'a> {
         let mut chosen = Vec::new();
         for variable in variables(stages) {
             let layout = context.layout(&variable.name, variable.sort(), &[], variable.span)?;
-            chosen.push(context.stored(&layout, &[]));
+            chosen.push(context.stored(&layout, &[])?);
         }
         self.leaving(context, place, self.actor)?.through(context, stages, &chosen, Some((self.radio, self.actor)))
     }
@@ -138,7 +138,7 @@ impl<'a> Stepper<'a> {
         let is_found = found.iter().all(Option::is_some);
         let are_sorts = variables(&path.stages).iter().all(|variable| variable.listed_sort().is_some());
         let mut sums = path.stages.iter().filter(|stage| matches!(stage.kind, StageKind::Choose(_)));
-        let are_deferred = sums.all(|sum| context.program.code.has_plan(sum.term));
+        let are_deferred = sums.all(|sum| context.program.has_plan(sum.term));
         if let Some(choice) = first_choice.filter(|_| is_found && are_sorts && are_deferred) {
             let passes_it = |other: &&Path<'a>| other.stages.iter().any(|stage| stage.term == path.stages[choice].term);
             if own.paths.iter().filter(passes_it).count() == 1 {
@@ -148,7 +148,7 @@ impl<'a> Stepper<'a> {
         let mut found = found.iter();
         for stage in &path.stages {
             let StageKind::Choose(binders) = stage.kind else { continue };
-            let has_plan = context.program.code.has_plan(stage.term);
+            let has_plan = context.program.has_plan(stage.term);
             for (variable, access) in binders.variables.iter().zip(&mut found) {
                 if !has_plan || access.is_none() {
                     require_known_addresses(context, [variable])?;
@@ -202,7 +202,10 @@ impl<'a> Broadcast<'a> {
         let (mut chosen, mut values) = (Vec::new(), values.iter());
         for source in &reception.sources {
             chosen.push(match source {
-                Source::Node(_, layout) => values.next().cloned().unwrap_or_else(|| context.stored(layout, &[address])),
+                Source::Node(_, layout) => match values.next() {
+                    Some(value) => value.clone(),
+                    None => context.stored(layout, &[address])?,
+                },
                 Source::Message(access) => {
                     let (value, exists) = part(context, &self.message, access);
                     passage.require(context, exists);

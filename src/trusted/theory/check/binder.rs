@@ -10,8 +10,8 @@ use crate::support::stack::deep;
 use crate::support::stop::Stop;
 use crate::support::wording::{grouped, size_text};
 use crate::trusted::syntax::ast::{self, Expr, ExprId, Ident};
-use crate::trusted::term::{Sort, require_short_lists};
-use crate::trusted::theory::data_code::{DataCode, Datum, Domain, Ranging};
+use crate::trusted::term::{Sort, Value, require_short_lists};
+use crate::trusted::theory::data_code::{Builtin, Datum, Domain, Ranging, RankPart, Scalar};
 use rustc_hash::FxHashMap;
 
 impl Checker<'_> {
@@ -50,7 +50,8 @@ impl Checker<'_> {
         match variable.domain {
             ast::Domain::Sort(sort) => {
                 let sort = self.sort(sort)?;
-                Some((Domain::Sort(sort.clone()), (Type::of(&sort), sort)))
+                let domain = self.sampled(variable.span(self.tree), &sort).unwrap_or(Domain::Sort(sort.clone()));
+                Some((domain, (Type::of(&sort), sort)))
             }
             ast::Domain::Collection(written) => {
                 self.refuse_sort_as_collection(&variable.name, written)?;
@@ -62,6 +63,15 @@ impl Checker<'_> {
                 Some((Domain::Collection { collection, member: member.clone() }, ((**own).clone(), member)))
             }
         }
+    }
+
+    fn sampled(&mut self, variable: Span, sort: &Sort) -> Option<Domain> {
+        let sample = self.sample.filter(|sample| sample.variables.contains(&variable))?;
+        let numbers = sample.numbers.iter().filter(|&&number| sort.contains(&Value::Int(number)));
+        let members =
+            numbers.map(|&number| self.code.data.add(Datum::Literal(Scalar::Int(number)), variable)).collect();
+        let collection = self.code.data.add(Datum::Apply(Builtin::Set, members), variable);
+        Some(Domain::Collection { collection, member: sort.clone() })
     }
 
     /// The same, for variables whose values are all tried. `conditions` may show what collection was meant.
@@ -111,14 +121,18 @@ impl Checker<'_> {
         let relation = self.binding_sorts([from, to], [address.clone(), address.clone()], |checker| {
             checker.expect(relation, &Type::Bool)
         });
-        let rank: Vec<Option<DataCode>> =
+        let rank: Vec<Option<RankPart>> =
             self.binding_sorts([from], [address], |checker| rank.iter().map(|&part| checker.rank(part)).collect());
         Some(Datum::Acyclic { variables, relation: relation?, rank: rank.into_iter().collect::<Option<_>>()? })
     }
 
-    fn rank(&mut self, part: ExprId) -> Option<DataCode> {
-        let (code, found) = self.infer(part, None)?;
-        if found.is_ordered() { Some(code) } else { self.mismatch(part, ORDERED, &found) }
+    fn rank(&mut self, written: ExprId) -> Option<RankPart> {
+        let (part, falls) = match *self.tree.expr(written) {
+            Expr::Negate(operand) => (operand, true),
+            _ => (written, false),
+        };
+        let (value, found) = self.infer(part, None)?;
+        if found.is_ordered() { Some(RankPart { value, falls }) } else { self.mismatch(part, ORDERED, &found) }
     }
 }
 

@@ -26,6 +26,7 @@ pub use types::Type;
 
 use super::code::{Code, DataVariable, Owner, TermCode};
 use super::data_code::DataCode;
+use super::sample::Sample;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::source::Sources;
 use crate::trusted::syntax::MOST_ERRORS;
@@ -67,6 +68,7 @@ pub struct Checker<'a> {
     pub warnings: Vec<Diagnostic>,
     /// If present, it is given the type of each expression and field name. The checker never reads it.
     pub types: Option<FxHashMap<Span, Type>>,
+    pub sample: Option<&'a Sample>,
     scope: Scope,
     declarations: Declarations,
     code: Code,
@@ -101,6 +103,7 @@ impl<'a> Checker<'a> {
             errors,
             warnings: Vec::new(),
             types: None,
+            sample: None,
             scope: Scope::default(),
             declarations: Declarations::default(),
             code: Code::default(),

@@ -76,7 +76,7 @@ impl Walker<'_> {
                 deep(|| self.formula(*body, &node_values));
             }
             Datum::Acyclic { relation, rank, .. } => {
-                rank.iter().for_each(|&part| self.value(part));
+                rank.iter().for_each(|part| self.value(part.value));
                 deep(|| self.formula(*relation, node_values));
             }
             Datum::Let(value, slot, body) => {

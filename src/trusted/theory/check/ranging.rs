@@ -10,6 +10,7 @@ use crate::trusted::syntax::ast::{self, ExprId, Ident};
 use crate::trusted::term::Kind;
 use crate::trusted::theory::code::{ActionCode, Binders, Code, Template, TermCode};
 use crate::trusted::theory::data_code::{DataCode, Datum, Domain, Ranging};
+use crate::trusted::theory::receives::Plan;
 
 impl Checker<'_> {
     /// The variables, the condition and the body of a `sum` or a `par`.
@@ -58,7 +59,7 @@ pub fn sums_too_large(code: &Code, roots: &[TermCode]) -> Vec<Diagnostic> {
     while let Some((term, mut copies)) = pending.pop() {
         let template = &code.entry(term).template;
         if let Template::Sum(binders, _) | Template::Par { binders, .. } = template {
-            let is_deferred = binders.copies > SUM_INSTANCES && code.has_plan(term);
+            let is_deferred = binders.copies > SUM_INSTANCES && Plan::new(code, term).is_some();
             copies = if is_deferred || binders.endless().is_some() {
                 1
             } else {

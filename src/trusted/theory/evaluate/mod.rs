@@ -68,6 +68,11 @@ impl Program {
         self.code.entry(code).span
     }
 
+    /// Whether a node that stands at this `sum` is asked only about the messages that are sent.
+    pub fn has_plan(&self, sum: TermCode) -> bool {
+        self.site(sum).plan.is_some()
+    }
+
     /// The deferred or faulty term that has this `Spelling::place` and these values, if evaluation could make one.
     pub fn enclosed(&self, terms: &mut Terms, owner: &str, number: u32, values: Vec<Value>) -> Result<Option<Term>> {
         let owner = self.code.owners.iter().find(|other| *other.name == *owner);

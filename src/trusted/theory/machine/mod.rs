@@ -284,7 +284,7 @@ impl<'a> Machine<'a> {
                 &operands.iter().map(|&operand| self.value(operand)).collect::<Result<Values>>()?,
             ),
         };
-        result.map_err(|message| Diagnostic::error(message).at(self.data.span(code), "here").into())
+        result.map_err(|reason| reason.at(self.data.span(code)).into())
     }
 
     fn get(&mut self, map: DataCode, key: DataCode, default: Option<&DataCode>, code: DataCode) -> Result<Value> {
