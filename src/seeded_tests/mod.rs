@@ -16,6 +16,7 @@ mod naive;
 mod normal_forms;
 mod refinement;
 mod rewriting;
+mod shortcuts;
 mod syntax;
 mod written_refinement;
 

@@ -69,10 +69,14 @@ pub struct Budget {
     pub memory: Option<usize>,
     /// Another thread sets it to end the job, which then stops as it does when memory is short.
     pub interrupt: Option<&'static AtomicBool>,
-    /// A `sum` that receives is written out up to so many summands. This and the next change no verdict.
+    /// A `sum` that receives is written out up to so many summands. This and the fields below change no verdict.
     pub most_listed: u32,
     /// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
     pub states_by_axioms: u32,
+    /// Entries with which a formula remembers its conditions. Past that many, it begins again.
+    pub most_remembered: u32,
+    /// Whether a formula that moves the nodes is first tried without sets of topologies.
+    pub sweeps: bool,
 }
 
 impl Default for Budget {
@@ -83,6 +87,8 @@ impl Default for Budget {
             interrupt: None,
             most_listed: FEW_VALUES as u32,
             states_by_axioms: 2000,
+            most_remembered: 1 << 19,
+            sweeps: true,
         }
     }
 }

@@ -117,6 +117,7 @@ pub enum Rejection {
     NoRefutation,
     OpenObligation,
     OrderOfAddresses,
+    NeedsFullSearch,
 }
 
 impl fmt::Display for Rejection {
@@ -138,6 +139,7 @@ impl fmt::Display for Rejection {
             Rejection::MissingObligation => "a step leads outside the set of obligations",
             Rejection::OwedActionPostponed => "an owed action is never reached",
             Rejection::OrderOfAddresses => "an error may depend on the order of the addresses",
+            Rejection::NeedsFullSearch => "a sweep does not decide the formula",
             Rejection::NoRefutation => "the inferences do not refute the obligation",
             Rejection::OpenObligation => "an obligation of the induction, or a lemma that it cites, is not proved",
             Rejection::OtherClaim => "what it proves is not this claim",

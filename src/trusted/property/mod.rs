@@ -11,6 +11,7 @@
 //! | `evaluate` | Conditions, connectives, quantifiers, `can` and `after` |
 //! | `runs` | `possibly`, `always` and `inevitably` |
 //! | `region` | The points that those have met, and the fixed point over them |
+//! | `sweep` | The same operators at less cost, where the nodes move freely and nothing is found |
 //! | `violation` | One given run that makes an `always` false |
 
 mod evaluate;
@@ -31,6 +32,7 @@ use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::Findings;
 use crate::trusted::theory::data_code::DataCode;
 use crate::trusted::topology::Set;
+use evaluate::Search;
 use rustc_hash::FxHashMap;
 
 pub struct Examination {
@@ -54,10 +56,23 @@ pub struct Occurrences {
 impl Model {
     /// Evaluates the lemma's formula at the first state, on those of the topologies that meet `under`.
     pub fn examine(&mut self, topologies: &Set, progress: &dyn Progress) -> Result<Examination> {
+        if self.subject().moves() && self.terms.budget.sweeps {
+            // In a model of its own, a sweep that gives up leaves no trace in the order of terms or of errors.
+            let mut model = Model::new(self.subject(), self.terms.budget)?;
+            let own = model.space().import(&self.space().export(topologies))?;
+            if let Ok(swept @ Examination { limit: None, .. }) = model.examine_by(Search::Sweep, &own, progress) {
+                return Ok(swept);
+            }
+        }
+        self.examine_by(Search::Full, topologies, progress)
+    }
+
+    fn examine_by(&mut self, search: Search, topologies: &Set, progress: &dyn Progress) -> Result<Examination> {
         let asked = topologies.and(self.space().assumed())?;
         self.focus(&asked)?;
         let (subject, nothing) = (self.subject().clone(), self.space().nothing());
         let mut evaluator = Evaluator::new(self, progress);
+        evaluator.search = search;
         let (holds, fails, limit) = match evaluator.whole_formula(&asked) {
             Ok(holds) => (holds.clone(), asked.without(&holds)?, None),
             Err(limit) if limit.is_limit() => {

@@ -3,6 +3,7 @@
 mod binders;
 mod region;
 mod runs;
+mod sweep;
 
 use super::nodes::{Deployed, Read, StateReader, deployed};
 use super::steps::StepSet;
@@ -36,8 +37,17 @@ pub struct Points<'a> {
 /// Only a part that is asked about the first state alone has one.
 pub(super) type Refuting = Option<bool>;
 
+/// How an outermost operator on runs is decided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Search {
+    Full,
+    /// It is quick, and gives up unless the nodes move freely and no run gets to an end.
+    Sweep,
+}
+
 pub struct Evaluator<'a> {
     pub model: &'a mut Model,
+    pub(super) search: Search,
     pub(super) progress: &'a dyn Progress,
     pub(super) program: Arc<Program>,
     memory: Memory,
@@ -76,6 +86,7 @@ impl<'a> Evaluator<'a> {
             refuted: model.space().nothing(),
             memory: Memory { budget: model.terms.budget, quantifiers: model.terms.quantifiers, ..Memory::default() },
             model,
+            search: Search::Full,
             progress,
             frame: 0,
             calls: 0,
@@ -189,7 +200,7 @@ impl<'a> Evaluator<'a> {
     fn condition(&mut self, condition: DataCode, points: Points<'_>) -> Result<Vec<Set>> {
         let (mut holds, nothing) = (Vec::with_capacity(points.sets.len()), self.model.space().nothing());
         for (&state, set) in points.states.iter().zip(points.sets) {
-            let is_true = !set.is_empty() && self.in_state(state, |machine| machine.holds(condition))?;
+            let is_true = !set.is_empty() && self.in_state(state, |machine| machine.holds_remembered(condition))?;
             holds.push(if is_true { set } else { &nothing }.clone());
         }
         Ok(holds)

@@ -13,7 +13,7 @@
 //! point if the topology is fixed, and otherwise on the state and the topologies asked about, which are never split.
 
 use super::region::{Region, Runs};
-use super::{Evaluator, Points, Refuting, each};
+use super::{Evaluator, Points, Refuting, Search, each};
 use crate::support::stop::{Result, Stop};
 use crate::trusted::property::StepSet;
 use crate::trusted::term::State;
@@ -68,6 +68,10 @@ impl Evaluator<'_> {
     }
 
     fn outermost(&mut self, operator: Operator<'_>, points: Points<'_>, refuting: Refuting) -> Result<Vec<Set>> {
+        if self.search == Search::Sweep {
+            self.require_no_end(operator, points)?;
+            return Ok(vec![self.model.space().nothing(); points.states.len()]);
+        }
         let mut region = self.new_region();
         if operator.modality == Modality::Inevitably {
             return self.all_ends(operator, &mut region, points);
@@ -170,7 +174,7 @@ impl Evaluator<'_> {
         Ok(question.answered == *question.asked)
     }
 
-    fn ends_among(&mut self, operator: Operator<'_>, layer: Points<'_>) -> Result<Vec<Set>> {
+    pub(super) fn ends_among(&mut self, operator: Operator<'_>, layer: Points<'_>) -> Result<Vec<Set>> {
         if operator.steps.has_actions() {
             // A state that is an error says so before the body is asked about it.
             for &state in layer.states {

@@ -56,13 +56,11 @@ impl Machine<'_> {
         let tries_all = self.memory.quantifiers == Quantifiers::TryAll
             && variables.iter().any(|variable| variable.sort().may_hold_addresses());
         let (was_surplus, mut is_decided) = (self.is_surplus, false);
-        let local = if let [only] = variables { self.local(body, only.slot) } else { None };
+        // Other sorts may have too many values to remember a result for each.
+        let remembers = variables.iter().all(|variable| *variable.sort().shape == Shape::Loc);
         let outcome = self.for_each(variables, &[], code, &mut |machine| {
             machine.is_surplus = was_surplus || is_decided;
-            let holds = match local {
-                Some(local) => machine.holds_locally(local)?,
-                None => machine.holds(body)?,
-            };
+            let holds = if remembers { machine.holds_remembered(body)? } else { machine.holds(body)? };
             is_decided |= holds != is_universal;
             Ok(tries_all || !is_decided)
         });
@@ -108,7 +106,7 @@ impl Machine<'_> {
     pub(super) fn acyclic(&mut self, variables: &[Ranging; 2], relation: DataCode) -> Result<bool> {
         let mut successors = vec![Vec::new(); self.declarations.addresses.len()];
         self.for_each(variables, &[], relation, &mut |machine| {
-            if machine.holds(relation)? {
+            if machine.holds_remembered(relation)? {
                 let [.., Value::Address(from), Value::Address(to)] = machine.memory.slots[..] else {
                     return Err(Rejection::IllSorted.into());
                 };

@@ -1,7 +1,7 @@
 //! Evaluating expressions.
 
 mod binders;
-mod local;
+mod remembered;
 
 use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
 use super::errors::WHERE_UNKNOWN_STANDS;
@@ -13,7 +13,7 @@ use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
 use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Term, Value};
-use local::LocalTruths;
+use remembered::{Remembered, looked_at};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -53,8 +53,8 @@ pub struct Memory {
     pub premises: FxHashMap<DataCode, bool>,
     pub budget: Budget,
     pub quantifiers: Quantifiers,
-    /// They are about the terms of one store.
-    pub local_truths: LocalTruths,
+    /// It is about the terms of one store.
+    pub remembered: Remembered,
 }
 
 pub struct Machine<'a> {
@@ -72,6 +72,8 @@ pub struct Machine<'a> {
     is_surplus: bool,
     /// The results of the calls made there. Without them, a search that ends early would take exponential time.
     surplus_calls: FxHashMap<(usize, Vec<Value>), Value>,
+    /// Inside a condition that is to be remembered: where the list of what it has seen begins.
+    first_seen: Option<usize>,
 }
 
 const STEPS_PER_LOOK_AT_BUDGET: u32 = 1 << 12;
@@ -91,6 +93,7 @@ impl<'a> Machine<'a> {
             steps: 0,
             is_surplus: false,
             surplus_calls: FxHashMap::default(),
+            first_seen: None,
         }
     }
 
@@ -206,11 +209,10 @@ impl<'a> Machine<'a> {
     fn compound(&mut self, datum: &Datum, code: DataCode) -> Result<Value> {
         match datum {
             Datum::Apply(builtin, operands) => self.apply(*builtin, operands, code),
-            Datum::Field(record, field) => {
-                let record = self.value(*record)?;
-                let (_, fields, position) = self.locate(&record, field, code)?;
-                Ok(fields[position].clone())
-            }
+            Datum::Field(record, field) => match looked_at(self.data, *record) {
+                Some(address) => self.look(code, address),
+                None => self.value(*record).and_then(|record| self.field(&record, field, code)),
+            },
             Datum::Build(constructor, arguments) => {
                 let family = &self.declarations.constructors[*constructor as usize];
                 Ok(Value::built(*constructor, self.arguments(family, arguments)?))
@@ -239,11 +241,7 @@ impl<'a> Machine<'a> {
             Datum::Collect { variables, condition, key, value } => {
                 self.collect(variables, *condition, *key, *value, code)
             }
-            Datum::Read(address, field) => self.read(*address, field, code),
-            Datum::At(address, process) => {
-                let address = self.address(*address)?;
-                self.nodes()?.is_at(address, *process, code).map(Value::Bool)
-            }
+            Datum::Read(address, _) | Datum::At(address, _) => self.look(code, *address),
             Datum::Links(links) => {
                 let literals = self.literals(links, false)?;
                 self.nodes()?.meets(&literals).map(Value::Bool)
@@ -316,6 +314,11 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn field(&self, record: &Value, field: &Field, code: DataCode) -> Result<Value> {
+        let (_, fields, position) = self.locate(record, field, code)?;
+        Ok(fields[position].clone())
+    }
+
     /// The record's constructor and fields, and the position of `field` among them.
     fn locate<'v>(&self, record: &'v Value, field: &Field, code: DataCode) -> Result<(u32, &'v [Value], usize)> {
         let (constructor, fields) = record.constructed().ok_or(Rejection::IllSorted)?;
@@ -353,8 +356,11 @@ impl<'a> Machine<'a> {
         let body = function.body.ok_or(Rejection::IllSorted)?;
         let mut values = self.arguments(&function.header, arguments)?;
         let surplus_call = (self.is_surplus && self.calls > 0).then(|| (index, values.clone()));
-        if let Some(known) = surplus_call.as_ref().and_then(|call| self.surplus_calls.get(call)) {
-            return Ok(known.clone());
+        if let Some(known) = surplus_call.as_ref().and_then(|call| self.surplus_calls.get(call)).cloned() {
+            if self.first_seen.is_some() && self.data.needs(body).nodes {
+                self.note_unseen_looks();
+            }
+            return Ok(known);
         }
         self.spend(code)?;
         if self.calls == CALL_DEPTH {
@@ -387,8 +393,7 @@ impl<'a> Machine<'a> {
         result
     }
 
-    fn read(&mut self, address: DataCode, field: &Field, code: DataCode) -> Result<Value> {
-        let address = self.address(address)?;
+    fn read(&mut self, address: Address, field: &Field, code: DataCode) -> Result<Value> {
         if let Some(value) = self.nodes()?.argument(address, field, code)? {
             return Ok(value);
         }
