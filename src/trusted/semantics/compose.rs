@@ -91,7 +91,9 @@ impl<P: Parts, F: Filter> Composer<'_, P, F> {
         match self.skeleton.vertices[vertex].shape {
             Shape::Part(part) => {
                 let (steps, faults) = self.parts.steps(self.terms, self.state[part], Query::Own)?;
-                for (label, local) in smallvec::SmallVec::<[_; 8]>::from_slice(steps) {
+                let mut own = smallvec::SmallVec::<[_; 8]>::new();
+                steps.iter().for_each(|&step| own.push(step));
+                for &(label, local) in &own {
                     if !filters || self.filter.admits(&mut self.terms.labels, label)? {
                         let start = self.joint.len();
                         self.joint.push(Head::step(label), self.state)[part] = local;

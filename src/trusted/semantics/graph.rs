@@ -16,6 +16,8 @@ pub type Edge = (Label, State);
 
 /// A longer row is sorted to find its repeats.
 const LONGEST_ROW_SCANNED: usize = 256;
+/// Up to this length, it is quicker to compare each pair of steps than to hash them.
+const LONGEST_ROW_COMPARED: usize = 6;
 
 pub struct Graph {
     numbering: Numbering,
@@ -233,6 +235,9 @@ impl Graph {
 
 /// Never false for a row with a repeat, and seldom true for a short one without.
 fn may_repeat(row: &[Edge]) -> bool {
+    if row.len() <= LONGEST_ROW_COMPARED {
+        return (1..row.len()).any(|index| row[..index].contains(&row[index]));
+    }
     let mut seen = [0u64; 32];
     row.iter().enumerate().any(|(index, edge)| {
         let bit = (mix(mix(0, edge.0.index() as u64), u64::from(edge.1)) >> 53) as usize;

@@ -119,6 +119,7 @@ impl Diagrams {
         self.0.borrow().nodes.capacity()
     }
 
+    #[inline]
     fn hold(&self, id: Id) -> Set {
         self.0.borrow_mut().nodes[id as usize].handles += 1;
         Set { diagrams: self.clone(), id }
@@ -126,14 +127,17 @@ impl Diagrams {
 }
 
 impl Set {
+    #[inline]
     pub fn and(&self, other: &Set) -> Result<Set> {
         self.apply(Operation::And, other)
     }
 
+    #[inline]
     pub fn or(&self, other: &Set) -> Result<Set> {
         self.apply(Operation::Or, other)
     }
 
+    #[inline]
     pub fn without(&self, other: &Set) -> Result<Set> {
         self.apply(Operation::Without, other)
     }
@@ -147,6 +151,7 @@ impl Set {
         Ok(!self.within(&self.diagrams.constant(true).without(other)?)?)
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.id == FALSE
     }
@@ -173,26 +178,36 @@ impl Set {
         seen.len()
     }
 
+    /// Most operations of a search are immediate, and the choice among them is made when compiling.
+    #[inline(always)]
     fn apply(&self, operation: Operation, other: &Set) -> Result<Set> {
         assert!(Rc::ptr_eq(&self.diagrams.0, &other.diagrams.0), "the sets belong to different managers");
+        let id = match immediate(operation, self.id, other.id) {
+            Some(id) => id,
+            None => self.apply_in_store(operation, other)?,
+        };
+        Ok(self.diagrams.hold(id))
+    }
+
+    fn apply_in_store(&self, operation: Operation, other: &Set) -> Result<Id> {
         let mut store = self.diagrams.0.borrow_mut();
         // Only between operations is every node that matters held by a set.
         if store.unique.len() >= store.collects_at {
             store.collect();
         }
-        let id = store.apply(operation, self.id, other.id, 0)?;
-        drop(store);
-        Ok(self.diagrams.hold(id))
+        store.apply(operation, self.id, other.id, 0)
     }
 }
 
 impl Clone for Set {
+    #[inline]
     fn clone(&self) -> Set {
         self.diagrams.hold(self.id)
     }
 }
 
 impl Drop for Set {
+    #[inline]
     fn drop(&mut self) {
         self.diagrams.0.borrow_mut().nodes[self.id as usize].handles -= 1;
     }
@@ -213,6 +228,7 @@ impl Hash for Set {
 }
 
 /// The result, if it takes no look inside the operands.
+#[inline(always)]
 fn immediate(operation: Operation, first: Id, second: Id) -> Option<Id> {
     use Operation::*;
     match (operation, first, second) {
