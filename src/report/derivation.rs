@@ -2,7 +2,7 @@
 
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::term::data::sorted;
-use crate::trusted::term::{State, System, Term};
+use crate::trusted::term::{FxIndexSet, State, System, Term, Terms};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -42,6 +42,8 @@ pub struct Chain {
 /// Of a long list of names, only the start is kept.
 pub enum Support {
     Fact(Chain),
+    /// For each equation of a system, its two solutions, and how many such pairs are left out.
+    Solutions(Vec<[Term; 2]>, usize),
     /// The terms that solve the first equations of `system`, and why they do.
     Rsp {
         system: System,
@@ -81,7 +83,7 @@ impl Reason {
         self.rules.is_empty() && self.lemmas.is_empty() && self.supports.is_empty()
     }
 
-    /// Whether it rests on a linear specification, which a script has no way to name in a step.
+    /// Whether it rests on a system of equations.
     pub fn is_linear(&self) -> bool {
         self.rules.has(Rule::Rsp) || self.rules.has(Rule::Cluster)
     }
@@ -101,6 +103,7 @@ impl Support {
     pub fn terms(&self) -> Vec<Term> {
         match self {
             Support::Fact(chain) => chain.terms().collect(),
+            Support::Solutions(pairs, _) => pairs.concat(),
             Support::Rsp { solutions, .. } => solutions.clone(),
             Support::Clusters(clusters) => clusters.values().flat_map(|(names, _)| names.clone()).collect(),
         }
@@ -116,9 +119,16 @@ impl Derivation {
         facts.chain([&self.chain])
     }
 
-    /// Whether it can be written as items of a script.
+    /// In an argument by RSP, the networks that its facts start from.
+    pub fn states(&self, terms: &Terms) -> FxIndexSet<Term> {
+        let has_solutions = self.supports.iter().any(|support| matches!(support, Support::Solutions(..)));
+        let start = |support: &Support| if let Support::Fact(chain) = support { Some(chain.start) } else { None };
+        self.supports.iter().filter_map(start).filter(|&start| has_solutions && terms.op(start).is_static()).collect()
+    }
+
+    /// Whether it can be written as items of a script, which have no generated names.
     pub fn is_script(&self) -> bool {
-        self.chains().flat_map(|chain| &chain.lines).all(|line| !line.reason.is_linear())
+        self.supports.iter().all(|support| matches!(support, Support::Fact(_) | Support::Solutions(..)))
     }
 }
 

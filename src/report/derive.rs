@@ -1,18 +1,23 @@
 //! From the kernel's log to a derivation.
 //!
 //! The expansion of a node becomes a numbered fact, wherever it is used. So does the premise of Fold, and in
-//! full detail any long proof about an operand. RSP and Cluster become notes.
+//! full detail any long proof about an operand, and each equation that RSP or Cluster takes. What they conclude about
+//! generated names becomes a note.
+
+mod premises;
 
 use super::derivation::{Chain, Derivation, Detail, Line, Reason, Support};
 use super::shortcut::direct_proof;
 use super::tidy::{joined, tidied, without_detours};
 use super::unused::without_unused;
+use crate::search::recursion::is_expanded;
 use crate::search::rewrite::{Directed, Permitted};
 use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::kernel::{Inference, Kernel, Theorem};
 use crate::trusted::rules::{Grade, Rule, RuleSet};
-use crate::trusted::term::{Label, Op, State, System, Term, Terms};
+use crate::trusted::term::{FxIndexSet, Label, Op, State, System, Term, Terms};
+use premises::{Piece, pieces};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -146,6 +151,12 @@ impl Deriver<'_> {
             Some(Inference::Cluster(system, members, _)) => {
                 Reason { supports: Rc::new([self.note_on_cluster(system, &members)]), ..only(Rule::Cluster) }
             }
+            Some(Inference::SameSolutions(system, premises)) => {
+                let equations = self.reason_of_equations(&premises.concat());
+                Reason { supports: Rc::new([self.note_on_solutions(system, &premises)]), ..only(Rule::Rsp) }
+                    .and(&equations)
+            }
+            Some(Inference::ClusterOf(premises, _)) => only(Rule::Cluster).and(&self.reason_of_equations(&premises)),
             _ => Reason::of(theorem.rules()),
         });
         self.reasons.insert(theorem.number(), reason.clone());
@@ -160,6 +171,38 @@ impl Deriver<'_> {
         match self.detail {
             Detail::Brief => self.reason_of_all(equations),
             Detail::Full => equations.iter().fold(Reason::default(), |all, &equation| all.and(&self.premise(equation))),
+        }
+    }
+
+    /// Each equation is a fact, unless it only unfolds a term or cites something. So is each use of Cluster.
+    fn reason_of_equations(&mut self, premises: &[Theorem]) -> Reason {
+        let mut all = Reason::default();
+        for piece in pieces(self.kernel, premises) {
+            all = all.and(&match piece {
+                Piece::Equation(equation) if self.is_worth_a_fact(equation) => {
+                    self.fact(equation, |deriver| deriver.chain_of_fact(equation))
+                }
+                Piece::Cluster(exits) if self.is_closed(exits) => self.fact(exits, |deriver| {
+                    let chain = deriver.chain(exits);
+                    without_prefix(&deriver.kernel.terms, chain)
+                }),
+                Piece::Equation(theorem) | Piece::Cluster(theorem) | Piece::Other(theorem) => self.reason(theorem),
+            });
+        }
+        all
+    }
+
+    fn is_worth_a_fact(&mut self, equation: Theorem) -> bool {
+        self.is_closed(equation) && self.reason(equation).rules.iter().any(|rule| rule != Rule::Unfold)
+    }
+
+    fn chain_of_fact(&mut self, theorem: Theorem) -> Chain {
+        match self.detail {
+            Detail::Full => self.chain(theorem),
+            Detail::Brief => {
+                let line = Line { reason: self.reason(theorem), term: theorem.right() };
+                Chain { start: theorem.left(), lines: vec![line], rooted: true }
+            }
         }
     }
 
@@ -202,13 +245,7 @@ impl Deriver<'_> {
     fn node_fact(&mut self, theorem: Theorem) -> Reason {
         self.fact(theorem, |deriver| {
             let outer = deriver.in_hand.replace(theorem.left());
-            let chain = match deriver.detail {
-                Detail::Full => deriver.chain(theorem),
-                Detail::Brief => {
-                    let line = Line { reason: deriver.reason(theorem), term: theorem.right() };
-                    Chain { start: theorem.left(), lines: vec![line], rooted: true }
-                }
-            };
+            let chain = deriver.chain_of_fact(theorem);
             deriver.in_hand = outer;
             chain
         })
@@ -235,6 +272,19 @@ impl Deriver<'_> {
         let reason = self.reason_of_solutions(listed);
         self.supports.push(Support::Rsp { system, solutions, reason });
         *self.rsp_notes.entry(first_conclusion).or_insert(self.supports.len() - 1)
+    }
+
+    /// Only the pairs with a name, a network or a `rec` are listed: the others are parts of their equations.
+    fn note_on_solutions(&mut self, system: System, premises: &[Box<[Theorem]>; 2]) -> usize {
+        let linear = self.kernel.terms.linear(system);
+        let states = linear.states().filter(|&state| !linear.row(state).is_empty());
+        let pairs = states.map(|state| premises.each_ref().map(|own| own[state as usize].left()));
+        let pairs = pairs.filter(|pair| !pair.iter().all(|&term| is_expanded(&self.kernel.terms, term)));
+        let mut pairs = Vec::from_iter(FxIndexSet::from_iter(pairs));
+        let omitted = pairs.len().saturating_sub(MOST_NAMES_LISTED);
+        pairs.truncate(MOST_NAMES_LISTED);
+        self.supports.push(Support::Solutions(pairs, omitted));
+        self.supports.len() - 1
     }
 
     /// All clusters of one system share a note.

@@ -33,7 +33,11 @@ impl Names {
     pub fn choose(prover: &mut Prover, derivation: &Derivation, stem: &str) -> Names {
         let mut shown: Vec<Term> = derivation.supports.iter().flat_map(Support::terms).collect();
         shown.extend(derivation.chain.terms());
-        let uses = uses_below(&prover.kernel.terms, &shown);
+        let mut uses = uses_below(&prover.kernel.terms, &shown);
+        // A state that has an equation is known by its name throughout.
+        for state in derivation.states(&prover.kernel.terms) {
+            uses[&state] = uses[&state].saturating_add(FEWEST_USES - 1);
+        }
         let definitions = definitions(prover, &uses);
         let lemmas: FxHashSet<&str> = prover.theory.lemmas.iter().map(|lemma| &*lemma.name).collect();
         let fact = |number: usize| unused(format!("{stem}_{number}"), |name| lemmas.contains(name));

@@ -69,8 +69,15 @@ pub fn present(prover: &mut Prover, derivation: &Derivation, name: &str, notatio
     let mut printer = plain.clone();
     names.defined.iter().for_each(|&(term, name)| printer.abbreviate(term, plain.term(name)));
     names.new.iter().for_each(|(term, name)| printer.abbreviate(*term, plain.identifier(name)));
-    let mut presenter =
-        Presenter { derivation, names: &names, printer, equations, listed: FxIndexSet::default(), parts: Vec::new() };
+    let mut presenter = Presenter {
+        derivation,
+        names: &names,
+        states: derivation.states(terms),
+        printer,
+        equations,
+        listed: FxIndexSet::default(),
+        parts: Vec::new(),
+    };
     for (term, name) in &names.new {
         presenter.parts.push(Part::Definition(plain.identifier(name), presenter.printer.term(*term), None));
     }
@@ -132,6 +139,7 @@ impl Network {
 struct Presenter<'a> {
     derivation: &'a Derivation,
     names: &'a Names,
+    states: FxIndexSet<Term>,
     printer: Printer<'a>,
     /// The first names of each system, with their right sides.
     equations: FxIndexMap<System, Vec<(Term, Term)>>,
@@ -144,7 +152,21 @@ impl Presenter<'_> {
         self.list_systems(support.terms());
         let label = self.label(index);
         match support {
-            Support::Fact(chain) => self.parts.push(Part::Proof(self.proof(label, chain))),
+            Support::Fact(chain) => {
+                let mut proof = self.proof(label, chain);
+                if self.states.contains(&chain.start) {
+                    proof.sides[0] = self.by_name(chain.start);
+                }
+                self.parts.push(Part::Proof(proof));
+            }
+            Support::Solutions(pairs, omitted) => {
+                let prose = "RSP: both sides solve one guarded system, in which these terms solve the same equation.";
+                self.parts.push(Part::Note(Some(label), prose.to_owned()));
+                let pairs = pairs.iter().map(|pair| pair.map(|solution| self.by_name(solution)).into());
+                self.parts.push(Part::Meanings(pairs.collect()));
+                let omission = format!("... and {}", counted(*omitted, "more pair"));
+                self.parts.extend((*omitted > 0).then_some(Part::Note(None, omission)));
+            }
             Support::Rsp { system, solutions, reason } => self.solutions(label, *system, solutions, reason),
             Support::Clusters(clusters) => {
                 let mut cycles: Vec<String> = clusters
@@ -158,6 +180,13 @@ impl Presenter<'_> {
                 self.parts.push(Part::Note(Some(label), prose));
             }
         }
+    }
+
+    fn by_name(&self, term: Term) -> String {
+        let new =
+            self.names.new.iter().find(|(named, _)| *named == term).map(|(_, name)| self.printer.identifier(name));
+        let defined = self.names.defined.iter().find(|(named, _)| *named == term);
+        new.unwrap_or_else(|| self.printer.term(defined.map_or(term, |&(_, name)| name)))
     }
 
     /// For prose, which has no mathematics.

@@ -49,6 +49,6 @@ fn reasons(support: &mut Support) -> Vec<&mut Reason> {
     match support {
         Support::Fact(chain) => chain.lines.iter_mut().map(|line| &mut line.reason).collect(),
         Support::Rsp { reason, .. } => vec![reason],
-        Support::Clusters(_) => Vec::new(),
+        Support::Solutions(..) | Support::Clusters(_) => Vec::new(),
     }
 }

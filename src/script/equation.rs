@@ -1,10 +1,13 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
+mod recursion;
+
 use super::goal::{Disproof, Goal};
 use super::{Evidence, Prover, Status, Verdict};
 use crate::search::equivalence::{self, Decision};
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::tactics::Tactics;
+use crate::search::recursion::{Argument, Outcome};
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
@@ -195,6 +198,10 @@ impl Prover {
             None => return self.attempt_with_all_axioms(goal, place, progress, verdict),
         };
         let equation = self.equation(goal.sides, goal.rooted);
+        let is_unguarded = match self.by_recursion(equation, &permitted, progress)? {
+            Outcome::Proved(derived) => return Ok(Attempt::Done(derived)),
+            outcome => matches!(outcome, Outcome::Unguarded),
+        };
         let stuck = match rewrite::prove_with_progress(&mut self.kernel, equation, &permitted, progress)? {
             Ok(derived) => return Ok(Attempt::Done(derived)),
             Err(stuck) => stuck,
@@ -205,7 +212,14 @@ impl Prover {
         {
             return Ok(Attempt::Done(Derived { theorem, lemmas: Vec::new() }));
         }
+        let unguarded = is_unguarded.then(|| recursion::why_unguarded(&permitted));
+        if let Some(hints) = hints
+            && let Some(attempt) = self.mend_recursion(equation, (hints, &permitted), &truth, place, progress)?
+        {
+            return Ok(attempt.with_notes(unguarded.into_iter().chain(self.failed_citations(Some(hints)))));
+        }
         let mut error = self.describe_stuck(&stuck, hints, place, verdict);
+        error.notes.extend(unguarded);
         Ok(match truth {
             Truth::True(theorem) => {
                 error.message = OTHER_RULES.to_owned();
@@ -227,6 +241,30 @@ impl Prover {
                 Attempt::Failed(Some(error), None)
             }
         })
+    }
+
+    /// What a step lacks that names RSP, Fold or Cluster, or that cites the equations for them.
+    fn mend_recursion(
+        &mut self,
+        equation: [Term; 2],
+        (hints, permitted): (&Hints, &Permitted),
+        truth: &Truth,
+        place: Span,
+        progress: &dyn Progress,
+    ) -> Result<Option<Attempt>> {
+        let is_named = Argument::is_named_by(permitted.rules);
+        if matches!(truth, Truth::False(_)) || !is_named && permitted.lemmas.is_empty() {
+            return Ok(None);
+        }
+        let error =
+            |message: &str| Diagnostic::error(message).at(place, "not proved").at(hints.span, "with these rules");
+        if let Some(rules) = self.rules_to_conclude(equation, permitted, progress)?
+            && (is_named || Argument::is_named_by(rules))
+        {
+            let help = format!("add {}", listed(&rules.names(), "and"));
+            return Ok(Some(Attempt::Failed(Some(error(OTHER_RULES).help(help)), None)));
+        }
+        Ok(None)
     }
 
     /// A `forall` step without `by`. The paper's axioms are tried before the general laws.
@@ -329,12 +367,25 @@ impl Prover {
         });
         verdict.remainders.push((place, stuck.remainder));
         error.notes.extend(stuck.refusal.map(|rejection| format!("the kernel refused what was found: {rejection}")));
+        error.notes.extend(self.failed_citations(hints));
+        error
+    }
+
+    fn failed_citations(&self, hints: Option<&Hints>) -> Vec<String> {
         let failed =
             hints.iter().flat_map(|hints| &hints.lemmas).filter(|&&index| self.judge.status(index) != Status::Proved);
-        error.notes.extend(
-            failed.map(|&index| format!("`{}` was not proved, so it gives nothing", self.theory.lemmas[index].name)),
-        );
-        error
+        failed
+            .map(|&index| format!("`{}` was not proved, so it gives nothing", self.theory.lemmas[index].name))
+            .collect()
+    }
+}
+
+impl Attempt {
+    fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Attempt {
+        if let Attempt::Failed(Some(error), _) = &mut self {
+            error.notes.extend(notes);
+        }
+        self
     }
 }
 

@@ -5,6 +5,7 @@ pub mod equivalence;
 pub mod induction;
 pub mod linear;
 pub mod linearize;
+pub mod recursion;
 pub mod refinement;
 pub mod rewrite;
 pub mod story;

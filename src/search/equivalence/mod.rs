@@ -7,6 +7,10 @@ mod passages;
 mod prove;
 mod quotient;
 pub mod rounds;
+mod tie;
+
+pub use quotient::poses;
+pub use tie::{Tie, remove_inert_step};
 
 use crate::search::linearize::absorb::same_steps;
 use crate::search::linearize::tactics::Tactics;

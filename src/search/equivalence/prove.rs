@@ -5,47 +5,16 @@
 //! Y to its K by Ch6, Ch7, T2 and RSP. Every state and step is visited a fixed number of times.
 
 use super::quotient::{Classes, Mode, distinct};
+use super::tie::{Tie, remove_inert_step};
 use crate::search::linearize::absorb::{Host, same_steps};
 use crate::search::linearize::tactics::Tactics;
 use crate::search::linearize::{Linearizer, StateSpace};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::quotient::Quotient;
 use crate::trusted::kernel::{Kernel, Theorem};
-use crate::trusted::rules::Rule;
-use crate::trusted::term::{Action, Constraint, Label, Linear, Op, State, System, Term};
+use crate::trusted::term::{Label, Linear, Op, State, System, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-/// Two terms are equal, or equal behind the prefix `({}, tau)` and so behind any.
-#[derive(Clone, Copy)]
-enum Tie {
-    Equal(Theorem),
-    Behind(Theorem),
-}
-
-impl Tie {
-    fn prefixed(self, kernel: &mut Kernel, label: Label) -> Result<Theorem> {
-        match self {
-            Tie::Equal(theorem) => kernel.congruence(Op::Prefix(label), &[theorem]),
-            Tie::Behind(theorem) => kernel.with_prefix(label, theorem),
-        }
-    }
-
-    fn then(self, kernel: &mut Kernel, next: Tie) -> Result<Tie> {
-        if let (Tie::Equal(first), Tie::Equal(second)) = (self, next) {
-            return kernel.transitivity(first, second).map(Tie::Equal);
-        }
-        let links = [self.prefixed(kernel, Label::TAU)?, next.prefixed(kernel, Label::TAU)?];
-        kernel.chain(&links).map(Tie::Behind)
-    }
-
-    fn reversed(self, kernel: &mut Kernel) -> Result<Tie> {
-        match self {
-            Tie::Equal(theorem) => kernel.symmetry(theorem).map(Tie::Equal),
-            Tie::Behind(theorem) => kernel.symmetry(theorem).map(Tie::Behind),
-        }
-    }
-}
 
 /// Rewrites the target of each step by its tie.
 fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> Tie) -> Result<Theorem> {
@@ -280,32 +249,4 @@ fn list_members(kernel: &mut Kernel, whole: Theorem, part: Term, members: &mut F
         list_members(kernel, narrowed, half, members)?;
     }
     Ok(())
-}
-
-/// `tau.(label.K + steps + rest) = tau.K`, from `K = K + rest` and `tau.(K + steps) = tau.K`.
-fn remove_inert_step(
-    kernel: &mut Kernel,
-    label: Label,
-    steps: Term,
-    rest: Term,
-    absorbed: Theorem,
-    widened: Theorem,
-) -> Result<Theorem> {
-    let class = absorbed.left();
-    let others = kernel.terms.sum([steps, rest]);
-    let grown = kernel.beside(absorbed, steps)?;
-    let links = [kernel.symmetry(widened)?, kernel.congruence(Op::Prefix(Label::TAU), &[grown])?];
-    let to_target = kernel.chain(&links)?;
-    let step = kernel.with_prefix(label, to_target)?;
-    let sum = kernel.beside(step, others)?;
-    let inner = kernel.terms.labels.parts(label).0;
-    let links = [
-        kernel.congruence(Op::Prefix(Label::TAU), &[sum])?,
-        kernel.axiom(
-            Rule::T2,
-            &[Constraint::EMPTY.into(), Action::Tau.into(), inner.into(), class.into(), others.into()],
-        )?,
-        kernel.symmetry(to_target)?,
-    ];
-    kernel.chain(&links)
 }

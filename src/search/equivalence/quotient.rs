@@ -164,7 +164,7 @@ fn with_poses(poses: &FxHashMap<Label, Vec<Label>>, row: &[(Label, State)]) -> i
 }
 
 /// Only messages that are sent anonymously somewhere count: on the others, the known sends decide.
-fn poses(terms: &mut Terms, linear: &Linear) -> FxHashMap<Label, Vec<Label>> {
+pub fn poses(terms: &mut Terms, linear: &Linear) -> FxHashMap<Label, Vec<Label>> {
     let used: FxIndexSet<Label> = linear.steps().iter().map(|&(label, _)| label).collect();
     let mut disguises: FxHashMap<Action, FxIndexSet<Message>> = FxHashMap::default();
     for &label in &used {

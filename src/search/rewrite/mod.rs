@@ -13,7 +13,8 @@ mod sums;
 mod task;
 mod view;
 
-pub use directed::Directed;
+pub use directed::{Directed, Expander, Toolbox};
+pub use redex::optional;
 pub use task::{Citation, Derived, End, Permitted, Search, Stuck};
 
 use crate::search::linearize::tactics::Tactics;

@@ -9,6 +9,9 @@ mod meet;
 mod reorder;
 mod toolbox;
 
+pub use expand::Expander;
+pub use toolbox::Toolbox;
+
 use super::redex::optional;
 use super::task::{Derived, Permitted};
 use crate::search::linearize::absorb::Host;
@@ -18,9 +21,7 @@ use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::term::{Kind, Op, Term, Terms};
-use expand::Expander;
 use meet::Meeting;
-use toolbox::Toolbox;
 
 /// How deep a failed search looks for the place where the sides differ.
 const DEEPEST_DIFFERENCE: usize = 64;

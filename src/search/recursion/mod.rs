@@ -1,0 +1,14 @@
+//! Written recursive arguments: RSP, Fold and Cluster, on the equations that the cited lemmas and named rules give.
+//!
+//! `equations` finds an equation for each term, and `graph` does so for all that the sides lead to. `blocks` guesses
+//! which of them are equal, `pairs` makes one system that both sides solve, and `conclude` hands that to the kernel.
+
+mod blocks;
+mod conclude;
+mod equations;
+mod graph;
+mod pairs;
+mod solve;
+
+pub use equations::is_expanded;
+pub use solve::{Argument, Outcome};
