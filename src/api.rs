@@ -11,6 +11,7 @@ use crate::support::progress::Quiet;
 use crate::support::stop::Stop;
 use crate::trusted::source::Sources;
 use crate::trusted::theory::{Extras, Input};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -29,7 +30,7 @@ pub struct Lemma {
     pub name: String,
     /// Whether it is proved.
     pub status: Status,
-    /// The axioms and earlier lemmas that its proof uses.
+    /// The axioms and lemmas that its proof uses.
     pub rules: Vec<String>,
     /// What `rcnt check` prints about it: its line, a witness if it failed, and its diagnostics.
     pub report: String,
@@ -108,22 +109,24 @@ impl Script {
     /// Checks every lemma, going on after a failure. It is an error if a value leaves its sort.
     pub fn check(&self) -> Result<Vec<Lemma>, Error> {
         let mut prover = self.open(Extras::default())?;
-        let count = prover.theory.lemmas.len();
-        let check = |index: usize| {
+        let plan = prover.plan(&[]);
+        let check = |(index, _): (usize, bool)| {
             let mut verdict = prover.check(index, &Quiet);
             let diagnostics = rendered(&prover.sources, &remainder::diagnostics(&prover, &verdict));
             if verdict.is_invalid {
                 return Err(Error(diagnostics));
             }
             let report = text::verdict(&mut prover, &mut verdict, None, Look::default()) + &diagnostics;
-            Ok(Lemma {
+            let lemma = Lemma {
                 name: verdict.name.to_string(),
                 status: verdict.status,
                 rules: verdict.used().into_iter().map(str::to_owned).collect(),
                 report,
-            })
+            };
+            Ok((index, lemma))
         };
-        (0..count).map(check).collect()
+        let by_index: BTreeMap<usize, Lemma> = plan.into_iter().map(check).collect::<Result<_, _>>()?;
+        Ok(by_index.into_values().collect())
     }
 
     /// Gives the normal form of a network term, such as a `net` name, with one name for each state.

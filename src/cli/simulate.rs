@@ -71,14 +71,14 @@ pub fn simulate(options: &Simulate, writes_file: bool, terminal: &Terminal, outp
 /// Checks the lemma, after those that it cites.
 fn check(prover: &mut Prover, name: String, terminal: &Terminal) -> Result<(usize, Verdict), Diagnostic> {
     let plan = prover.plan(std::slice::from_ref(&name));
-    let mut last_checked = None;
-    for (index, _) in plan {
-        last_checked = Some((index, prover.check(index, terminal)));
+    for (index, is_asked) in plan {
+        let verdict = prover.check(index, terminal);
+        if is_asked {
+            return Ok((index, verdict));
+        }
     }
-    last_checked.ok_or_else(|| {
-        let known: Vec<Arc<str>> = prover.theory.lemmas.iter().map(|lemma| Arc::clone(&lemma.name)).collect();
-        unknown_lemma(&name, &known)
-    })
+    let known: Vec<Arc<str>> = prover.theory.lemmas.iter().map(|lemma| Arc::clone(&lemma.name)).collect();
+    Err(unknown_lemma(&name, &known))
 }
 
 /// An error that has no place of its own gets none, since the command is not in the script.

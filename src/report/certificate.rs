@@ -15,12 +15,15 @@ use crate::trusted::term::{
     Value,
 };
 use crate::trusted::topology::{Set, Space, Topology};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
+use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Writer {
     text: String,
+    /// The first lemma of each cycle that has been written.
+    cycles: FxHashSet<Rc<str>>,
 }
 
 /// What the section in hand has written.
@@ -37,16 +40,25 @@ struct Tables {
 }
 
 impl Writer {
-    /// Adds a proved instance of a lemma, as a section of its own.
+    /// Adds a proved instance of a lemma, as a section of its own. One section serves a whole cycle.
     pub fn add(&mut self, kernel: &mut Kernel, verdict: &Verdict) {
-        let mut pairs = Vec::new();
+        if let Evidence::Written(proof) = &verdict.evidence
+            && let Some([(first, _), ..]) = proof.cycle.as_deref()
+            && !self.cycles.insert(Rc::clone(first))
+        {
+            return;
+        }
+        let (mut pairs, mut classes) = (Vec::new(), Vec::new());
+        if let Evidence::Lossy(proof) = &verdict.evidence {
+            classes = proof.classes(&mut kernel.terms);
+        }
         if let Evidence::Refinement(proof) = &verdict.evidence {
             pairs.extend(proof.obligations.keys().map(|&pair| pair_terms(&mut kernel.terms, &proof.sides, pair)));
         }
         let mut encoder = Encoder { kernel, text: &mut self.text, tables: Tables::default() };
         let values = verdict.values.iter().map(|(_, value)| encoder.value(value)).collect();
         encoder.emit(&Record::Section(verdict.name.to_string(), values, kernel.terms.budget.most_listed));
-        if let Some(evidence) = encoder.evidence(&verdict.evidence, &pairs) {
+        if let Some(evidence) = encoder.evidence(&verdict.evidence, &pairs, &classes) {
             encoder.emit(&Record::Lemma(verdict.name.to_string(), evidence));
         }
     }
@@ -84,14 +96,19 @@ impl Encoder<'_> {
         table(&mut self.tables).insert_full(key).0 as Index
     }
 
-    /// `pairs` are the terms of the obligations, if there are any.
     fn topology(&self, topology: &Topology) -> EvidenceRecord {
         EvidenceRecord::Topology(
             topology.links().iter().map(|link| (self.address(link.from), self.address(link.to))).collect(),
         )
     }
 
-    fn evidence(&mut self, evidence: &Evidence, pairs: &[(Term, Term)]) -> Option<EvidenceRecord> {
+    /// `pairs` are the terms of the obligations, and `classes` those of a lossy bisimulation, if there are any.
+    fn evidence(
+        &mut self,
+        evidence: &Evidence,
+        pairs: &[(Term, Term)],
+        classes: &[FxIndexSet<Term>],
+    ) -> Option<EvidenceRecord> {
         Some(match evidence {
             Evidence::None | Evidence::Leftovers(_) => return None,
             Evidence::Equation { theorem, .. } => EvidenceRecord::Theorem(self.theorem(*theorem)),
@@ -110,10 +127,17 @@ impl Encoder<'_> {
                 }
                 EvidenceRecord::Obligations { obligations, expansions }
             }
+            Evidence::Lossy(_) => {
+                let class = |members: &FxIndexSet<Term>| members.iter().map(|&member| self.term(member)).collect();
+                EvidenceRecord::Classes(classes.iter().map(class).collect())
+            }
+            Evidence::Written(proof) if let Some(cycle) = &proof.cycle => {
+                let names = |cited: &[Rc<str>]| cited.iter().map(Rc::to_string).collect();
+                EvidenceRecord::Cycle(cycle.iter().map(|(name, cited)| (name.to_string(), names(cited))).collect())
+            }
             Evidence::Written(proof) => {
-                let cited =
-                    proof.cited.values().map(|citation| (citation.name.to_string(), self.values(&citation.values)));
-                EvidenceRecord::Unfolding(cited.collect())
+                let cited = proof.equations.iter().chain(proof.cited.values());
+                EvidenceRecord::Unfolding(cited.map(|own| (own.name.to_string(), self.values(&own.values))).collect())
             }
             Evidence::Failure(counterexample) => self.topology(counterexample.failure.topology()),
             Evidence::Property(evidence) if let Some((_, topology)) = &evidence.failing => self.topology(topology),

@@ -5,6 +5,7 @@ use crate::report::print::Printer;
 use crate::search::equivalence::Inequality;
 use crate::search::equivalence::rounds::{Answer, Round, Side};
 use crate::support::wording::counted;
+use crate::trusted::semantics::modal::Medium;
 use crate::trusted::term::{Constraint, Step, Term};
 use serde::Serialize;
 
@@ -18,6 +19,7 @@ pub struct DifferenceView {
     about_step: bool,
     instance: Vec<(String, String)>,
     only_root_condition: bool,
+    lossy: bool,
     summand: Option<SummandView>,
     rounds: Vec<RoundView>,
 }
@@ -69,7 +71,7 @@ impl DifferenceView {
         instance: &[(u32, Term)],
         about_step: bool,
     ) -> DifferenceView {
-        let rounds = &inequality.rounds;
+        let (rounds, lossy) = (&inequality.rounds, inequality.difference.formula().medium == Medium::Lossy);
         let variables = &printer.terms().signature.variables;
         DifferenceView {
             left: printer.term(sides[0]),
@@ -80,9 +82,10 @@ impl DifferenceView {
                 .map(|&(variable, value)| (variables[variable as usize].to_string(), printer.term(value)))
                 .collect(),
             only_root_condition: inequality.only_at_root,
+            lossy,
             summand: rounds
                 .first()
-                .filter(|_| !inequality.only_at_root)
+                .filter(|_| !inequality.only_at_root && !lossy)
                 .and_then(|first| summand(printer, sides, first)),
             rounds: rounds.iter().map(|round| round_view(printer, round)).collect(),
         }
@@ -98,6 +101,9 @@ impl DifferenceView {
             page.line(indent, "The first false step of the chain is");
             page.term(indent + 2, "  ", &self.left);
             page.term(indent + 2, "= ", &self.right);
+        }
+        if self.lossy {
+            page.prose(indent, "", "Under `lossy`, a step needs only its up links. A side may answer a receive by missing it, except as the first step of `=`.");
         }
         if self.only_root_condition {
             page.prose(indent, "", "Only the root condition fails: `=` also compares the very first steps. With `~`, the sides are related.");

@@ -74,6 +74,9 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, detail: Option<Detail>) 
             if let (Evidence::Induction(induction), true) = (&*evidence, explain) {
                 super::induction::table::write(&mut page, 0, prover, induction);
             }
+            if let (Evidence::Lossy(proof), Some(detail)) = (&*evidence, detail) {
+                super::lossy::write(&mut page, 0, &mut prover.kernel.terms, proof, detail);
+            }
             super::text::witness(&mut page, 0, prover, evidence);
             out.extend(
                 page.text

@@ -4,6 +4,7 @@ use super::Page;
 use super::naming::unused;
 use super::print::{Printer, on_one_line};
 use crate::script::{Leftovers, Prover};
+use crate::support::wording::{counted, listed};
 use crate::trusted::term::{FxIndexMap, FxIndexSet, Literal, Op, Term, Terms};
 use crate::trusted::topology::Assumption;
 
@@ -13,7 +14,7 @@ pub fn write(page: &mut Page, indent: usize, prover: &Prover, leftovers: &Leftov
     let has_specification = leftovers.claim.has_specification(terms);
     let is_free = |name: &String| lemmas.iter().all(|other| *other.name != **name);
     let names = (1..).map(|number| format!("{}_{number}", lemma.name)).filter(is_free);
-    let mut cited: Vec<String> = lemma.cited().into_iter().map(|index| lemmas[index].name.to_string()).collect();
+    let mut cited: Vec<String> = leftovers.cited.iter().map(|&index| lemmas[index].name.to_string()).collect();
     let mut specifications: FxIndexMap<Term, String> = FxIndexMap::default();
     for (leftover, name) in leftovers.lemmas.iter().zip(names) {
         let (left, right) = leftover.sides;
@@ -25,7 +26,7 @@ pub fn write(page: &mut Page, indent: usize, prover: &Prover, leftovers: &Leftov
             specifications.insert(right, own);
         }
         if leftover.is_case {
-            page.line(indent, "// No lemma about a next state settles this case.");
+            page.line(indent, "// No lemma about a next state settles this case, so it takes no `by`.");
         }
         let right = specifications.get(&right).cloned().unwrap_or_else(|| printer.term(right));
         let claim = format!("{} <= {right}", printer.term(left));
@@ -35,6 +36,18 @@ pub fn write(page: &mut Page, indent: usize, prover: &Prover, leftovers: &Leftov
     }
     let claim = on_one_line(prover.sources.text(lemma.claim_span));
     write_lemma(page, indent, &lemma.name, &claim, Some(format!("by {}", cited.join(", "))));
+}
+
+/// What follows the lemma's name in its verdict.
+pub fn remark(leftovers: &Leftovers) -> String {
+    let mut needs = Vec::new();
+    if !leftovers.lemmas.is_empty() {
+        needs.push(counted(leftovers.lemmas.len(), "more lemma"));
+    }
+    if !leftovers.to_cite.is_empty() {
+        needs.push(format!("to cite {}", listed(&leftovers.to_cite, "and")));
+    }
+    format!("needs {}", needs.join(", and "))
 }
 
 /// The assumption with more links, as it stands after `under`. `None` if that says nothing.

@@ -20,6 +20,7 @@ pub mod latex_text;
 pub mod layout;
 mod leftovers;
 pub mod linear;
+mod lossy;
 pub mod moves;
 mod naming;
 mod obligations;

@@ -3,11 +3,11 @@
 use super::Page;
 use super::leftovers::under;
 use crate::report::print::{Notation, Printer};
-use crate::script::WrittenProof;
+use crate::script::{Citation, WrittenProof};
 use crate::search::refinement::Proof;
 use crate::search::refinement::outline::{CaseRule, Obligation, outline};
-use crate::search::refinement::written::Reason;
-use crate::support::wording::{counted, listed};
+use crate::support::wording::{counted, grouped, listed};
+use crate::trusted::kernel::premises::Source;
 use crate::trusted::term::{Constraint, Term, Terms};
 
 const NO_STEP: &str = "has no step on these topologies";
@@ -48,21 +48,26 @@ impl Sheet {
     pub fn of_written(terms: &Terms, notation: Notation, proof: &WrittenProof) -> Sheet {
         let (printer, plain) = (Printer::with_notation(terms, notation).cutting_at(2000), Printer::brief(terms));
         let (claim, account) = (proof.refinement.claim(), &proof.account);
-        let name = |reason: &Reason| match reason.map(|premise| &proof.cited[&premise]) {
-            None => "the claim itself".to_owned(),
-            Some(cited) if cited.values.is_empty() => cited.name.to_string(),
-            Some(cited) => {
-                let values: Vec<String> = cited.values.iter().map(|value| plain.value(value)).collect();
+        let name = |cited: &Citation| match &cited.values[..] {
+            [] => cited.name.to_string(),
+            values => {
+                let values: Vec<String> = values.iter().map(|value| plain.value(value)).collect();
                 format!("{} (for {})", cited.name, values.join(", "))
             }
         };
-        let names = |reasons: &mut dyn Iterator<Item = &Reason>| listed(&reasons.map(name).collect::<Vec<_>>(), "and");
+        let reason = |source: &Source| proof.cited.get(source).map_or("the claim itself".to_owned(), name);
+        let names =
+            |sources: &mut dyn Iterator<Item = &Source>| listed(&sources.map(reason).collect::<Vec<_>>(), "and");
         let mut cases = Vec::new();
         for answer in &account.answers {
             let outcome = outcome(&plain, answer.rule, answer.right);
             cases.push((printer.label(answer.label), format!("{outcome}: {}", names(&mut answer.reasons.iter()))));
         }
         let mut remarks = Vec::new();
+        if !proof.equations.is_empty() {
+            let equations: Vec<String> = proof.equations.iter().map(name).collect();
+            remarks.push(format!("takes terms as equal by {}", listed(&equations, "and")));
+        }
         if !account.cases.is_empty() {
             remarks.push(format!("holds by {} where that applies", names(&mut account.cases.iter())));
         }
@@ -77,7 +82,15 @@ impl Sheet {
         }
         let claim = spell(&printer, (claim.left, claim.right), under(terms, &printer, &claim.assumption, &[]));
         let row = Row { claim, cases, remark: (!remarks.is_empty()).then(|| remarks.join("; ")) };
-        Sheet { rows: vec![row], closing: "No obligation is left. The kernel checked this one step.".to_owned() }
+        let closing = match proof.cycle.as_deref() {
+            None => "No obligation is left. The kernel checked this one step.".to_owned(),
+            Some([_]) => "No obligation is left. The kernel checked all instances of this lemma together.".to_owned(),
+            Some(cycle) => format!(
+                "No obligation is left. The kernel checked the {} lemmas of this cycle together.",
+                grouped(cycle.len())
+            ),
+        };
+        Sheet { rows: vec![row], closing }
     }
 
     pub fn write(&self, page: &mut Page, indent: usize) {

@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::presentation::present;
-use super::{Look, Page, fragment, induction, instances, leftovers};
+use super::{Look, Page, fragment, induction, instances, leftovers, lossy};
 use crate::report::print::{Notation, Printer};
 use crate::script::{Counts, Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped, listed};
@@ -93,6 +93,7 @@ fn proof_of_instance(
         Evidence::Written(proof) => {
             Sheet::of_written(&prover.kernel.terms, Notation::Script, proof).write(page, indent)
         }
+        Evidence::Lossy(proof) => lossy::write(page, indent, &mut prover.kernel.terms, proof, detail),
         Evidence::Induction(evidence) => induction::table::write(page, indent, prover, evidence),
         Evidence::Surveyed(_) => page.prose(indent, "", SURVEYED),
         _ => {}
@@ -143,7 +144,11 @@ fn result(verdict: &Verdict, explain: bool) -> String {
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
     match (&verdict.evidence, &verdict.topologies) {
         (Evidence::Property(_), Some(counts)) => format!("formula {}", tally_of(counts)),
-        (Evidence::Leftovers(open), _) => format!("needs {}", counted(open.lemmas.len(), "more lemma")),
+        (Evidence::Leftovers(open), _) => leftovers::remark(open),
+        (Evidence::Lossy(proof), _) if verdict.status == Status::Refuted => {
+            format!("the sides are equal {}", lossy::remark(proof))
+        }
+        (Evidence::Lossy(proof), _) => lossy::remark(proof),
         (Evidence::Written(_), Some(counts)) if !explain && !verdict.lemmas.is_empty() => {
             format!("refinement {}, by {}", tally_of(counts), names[names.len() - verdict.lemmas.len()..].join(", "))
         }

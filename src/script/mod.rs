@@ -9,8 +9,10 @@ mod idle_parts;
 pub mod induction;
 pub mod inspection;
 mod instances;
+mod lossy;
 mod mend;
 pub mod normalize;
+mod order;
 mod property;
 mod refinement;
 mod sharing;
@@ -22,8 +24,8 @@ mod written_refinement;
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
 pub use verdict::{
-    Breach, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, PropertyEvidence, Verdict,
-    WrittenProof,
+    Breach, Citation, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, PropertyEvidence,
+    Verdict, WrittenProof,
 };
 pub use warnings::nothing_to_check;
 
@@ -42,9 +44,11 @@ use crate::trusted::syntax::ast::Relation;
 use crate::trusted::term::{Label, Term, Value};
 use crate::trusted::theory::{self, Extras, Input, Lemma, Method, Theory};
 use empty_reasons::EmptyReasons;
+use order::Order;
 use sharing::Sharing;
 use std::ops::Range;
 use std::sync::Arc;
+use written_refinement::CheckedCycle;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -61,11 +65,14 @@ pub struct Settings {
 pub struct Prover {
     pub sources: Sources,
     pub theory: Arc<Theory>,
-    /// That of the last job. Each lemma gets a new one, so that it neither helps nor hinders the next.
+    /// That of the last job. Each lemma or cycle gets a new one, so that it neither helps nor hinders the next.
     pub kernel: Kernel,
     pub warnings: Vec<Diagnostic>,
     pub settings: Settings,
     judge: Judge,
+    order: Order,
+    /// The last one that was checked.
+    cycle: Option<Result<CheckedCycle>>,
 }
 
 /// A script with errors.
@@ -84,7 +91,8 @@ impl Prover {
             };
         let warnings = [theory.warnings.clone(), warnings::about_models(&theory, settings.budget)].concat();
         let kernel = Kernel::new(theory.store(settings.budget), settings.keeps_proofs);
-        Ok(Prover { sources, judge: Judge::new(Arc::clone(&theory)), theory, kernel, warnings, settings })
+        let (judge, order) = (Judge::new(Arc::clone(&theory)), Order::new(&theory.lemmas));
+        Ok(Prover { sources, judge, order, theory, kernel, warnings, settings, cycle: None })
     }
 
     /// The lemmas to check, in order, each with whether it was asked for or is only cited. No names ask for all.
@@ -92,16 +100,10 @@ impl Prover {
         let lemmas = &self.theory.lemmas;
         let asked: Vec<bool> =
             lemmas.iter().map(|lemma| names.is_empty() || names.iter().any(|name| *name == *lemma.name)).collect();
-        let mut needed = asked.clone();
-        for index in (0..lemmas.len()).rev() {
-            if needed[index] {
-                lemmas[index].cited().into_iter().for_each(|cited| needed[cited] = true);
-            }
-        }
-        (0..lemmas.len()).filter(|&index| needed[index]).map(|index| (index, asked[index])).collect()
+        self.order.needed_for(&asked).into_iter().map(|index| (index, asked[index])).collect()
     }
 
-    /// The lemmas that this one cites have been checked.
+    /// The lemmas that this one cites have been checked, other than those of its own cycle.
     pub fn check(&mut self, index: usize, progress: &dyn Progress) -> Verdict {
         self.check_each(index, progress, &mut |_, _| {})
     }
@@ -127,7 +129,8 @@ impl Prover {
         let choices = theory.instances(lemma);
         let (mut sharing, mut empty_reasons) = (Sharing::default(), EmptyReasons::new(&theory, self.settings.budget));
         let shareable = self.shareable(lemma, choices.len());
-        for (instance, values) in choices.iter().enumerate() {
+        let first = self.enter_cycle(index);
+        for (instance, values) in choices.iter().enumerate().skip(first) {
             let Verdict { diagnostics: mut warnings, topologies: counted, lemmas, instances, explained, .. } = verdict;
             verdict = Verdict { lemmas, instances, explained, ..Verdict::new(lemma) };
             let subject = Subject::new(&theory, index, instance);
@@ -188,7 +191,9 @@ impl Prover {
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
         let (theory, lemma) = (&*subject.theory, subject.lemma());
-        self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
+        if self.order.cycle(subject.index).is_none() {
+            self.kernel = Kernel::new(theory.store(self.settings.budget), self.settings.keeps_proofs);
+        }
         if is_written(lemma, theory) {
             // The axioms speak of summands that are written out.
             self.kernel.terms.budget.most_listed = SUM_INSTANCES as u32;
@@ -200,6 +205,7 @@ impl Prover {
                 }
                 outcome => outcome,
             },
+            Relation::Lossy { rooted } => self.check_lossy_equation(lemma, values, rooted, progress),
             Relation::Refines => self.check_refinement(subject, progress, verdict),
             Relation::Satisfies => self.check_property(subject, progress, verdict),
         }

@@ -12,6 +12,7 @@ use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::term::{Action, Plain, Term};
+use crate::trusted::theory::code::Template;
 use crate::trusted::theory::{Lemma, Method};
 use num_bigint::BigUint;
 
@@ -41,7 +42,25 @@ impl Prover {
             None => self.decide_refinement(subject, progress, verdict)?,
         };
         verdict.diagnostics.extend(self.advice(lemma, verdict, &evidence, owes_nothing));
+        verdict.diagnostics.extend(self.about_restriction(lemma));
         Ok(evidence)
+    }
+
+    /// The paper writes `C |> t <= s` for what is `t <= s under C` here.
+    fn about_restriction(&self, lemma: &Lemma) -> Option<Diagnostic> {
+        let program = &self.theory.program;
+        let [left, right] = lemma.sides.map(|side| &program.code.templates[side.0 as usize].template);
+        let (Template::Restrict(..), false) = (left, matches!(right, Template::Restrict(..))) else { return None };
+        let place = program.span(lemma.sides[0]);
+        let text = self.sources.text(place);
+        let links = text.find('{').and_then(|start| text.get(start..=text.find('}')?)).unwrap_or("C");
+        let links = links.split_whitespace().collect::<Vec<&str>>().join(" ");
+        let warning = Diagnostic::warning("`|>` restricts one step, and assumes nothing about the topology")
+            .at(place, "where these links are not met, this has no step, and it is still held against the right side")
+            .help(format!(
+                "to assume the links throughout, leave out `{links} |>`, and end the claim in `under {links}`"
+            ));
+        Some(warning)
     }
 
     /// Gives the evidence, and whether a spec owes nothing.

@@ -2,6 +2,7 @@
 
 use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
+use crate::search::equivalence::lossy::LossyProof;
 use crate::search::induction::Attempt;
 use crate::search::induction::breaking::FieldPath;
 use crate::search::refinement::leftovers::Leftover;
@@ -13,6 +14,7 @@ use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::induction::{Obligations, Solver};
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
+use crate::trusted::kernel::premises::Source;
 use crate::trusted::kernel::refinement::Refinement;
 use crate::trusted::rules::RuleSet;
 use crate::trusted::semantics::claim::Claim;
@@ -40,6 +42,8 @@ pub enum Evidence {
         instance: Vec<(u32, Term)>,
         is_about_step: bool,
     },
+    /// An equation `under lossy`.
+    Lossy(Box<LossyProof>),
     Refinement(Box<Proof>),
     /// A refinement by one step and cited lemmas.
     Written(Box<WrittenProof>),
@@ -98,9 +102,14 @@ pub struct Generality {
 pub struct WrittenProof {
     pub refinement: Refinement,
     pub account: Account,
-    /// The premises that the account names, by their places.
-    pub cited: FxIndexMap<usize, Citation>,
+    /// The refinements that the account names.
+    pub cited: FxIndexMap<Source, Citation>,
+    pub equations: Vec<Citation>,
+    pub cycle: Option<NamedCycle>,
 }
+
+/// Refinements that cite each other, each with the lemmas that it cites.
+pub type NamedCycle = Rc<[(Rc<str>, Vec<Rc<str>>)]>;
 
 /// A lemma, with values for its data variables.
 #[derive(Clone)]
@@ -114,6 +123,9 @@ pub struct Leftovers {
     pub index: usize,
     pub claim: Claim,
     pub lemmas: Vec<Leftover>,
+    /// The lemmas of the script that it is to cite, and the names of those that it does not cite yet.
+    pub cited: Vec<usize>,
+    pub to_cite: Vec<String>,
 }
 
 pub struct PropertyEvidence {
@@ -158,6 +170,7 @@ impl Evidence {
             Evidence::Difference { inequality, instance, .. } => {
                 judge::Evidence::Difference(&inequality.difference, instance)
             }
+            Evidence::Lossy(proof) => judge::Evidence::Lossy(&proof.bisimilarity),
             Evidence::Refinement(proof) => judge::Evidence::Refinement(&proof.refinement),
             Evidence::Written(proof) => judge::Evidence::Refinement(&proof.refinement),
             Evidence::Failure(counterexample) => judge::Evidence::Failure(&counterexample.failure),
@@ -173,7 +186,7 @@ impl Evidence {
     /// Why it makes a claim false.
     pub fn refutation(&self) -> &'static str {
         match self {
-            Evidence::Equation { .. } => "the sides are equal",
+            Evidence::Equation { .. } | Evidence::Lossy(_) => "the sides are equal",
             Evidence::Refinement(_) | Evidence::Written(_) | Evidence::Surveyed(_) => "it refines on every topology",
             Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
             Evidence::Failure(_) | Evidence::Property(_) | Evidence::Induction(_) => "it fails on some topology",

@@ -40,7 +40,7 @@ fn assert_agrees(prover: &mut Prover, sides: [Term; 2]) -> Option<[bool; 2]> {
 }
 
 /// A specification over few labels, and a copy in which one step is added, dropped or bent.
-fn near_twins(random: &mut Random, terms: &mut Terms) -> [Term; 2] {
+pub fn near_twins(random: &mut Random, terms: &mut Terms) -> [Term; 2] {
     let labels: Vec<Label> = (0..random.0.usize(2..7)).map(|_| random.label(terms)).chain([Label::TAU]).collect();
     let size = random.0.u32(1..9);
     let step = |random: &mut Random| (labels[random.0.usize(..labels.len())], random.0.u32(..size));

@@ -12,6 +12,7 @@ mod induction;
 mod kernel_chains;
 mod lazy_sums;
 mod linear;
+mod lossy;
 mod naive;
 mod normal_forms;
 mod refinement;

@@ -11,6 +11,7 @@ type Points = u64;
 pub struct Graph {
     steps: Vec<Vec<(Points, Action, usize)>>,
     roots: [usize; 2],
+    is_lossy: bool,
 }
 
 fn points(literals: impl Iterator<Item = Literal> + Clone) -> Points {
@@ -37,7 +38,8 @@ impl Graph {
     pub fn new(terms: &mut Terms, sides: [Term; 2], anonymous: bool) -> Option<Graph> {
         let mut semantics = Semantics::default();
         let mut states: FxIndexSet<Term> = FxIndexSet::default();
-        let mut graph = Graph { steps: Vec::new(), roots: sides.map(|side| states.insert_full(side).0) };
+        let mut graph =
+            Graph { steps: Vec::new(), roots: sides.map(|side| states.insert_full(side).0), is_lossy: false };
         while let Some(&state) = states.get_index(graph.steps.len()) {
             let mut row = Vec::new();
             let steps = match semantics.all_steps(terms, state) {
@@ -65,6 +67,15 @@ impl Graph {
         Some(graph)
     }
 
+    /// The same where any link may be down for a step, so that a step also exists on each point with more links up.
+    pub fn lossy(mut self) -> Graph {
+        for (points, ..) in self.steps.iter_mut().flatten() {
+            let is_above_one = |point: &u64| (0..64).any(|own| *points >> own & 1 == 1 && own & !point == 0);
+            *points = (0..64).filter(is_above_one).fold(0, |all, point| all | 1 << point);
+        }
+        Graph { is_lossy: true, ..self }
+    }
+
     fn after_tau_steps(&self, start: usize) -> Vec<usize> {
         let (mut reached, mut index) = (FxIndexSet::from_iter([start]), 0);
         while let Some(&state) = reached.get_index(index) {
@@ -81,7 +92,8 @@ impl Graph {
             let matched = answers
                 .filter(|answer| answer.1 == action && related[target][answer.2])
                 .fold(0, |all, answer| all | answer.0);
-            points & !matched == 0 || action == Action::Tau && inert_for.is_some_and(|other| related[target][other])
+            let may_be_inert = action == Action::Tau || self.is_lossy && matches!(action, Action::Receive(_));
+            points & !matched == 0 || may_be_inert && inert_for.is_some_and(|other| related[target][other])
         })
     }
 

@@ -7,7 +7,7 @@ use crate::report::{Page, text};
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::search::refinement::solver;
 use crate::support::progress::Quiet;
-use crate::trusted::kernel::unfolding::Premise;
+use crate::trusted::kernel::premises::{Cited, Premise};
 use fastrand::Rng;
 
 /// Definitions and lemmas about their states, of which some are false; and a claim, with the proof that cites them all.
@@ -48,9 +48,9 @@ fn is_true(prover: &mut Prover, verdicts: &[Verdict], text: &str) -> bool {
     let mut claim = |index: usize| theory.claim(&mut kernel.terms, &theory.lemmas[index], &[]).unwrap();
     let last = verdicts.len() - 1;
     let proved = (0..last).filter(|&index| verdicts[index].status == Status::Proved);
-    let premises: Vec<Premise> = proved.map(|index| Premise::assumed(claim(index))).collect();
+    let refinements: Vec<Premise> = proved.map(|index| Premise::assumed(claim(index))).collect();
     let claim = claim(last);
-    let by_rule = kernel.refines_by(&claim, &premises).unwrap().refinement;
+    let (by_rule, _) = kernel.refines_by(&claim, &Cited { refinements, ..Cited::default() }).unwrap();
     let mut sides = kernel.sides(&claim).unwrap();
     let truth = solver::solve(&mut kernel.terms, &mut sides, &Quiet).unwrap();
     assert!(by_rule.topologies().within(&truth[0]).unwrap(), "{text}");

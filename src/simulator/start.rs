@@ -5,6 +5,7 @@ use crate::report::trace::Trace;
 use crate::script::{Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result};
+use crate::trusted::judge::bisimilarity;
 use crate::trusted::topology::{Assumption, Topology};
 use std::sync::Arc;
 
@@ -35,7 +36,7 @@ pub fn of_lemma(prover: &mut Prover, index: usize, verdict: &Verdict) -> Result<
     let lemma = &prover.theory.lemmas[index];
     let Some(trace) = Trace::of(prover, &verdict.evidence) else {
         let label = match () {
-            () if lemma.is_equation() => "an equation has none",
+            () if bisimilarity(lemma.relation).is_some() => "an equation has none",
             () if lemma.is_by_induction() => "no run or step was found to break it",
             () => "no topology was found to fail",
         };

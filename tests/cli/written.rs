@@ -1,5 +1,8 @@
 //! Written refinements, lemmas with `forall` over data, and `by` lists that must stay sufficient.
 
+mod cycles;
+mod lossy;
+
 use crate::{Folder, HEADER, check, fragments, piped, rcnt, read};
 
 const RELAY: &str = "
@@ -53,14 +56,13 @@ fn a_false_claim_is_refuted_and_a_failed_lemma_gives_nothing() {
 }
 
 #[test]
-fn a_refinement_cites_only_earlier_refinements() {
-    let earlier = "lemma equal: 0 = 0; lemma refines: 0 <= 0; lemma fails: ({}, a).0 !<= 0;";
+fn a_refinement_cites_only_refinements_and_equations_between_given_terms() {
+    let earlier = "lemma law: forall x . x + 0 = x; lemma refines: 0 <= 0; lemma fails: ({}, a).0 !<= 0;";
     for (lemma, message) in [
-        ("0 <= 0 by equal;", "`equal` is not one"),
+        ("0 <= 0 by law;", "`forall` over networks"),
         ("0 <= 0 by fails;", "`fails` is not one"),
         ("0 <= 0 by Dep;", "`Dep` names axioms"),
-        ("0 <= 0 by l;", "cannot cite itself"),
-        ("0 <= 0 by later; lemma later: 0 <= 0;", "only earlier lemmas"),
+        ("0 = 0 by later; lemma later: 0 = 0;", "only earlier lemmas"),
         ("0 <= 0 by refine;", "did you mean `refines`"),
         ("0 = 0 by refines;", "`refines` is not an equation"),
         ("({}, a).0 !<= 0 by refines;", "decided automatically"),

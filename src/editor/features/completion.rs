@@ -55,6 +55,16 @@ fn fields(script: &Analysis, item: &Unfinished<'_>) -> Option<Vec<CompletionItem
 fn rules(script: &Analysis, cursor: Span) -> Vec<CompletionItem> {
     let own = script.inspection.item_from(cursor).map(|item| item.span);
     let mut offered = Vec::new();
+    // The lemma is seldom whole while its `by` list is typed, so it is told by its text.
+    if own.is_some_and(|own| ["<=", "⊑"].iter().any(|sign| script.text(own).contains(sign))) {
+        for item in &script.inspection.items {
+            if let ItemKind::Lemma(lemma) = &item.kind
+                && lemma.claim.is_positive_refinement()
+            {
+                offered.push(offer(&lemma.name.text, CompletionItemKind::PROPERTY, script.text(lemma.claim.span)));
+            }
+        }
+    }
     for item in script.inspection.items.iter().take_while(|item| Some(item.span) != own) {
         if let ItemKind::Lemma(lemma) = &item.kind
             && lemma.claim.is_positive_equation()

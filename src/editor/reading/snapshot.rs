@@ -4,6 +4,7 @@ use super::step::cited;
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::syntax::ast::ItemKind;
+use crate::trusted::term::linear::components;
 use crate::trusted::theory::{Input, identity};
 use rustc_hash::FxHashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -140,15 +141,31 @@ impl Snapshot {
 }
 
 fn lemmas(inspection: &Inspection, declarations: Fingerprint) -> Vec<LemmaPlace> {
-    let mut lemmas = Vec::new();
-    let mut earlier: FxHashMap<&str, Fingerprint> = FxHashMap::default();
+    let mut written = Vec::new();
+    let mut places: FxHashMap<&str, u32> = FxHashMap::default();
     for item in &inspection.items {
         let ItemKind::Lemma(lemma) = &item.kind else { continue };
-        let cited: Vec<Option<&Fingerprint>> = cited(&lemma.proof).map(|name| earlier.get(&*name.text)).collect();
-        let fingerprint = fingerprint((declarations, inspection.sources.text(item.span), cited));
-        earlier.entry(&lemma.name.text).or_insert(fingerprint);
-        let name = lemma.name.text.to_string();
-        lemmas.push(LemmaPlace { name, name_span: lemma.name.span, span: item.span, fingerprint });
+        places.entry(&lemma.name.text).or_insert(written.len() as u32);
+        written.push((lemma, item.span));
     }
-    lemmas
+    let cited_by = |own: u32| cited(&written[own as usize].0.proof).filter_map(|name| places.get(&*name.text).copied());
+    let text = |own: u32| inspection.sources.text(written[own as usize].1);
+    // Each set comes after those that it cites, and its members depend on each other.
+    let mut fingerprints: Vec<Option<Fingerprint>> = vec![None; written.len()];
+    for members in components(written.len(), cited_by) {
+        let with_cited = |&own: &u32| {
+            let cited = cited_by(own).map(|other| (other < own, fingerprints[other as usize]));
+            (text(own), cited.collect::<Vec<_>>())
+        };
+        let shared = fingerprint((declarations, members.iter().map(with_cited).collect::<Vec<_>>()));
+        members.into_iter().for_each(|own| fingerprints[own as usize] = Some(fingerprint((shared, text(own)))));
+    }
+    let lemmas = written.into_iter().zip(fingerprints.into_iter().flatten());
+    let lemmas = lemmas.map(|((lemma, span), fingerprint)| LemmaPlace {
+        name: lemma.name.text.to_string(),
+        name_span: lemma.name.span,
+        span,
+        fingerprint,
+    });
+    lemmas.collect()
 }

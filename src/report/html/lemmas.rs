@@ -3,11 +3,12 @@
 use super::derivation::derivation;
 use super::diagnostics::{diagnostic, start_of};
 use super::{block, run, write_page};
+use crate::report::derivation::Detail;
 use crate::report::difference::DifferenceView;
 use crate::report::obligations::Sheet;
 use crate::report::print::{Notation, Printer, on_one_line};
 use crate::report::trace::Trace;
-use crate::report::{Look, Page, induction, remainder, text};
+use crate::report::{Look, Page, induction, lossy, remainder, text};
 use crate::script::{Evidence, Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::trusted::rules::Rule;
@@ -84,6 +85,11 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
             json!({"kind": kind, "failing": null, "run": run})
         }
         Evidence::Written(proof) => obligations(Sheet::of_written(&prover.kernel.terms, Notation::Script, proof)),
+        Evidence::Lossy(proof) => {
+            let mut page = Page::new(Look::default().width);
+            lossy::write(&mut page, 0, &mut prover.kernel.terms, proof, Detail::Brief);
+            json!({"kind": "text", "text": page.text})
+        }
         Evidence::Surveyed(_) => json!({"kind": "text", "text": text::SURVEYED}),
         Evidence::Induction(evidence) => {
             let mut page = Page::new(Look::default().width);

@@ -7,46 +7,51 @@ use super::partition::Block;
 use super::passages::attempts;
 use super::quotient::{Classes, Mode, Moves};
 use super::rounds::{Round, rounds};
-use crate::search::linearize::StateSpace;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
-use crate::trusted::kernel::Kernel;
-
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::semantics::modal::{Evaluator, Formula, Signed, Test};
-use crate::trusted::term::{FxIndexSet, Label, State, Term};
+use crate::trusted::term::{Action, FxIndexSet, Label, State, Term, Terms};
 use rustc_hash::FxHashMap;
+
+pub struct Inequality {
+    pub difference: Difference,
+    pub rounds: Vec<Round>,
+    /// The sides are related by `~`.
+    pub only_at_root: bool,
+}
 
 /// A step, with the state that takes it.
 type Move = (State, Label, State);
 
+/// `states` has the term of each state, and `roots` the states of the sides.
 pub fn witness(
-    kernel: &mut Kernel,
-    space: &StateSpace,
+    terms: &mut Terms,
+    states: &[Term],
+    roots: [State; 2],
     classes: &mut Classes,
     sides: [Term; 2],
     rooted: bool,
-) -> Result<(Difference, Vec<Round>)> {
-    let states = space.terms(&mut kernel.terms);
+) -> Result<Inequality> {
+    let (medium, only_at_root) = (classes.mode.medium(), classes.of(roots[0]) == classes.of(roots[1]));
     let mut builder = Builder {
-        evaluator: Evaluator::new(&mut kernel.terms),
+        evaluator: Evaluator::new(terms, medium),
         classes,
-        states: &states,
-        numbers: (0..).zip(&states).map(|(state, &term)| (term, state)).collect(),
+        states,
+        numbers: (0..).zip(states).map(|(state, &term)| (term, state)).collect(),
         tests: Vec::new(),
         known: FxHashMap::default(),
     };
-    let roots = [space.roots[0].0, space.roots[1].0];
     if rooted {
         builder.by_first_step(roots)?;
     } else {
         builder.apart(roots)?;
     }
-    let formula = Formula { tests: builder.tests, rooted };
+    let formula = Formula { tests: builder.tests, rooted, medium };
     let evaluator = builder.evaluator;
     let difference = Difference::replay(evaluator.terms, formula, sides)?;
     let rounds = rounds(evaluator, &difference)?;
-    Ok((difference, rounds))
+    Ok(Inequality { difference, rounds, only_at_root })
 }
 
 struct Builder<'a> {
@@ -144,11 +149,12 @@ impl Builder<'_> {
         let (mut reached, mut moves, mut index) = (FxIndexSet::from_iter([start]), Vec::new(), 0);
         while let Some(&state) = reached.get_index(index) {
             for (label, target) in self.classes.steps(state) {
-                let is_silent = self.classes.mode != Mode::Strong && self.evaluator.terms.labels.is_tau(label);
-                if is_silent && self.block(target, round) == home {
-                    reached.insert(target);
-                } else {
+                let (mode, action) = (self.classes.mode, self.evaluator.terms.labels.action(label));
+                let may_be_unseen = mode != Mode::Strong && mode.medium().may_go_unanswered(action);
+                if !may_be_unseen || self.block(target, round) != home {
                     moves.push((state, label, target));
+                } else if action == Action::Tau {
+                    reached.insert(target);
                 }
             }
             index += 1;

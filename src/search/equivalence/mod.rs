@@ -1,6 +1,7 @@
 //! Deciding `=` and `~` between finite-state terms: a kernel proof, or a replayed witness.
 
 mod distinguish;
+pub mod lossy;
 pub mod minimize;
 mod partition;
 mod passages;
@@ -12,6 +13,8 @@ mod tie;
 pub use quotient::poses;
 pub use tie::{Tie, remove_inert_step};
 
+pub use distinguish::Inequality;
+
 use crate::search::linearize::absorb::same_steps;
 use crate::search::linearize::tactics::Tactics;
 use crate::search::linearize::{Linearizer, StateSpace};
@@ -19,7 +22,6 @@ use crate::search::rewrite::{Directed, Permitted};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Origin, RuleSet};
-use crate::trusted::semantics::difference::Difference;
 use crate::trusted::term::{Label, Op, Term};
 use quotient::{Classes, Mode};
 
@@ -30,13 +32,6 @@ pub enum Decision {
     /// `t = u`, or for `~` the equation `({}, tau).t = ({}, tau).u`.
     Equal(Theorem),
     Different(Box<Inequality>),
-}
-
-pub struct Inequality {
-    pub difference: Difference,
-    pub rounds: Vec<rounds::Round>,
-    /// The sides are related by `~`.
-    pub only_at_root: bool,
 }
 
 /// Like `decide`, but first looks for the proof that a person would write: one that unfolds the sides only
@@ -93,13 +88,13 @@ fn compare(linearizer: &mut Linearizer<'_>, space: &StateSpace, sides: [Term; 2]
     let mut mode = Mode::Strong;
     loop {
         let mut classes = Classes::new(linearizer.kernel, &space.linear, mode)?;
-        let are_related = classes.of(roots[0]) == classes.of(roots[1]);
         if classes.relate(linearizer.kernel, roots, rooted)? {
             return prove::equal(linearizer, space, &classes, rooted).map(Decision::Equal);
         }
         if mode == finest {
-            let (difference, rounds) = distinguish::witness(linearizer.kernel, space, &mut classes, sides, rooted)?;
-            return Ok(Decision::Different(Box::new(Inequality { difference, rounds, only_at_root: are_related })));
+            let states = space.terms(linearizer.terms());
+            let inequality = distinguish::witness(linearizer.terms(), &states, roots, &mut classes, sides, rooted)?;
+            return Ok(Decision::Different(Box::new(inequality)));
         }
         mode = if mode == Mode::Strong { Mode::Branching } else { Mode::Anonymous };
     }

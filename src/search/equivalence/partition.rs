@@ -18,6 +18,16 @@ type Signature = Rc<[Entry]>;
 
 const TAU: u32 = 0;
 
+/// The steps that are not seen while they stay inside a block. Such a `tau` step is inert, and must lead to an
+/// earlier state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Unseen {
+    Nothing,
+    Tau,
+    /// What follows a receive is no behaviour of the state before it.
+    TauAndReceives,
+}
+
 /// The blocks, with the history of how they split.
 pub struct Partition {
     block_of: Vec<Block>,
@@ -26,13 +36,12 @@ pub struct Partition {
 }
 
 impl Partition {
-    /// With `hides_tau`, a `tau` step inside a block is inert, and must lead to an earlier state.
-    pub fn new(graph: &Linear, labels: &Labels, space: &mut Space, hides_tau: bool) -> Result<Partition> {
+    pub fn new(graph: &Linear, labels: &Labels, space: &mut Space, unseen: Unseen) -> Result<Partition> {
         let size = graph.len();
         let mut refiner = Refiner {
             graph,
             points: Points::new(graph, labels, space)?,
-            hides_tau,
+            unseen,
             partition: Partition { block_of: vec![0; size], origins: vec![(0, 0)] },
             members: vec![graph.states().collect()],
             positions: graph.states().collect(),
@@ -83,23 +92,31 @@ impl Partition {
 struct Points {
     /// By label: the number of its action and of its set.
     of_label: FxHashMap<Label, (u32, u32)>,
+    actions: FxIndexSet<Action>,
     sets: FxIndexSet<Set>,
     unions: FxHashMap<(u32, u32), u32>,
 }
 
 impl Points {
     fn new(graph: &Linear, labels: &Labels, space: &mut Space) -> Result<Points> {
-        let mut points =
-            Points { of_label: FxHashMap::default(), sets: FxIndexSet::default(), unions: FxHashMap::default() };
-        let mut actions = FxIndexSet::from_iter([Action::Tau]);
+        let mut points = Points {
+            of_label: FxHashMap::default(),
+            actions: FxIndexSet::from_iter([Action::Tau]),
+            sets: FxIndexSet::default(),
+            unions: FxHashMap::default(),
+        };
         for &(label, _) in graph.steps() {
             if let Vacant(entry) = points.of_label.entry(label) {
                 let (links, action) = labels.parts(label);
                 let set = points.sets.insert_full(space.meeting(labels, links)?).0;
-                entry.insert((actions.insert_full(action).0 as u32, set as u32));
+                entry.insert((points.actions.insert_full(action).0 as u32, set as u32));
             }
         }
         Ok(points)
+    }
+
+    fn is_receive(&self, action: u32) -> bool {
+        matches!(self.actions[action as usize], Action::Receive(_))
     }
 
     fn union(&mut self, first: u32, second: u32) -> Result<u32> {
@@ -146,7 +163,7 @@ impl Sources {
 struct Refiner<'a> {
     graph: &'a Linear,
     points: Points,
-    hides_tau: bool,
+    unseen: Unseen,
     partition: Partition,
     members: Vec<Vec<State>>,
     /// Where each state is in the members of its block.
@@ -175,7 +192,7 @@ impl Refiner<'_> {
             sources.of(state).for_each(|(source, _)| mark(&mut dirty, source));
         }
         let mut index = 0;
-        while let Some(&state) = dirty.get(index).filter(|_| self.hides_tau) {
+        while let Some(&state) = dirty.get(index).filter(|_| self.unseen != Unseen::Nothing) {
             let is_inert = |&(source, is_tau): &(State, bool)| {
                 is_tau && self.partition.block(source) == self.partition.block(state)
             };
@@ -223,7 +240,9 @@ impl Refiner<'_> {
         for &(label, target) in self.graph.row(state) {
             let (action, set) = self.points.of_label[&label];
             let reached = self.partition.block(target);
-            if !(self.hides_tau && action == TAU && reached == block) {
+            if self.unseen == Unseen::TauAndReceives && reached == block && self.points.is_receive(action) {
+                continue;
+            } else if !(self.unseen != Unseen::Nothing && action == TAU && reached == block) {
                 entries.push((u64::from(action) << 32 | u64::from(reached), set));
             } else if self.dirty_in[target as usize] == round {
                 inherited.extend(

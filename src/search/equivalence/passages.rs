@@ -6,7 +6,7 @@ use crate::trusted::term::{Label, Step, Term};
 
 pub struct Passage {
     pub silent: Vec<Step>,
-    /// `None` if the action is `tau` and is left out.
+    /// `None` if it may go unanswered, and is left out.
     pub step: Option<Step>,
 }
 

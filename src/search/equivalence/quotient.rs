@@ -1,8 +1,9 @@
 //! The classes of a state space: `tau` cycles are collapsed, anonymous sends added, and blocks refined.
 
-use super::partition::{Block, Partition};
+use super::partition::{Block, Partition, Unseen};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Kernel;
+use crate::trusted::semantics::modal::Medium;
 use crate::trusted::term::{Action, Address, FxIndexMap, FxIndexSet, Label, Labels, Linear, Message, State, Terms};
 use crate::trusted::topology::{Assumption, Set, Space};
 use rustc_hash::FxHashMap;
@@ -14,6 +15,8 @@ pub enum Mode {
     Branching,
     /// Branching, and a send by a known node also counts as one by `?`.
     Anonymous,
+    /// Anonymous, and a receive that stays in its class needs no answer. The labels have only up links.
+    Lossy,
 }
 
 impl Mode {
@@ -26,6 +29,18 @@ impl Mode {
             Mode::Branching
         } else {
             Mode::Strong
+        }
+    }
+
+    pub fn medium(self) -> Medium {
+        if self == Mode::Lossy { Medium::Lossy } else { Medium::Reliable }
+    }
+
+    fn unseen(self) -> Unseen {
+        match self {
+            Mode::Strong => Unseen::Nothing,
+            Mode::Branching | Mode::Anonymous => Unseen::Tau,
+            Mode::Lossy => Unseen::TauAndReceives,
         }
     }
 }
@@ -49,7 +64,8 @@ pub struct Classes {
 
 impl Classes {
     pub fn new(kernel: &mut Kernel, linear: &Rc<Linear>, mode: Mode) -> Result<Classes> {
-        let poses = if mode == Mode::Anonymous { poses(&mut kernel.terms, linear) } else { FxHashMap::default() };
+        let has_poses = matches!(mode, Mode::Anonymous | Mode::Lossy);
+        let poses = if has_poses { poses(&mut kernel.terms, linear) } else { FxHashMap::default() };
         let labels = &kernel.terms.labels;
         let (components, mut component_of, collapsed): (Vec<Vec<State>>, Vec<State>, Rc<Linear>);
         component_of = linear.states().collect();
@@ -69,7 +85,7 @@ impl Classes {
             graph = Rc::new(widened);
         }
         let mut space = Space::new(&kernel.manager, labels, &Assumption::default())?;
-        let partition = Partition::new(&graph, labels, &mut space, mode != Mode::Strong)?;
+        let partition = Partition::new(&graph, labels, &mut space, mode.unseen())?;
         Ok(Classes { mode, space, linear: Rc::clone(linear), components, component_of, collapsed, partition, poses })
     }
 

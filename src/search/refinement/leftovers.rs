@@ -1,11 +1,15 @@
 //! The lemmas that a written refinement still needs.
 //!
 //! A step often has several answers, of which only some lead to a true claim. The solver tells which.
+//!
+//! A lemma is asked for only if those of the script do not cover what is needed, so asking again and again comes to an
+//! end: there are finitely many pairs of states and topologies.
 
 use super::pair_terms;
 use crate::support::stop::Result;
+use crate::trusted::kernel::premises::{Ground, Source};
 use crate::trusted::kernel::refinement::{Demand, Obligations, Pair};
-use crate::trusted::kernel::unfolding::{Ground, Owed, Unfolding, held};
+use crate::trusted::kernel::unfolding::{Owed, Payment, Unfolding};
 use crate::trusted::term::{FxIndexSet, Literal, Op, Term, Terms};
 use crate::trusted::topology::Set;
 
@@ -20,9 +24,33 @@ pub struct Leftover {
     pub is_case: bool,
 }
 
-/// `truth` has the topologies on which each pair holds. Without it, any answer is taken to be true.
-pub fn leftovers(terms: &mut Terms, unfolding: Unfolding, truth: Option<&Obligations>) -> Result<Vec<Leftover>> {
-    let mut finder = Finder { terms, unfolding, truth, found: Vec::new() };
+/// How the lemma in hand stands to a claim of the script that is no proved premise of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Standing {
+    /// It cites that one, which cites it back.
+    OnCycle,
+    /// It cites that one, which has yet to be proved.
+    Awaited,
+    NotCited,
+}
+
+#[derive(Default)]
+pub struct Missing {
+    pub lemmas: Vec<Leftover>,
+    /// The numbers of the claims that are to be cited too.
+    pub citations: FxIndexSet<usize>,
+}
+
+/// The assumed claims of the unfolding are those of the script, each with its standing. `open` has the topologies on
+/// which the proof fails, and `truth` those on which each pair holds. Without it, any answer is taken to be true.
+pub fn leftovers(
+    terms: &mut Terms,
+    unfolding: Unfolding,
+    standings: &[Standing],
+    open: &Set,
+    truth: Option<&Obligations>,
+) -> Result<Missing> {
+    let mut finder = Finder::new(terms, unfolding, standings, open, truth)?;
     let mut stuck = finder.unfolding.sides.view_space().nothing();
     for demand in std::mem::take(&mut finder.unfolding.demands) {
         stuck = stuck.or(&finder.answer(&demand)?)?;
@@ -32,33 +60,64 @@ pub fn leftovers(terms: &mut Terms, unfolding: Unfolding, truth: Option<&Obligat
     }
     let stuck = finder.unfolding.sides.view_space().for_some_sender(&stuck)?;
     // Where the claim itself is asked for, no other lemma is needed.
-    for leftover in std::mem::take(&mut finder.found) {
+    for leftover in std::mem::take(&mut finder.missing.lemmas) {
         let sides = &mut finder.unfolding.sides;
         if !sides.space().cube(&leftover.links)?.and(sides.topologies())?.within(&stuck)? {
-            finder.found.push(leftover);
+            finder.missing.lemmas.push(leftover);
         }
     }
     let claim = finder.unfolding.sides.claim();
     let sides = (claim.left, claim.right);
     for links in finder.constraints(&stuck, &stuck, &[])? {
-        finder.found.push(Leftover { sides, links, is_case: true });
+        finder.missing.lemmas.push(Leftover { sides, links, is_case: true });
     }
-    Ok(finder.found)
+    Ok(finder.missing)
 }
 
 struct Finder<'a> {
     terms: &'a mut Terms,
-    /// Each leftover joins its grounds.
     unfolding: Unfolding,
+    standings: &'a [Standing],
+    open: Set,
     truth: Option<&'a Obligations>,
-    found: Vec<Leftover>,
+    /// Where each pair is cited, or has been asked for.
+    held: Obligations,
+    /// The same, without the claim itself and its cycle, which need not come nearer to an owed action.
+    paying: Obligations,
+    missing: Missing,
 }
 
-impl Finder<'_> {
+impl<'a> Finder<'a> {
+    fn new(
+        terms: &'a mut Terms,
+        unfolding: Unfolding,
+        standings: &'a [Standing],
+        open: &Set,
+        truth: Option<&'a Obligations>,
+    ) -> Result<Finder<'a>> {
+        let is_cited =
+            |source: Source| !matches!(source, Source::Assumed(claim) if standings[claim] == Standing::NotCited);
+        let pays = |source: Source| match source {
+            Source::Itself => false,
+            Source::Proved(_) => true,
+            Source::Assumed(claim) => standings[claim] == Standing::Awaited,
+        };
+        let union = |grounds: &[Ground], counts: &dyn Fn(Source) -> bool| {
+            let mut counted = grounds.iter().filter(|ground| counts(ground.source));
+            counted.try_fold(unfolding.sides.view_space().nothing(), |all, ground| all.or(&ground.topologies))
+        };
+        let open = open.and(unfolding.sides.topologies())?.without(&union(&unfolding.cases, &pays)?)?;
+        let (mut held, mut paying) = (Obligations::default(), Obligations::default());
+        for (&pair, grounds) in &unfolding.grounds {
+            held.insert(pair, union(grounds, &is_cited)?);
+            paying.insert(pair, union(grounds, &pays)?);
+        }
+        Ok(Finder { terms, unfolding, standings, open, truth, held, paying, missing: Missing::default() })
+    }
+
     /// Gives the points that no lemma can answer.
     fn answer(&mut self, demand: &Demand) -> Result<Set> {
-        let sides = &self.unfolding.sides;
-        let mut open = demand.unanswered(sides.topologies(), &held(sides.view_space(), &self.unfolding.grounds)?)?;
+        let mut open = demand.unanswered(&self.open, &self.held)?;
         if open.is_empty() {
             return Ok(open);
         }
@@ -83,25 +142,42 @@ impl Finder<'_> {
 
     /// Gives the points on which no lemma can pay.
     fn pay(&mut self, owed: &Owed) -> Result<Set> {
-        let mut unpaid = owed.unpaid(&self.unfolding.grounds)?;
-        for payment in &owed.payments {
-            let serves = payment.exists.and(&self.provable(payment.next))?;
+        let mut unpaid = owed.due.and(&self.open)?;
+        let payments = owed.payments.iter().filter(|payment| self.held.contains_key(&payment.next));
+        let payments: Vec<&Payment> = payments.collect();
+        for payment in &payments {
+            let accepted = if payment.is_silent { &self.paying } else { &self.held };
+            unpaid = unpaid.without(&payment.exists.and(&accepted[&payment.next])?)?;
+        }
+        for payment in &payments {
+            let serves = payment.exists.and(&self.provable(payment.next))?.without(&self.held[&payment.next])?;
             self.ask_for(payment.next, &unpaid.and(&serves)?, &[])?;
             unpaid = unpaid.without(&serves)?;
         }
+        // What is left to the cycle is for another of its lemmas to pay.
+        for payment in payments {
+            if !self.is_claim(payment.next) {
+                unpaid = unpaid.without(&payment.exists.and(&self.held[&payment.next])?)?;
+            }
+        }
         Ok(unpaid)
+    }
+
+    fn is_claim(&self, pair: Pair) -> bool {
+        self.unfolding.grounds_of(pair).iter().any(|ground| ground.source == Source::Itself)
     }
 
     /// Where a new lemma about the pair would be true, and could be cited.
     fn provable(&mut self, pair: Pair) -> Set {
         let nowhere = self.unfolding.sides.view_space().nothing();
-        let Some(grounds) = self.unfolding.grounds.get(&pair) else { return nowhere };
-        let is_claim = grounds.iter().any(|ground| ground.premise.is_none());
+        if !self.held.contains_key(&pair) || self.is_claim(pair) {
+            return nowhere;
+        }
         let (left, right) = pair_terms(self.terms, &self.unfolding.sides, pair);
         let mut subterms = FxIndexSet::from_iter([left, right]);
         self.terms.add_subterms(&mut subterms);
         // A deferred term is known by its place in the script, so a copy of its text is another term.
-        if is_claim || subterms.iter().any(|&term| matches!(self.terms.op(term), Op::Deferred(_) | Op::Faulty(_))) {
+        if subterms.iter().any(|&term| matches!(self.terms.op(term), Op::Deferred(_) | Op::Faulty(_))) {
             return nowhere;
         }
         match self.truth {
@@ -116,16 +192,44 @@ impl Finder<'_> {
             return Ok(());
         }
         let needed = self.unfolding.sides.view_space().for_some_sender(points)?;
+        if self.cite_for(pair, &needed)? {
+            return Ok(());
+        }
         let true_on = if self.truth.is_some() { self.provable(pair) } else { needed.clone() };
         let sides = pair_terms(self.terms, &self.unfolding.sides, pair);
         for links in self.constraints(&needed, &true_on, links)? {
             let topologies = self.unfolding.sides.space().cube(&links)?;
-            self.unfolding
-                .grounds
-                .entry(pair)
-                .or_default()
-                .push(Ground { premise: Some(self.found.len()), topologies });
-            self.found.push(Leftover { sides, links, is_case: false });
+            self.hold(pair, &topologies)?;
+            self.missing.lemmas.push(Leftover { sides, links, is_case: false });
+        }
+        Ok(())
+    }
+
+    /// Cites lemmas of the script about the pair, if they cover all that is needed. Gives whether they do.
+    fn cite_for(&mut self, pair: Pair, needed: &Set) -> Result<bool> {
+        let (mut rest, mut chosen) = (needed.clone(), Vec::new());
+        for Ground { source, topologies } in self.unfolding.grounds_of(pair) {
+            if let Source::Assumed(claim) = *source
+                && self.standings[claim] == Standing::NotCited
+                && rest.meets(topologies)?
+            {
+                if needed.within(topologies)? {
+                    chosen.clear();
+                }
+                rest = rest.without(topologies)?;
+                chosen.push((claim, topologies.clone()));
+            }
+        }
+        for (claim, topologies) in chosen.into_iter().filter(|_| rest.is_empty()) {
+            self.hold(pair, &topologies)?;
+            self.missing.citations.insert(claim);
+        }
+        Ok(rest.is_empty())
+    }
+
+    fn hold(&mut self, pair: Pair, topologies: &Set) -> Result<()> {
+        for pairs in [&mut self.held, &mut self.paying] {
+            pairs[&pair] = pairs[&pair].or(topologies)?;
         }
         Ok(())
     }

@@ -155,8 +155,12 @@ pub enum EvidenceRecord {
         obligations: Vec<(Index, Index, Index)>,
         expansions: Vec<Index>,
     },
-    /// The instances of earlier refinements that one step of the claim needs.
+    /// The instances of earlier refinements and equations that one step of the claim needs.
     Unfolding(Vec<Call>),
+    /// Refinements that cite each other, each with the lemmas that it cites. It is about all their instances.
+    Cycle(Vec<(String, Vec<String>)>),
+    /// The terms of the states in each class of a lossy bisimulation.
+    Classes(Vec<Vec<Index>>),
     /// The links that are up.
     Topology(Vec<(String, String)>),
     /// There is nothing to store: the claim is to be decided again.

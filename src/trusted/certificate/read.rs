@@ -11,7 +11,8 @@ use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::induction::checker::Refutation;
 use crate::trusted::induction::{Invariant, Obligations};
-use crate::trusted::judge::{Evidence, Judge, Status};
+use crate::trusted::judge::{Citing, Evidence, Judge, Status, bisimilarity};
+use crate::trusted::kernel::premises::Cited;
 use crate::trusted::kernel::refinement::{Sides, WrittenObligations};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::property::Model;
@@ -20,12 +21,16 @@ use crate::trusted::rules::RuleSet;
 use crate::trusted::semantics::claim::Claim;
 use crate::trusted::semantics::difference::Difference;
 use crate::trusted::semantics::game::Game;
+use crate::trusted::semantics::lossy::{Class, LossyStates};
 use crate::trusted::semantics::modal::{Formula, Signed, Test};
-use crate::trusted::term::{Link, Listing, Value};
+use crate::trusted::syntax::ast::Relation;
+use crate::trusted::term::{Link, Listing, Term, Value};
 use crate::trusted::theory::Theory;
 use crate::trusted::topology::{Assumption, Set, Space, Topology};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+const OTHER_KIND: &str = "its evidence is for another kind of claim";
 
 /// What was found about a lemma, beside its status, which the judge has.
 #[derive(Clone, Default)]
@@ -150,6 +155,7 @@ impl Reader<'_> {
                     Err(flaw) => self.findings[index].flaw = Some(flaw),
                 }
             }
+            Record::Lemma(_, EvidenceRecord::Cycle(members)) => self.read_cycle(section, &members),
             Record::Lemma(name, evidence) if self.needs_evaluation(&evidence) => {
                 let index = self.lemmas.get(&*name).filter(|&&index| {
                     let lemma = &self.theory.lemmas[index];
@@ -174,11 +180,53 @@ impl Reader<'_> {
 
     /// A lemma that cites one that is to be decided again has to wait for it.
     fn needs_evaluation(&self, evidence: &EvidenceRecord) -> bool {
-        let is_put_off = |name: &str| self.lemmas.get(name).is_some_and(|&index| self.findings[index].needs_evaluation);
         match evidence {
-            EvidenceRecord::Unfolding(cited) => cited.iter().any(|(name, _)| is_put_off(name)),
+            EvidenceRecord::Unfolding(cited) => cited.iter().any(|(name, _)| self.is_put_off(name)),
             other => matches!(other, EvidenceRecord::Evaluation),
         }
+    }
+
+    fn is_put_off(&self, name: &str) -> bool {
+        self.lemmas.get(name).is_some_and(|&index| self.findings[index].needs_evaluation)
+    }
+
+    /// What is found about one member is found about all.
+    fn read_cycle(&mut self, section: &mut Section<'_>, members: &[(String, Vec<String>)]) {
+        let is_put_off = members.iter().flat_map(|(_, cited)| cited).any(|name| self.is_put_off(name));
+        let flaw = if is_put_off { None } else { self.weigh_cycle(section, members).err() };
+        for &index in members.iter().filter_map(|(name, _)| self.lemmas.get(&**name)) {
+            let findings = &mut self.findings[index];
+            findings.needs_evaluation |= is_put_off && self.theory.lemmas[index].is_refinement();
+            findings.cited_rules = findings.cited_rules.union(section.cited_rules);
+            findings.flaw = flaw.clone().or(findings.flaw.take());
+        }
+    }
+
+    fn weigh_cycle(&mut self, section: &mut Section<'_>, members: &[(String, Vec<String>)]) -> Checked<()> {
+        let mut indices = FxHashMap::default();
+        for (name, _) in members {
+            let index = self.lemmas.get(&**name).copied().filter(|&index| !self.theory.lemmas[index].negated);
+            let gone = || format!("its cycle has the refinement `{}`, which the script lacks", name.escape_debug());
+            indices.insert(name, index.ok_or_else(gone)?);
+        }
+        let mut lemmas: Vec<Citing> = Vec::new();
+        for (name, cited) in members {
+            let index = |name: &String| match indices.get(name) {
+                Some(&member) => Ok(member),
+                None => self.verified(name, &mut section.cited_rules),
+            };
+            lemmas.push((indices[name], cited.iter().map(index).collect::<Checked<_>>()?));
+        }
+        let kernel = &mut section.kernel;
+        let claims = self.judge.cycle(kernel, &lemmas)?;
+        let refinements = kernel.refines_together(&claims)?.refinements;
+        let mut refinements = refinements.ok_or("the lemmas of its cycle leave an obligation open")?.into_iter();
+        for &(index, _) in &lemmas {
+            for (values, refinement) in self.theory.instances(&self.theory.lemmas[index]).iter().zip(&mut refinements) {
+                self.judge.weigh(kernel, index, values, Evidence::Refinement(&refinement))?;
+            }
+        }
+        Ok(())
     }
 
     /// The index of a cited lemma, whose rules are added to `cited_rules`.
@@ -203,11 +251,11 @@ impl Reader<'_> {
             return Err("it gives other values than the variables of this claim take".into());
         }
         let claim = self.theory.claim(&mut kernel.terms, lemma, values)?;
-        let mut premises = Vec::new();
+        let mut premises = Cited::default();
         if let EvidenceRecord::Unfolding(cited) = evidence {
             for (name, values) in cited {
                 let cited = self.verified(name, cited_rules)?;
-                premises.push(self.judge.cite_refinement(kernel, cited, &tables.names.values(values)?)?);
+                self.judge.cite_into(&mut premises, kernel, cited, &tables.names.values(values)?)?;
             }
         }
         let mut weigh =
@@ -218,9 +266,17 @@ impl Reader<'_> {
                 let formula = Formula {
                     tests: tests.iter().map(|own| test(tables, own)).collect::<Checked<_>>()?,
                     rooted: *rooted,
+                    medium: bisimilarity(lemma.relation).ok_or(OTHER_KIND)?.0,
                 };
                 let difference = Difference::replay(&mut kernel.terms, formula, [claim.left, claim.right])?;
                 weigh(kernel, Evidence::Difference(&difference, &[]))
+            }
+            EvidenceRecord::Classes(classes) => {
+                let Relation::Lossy { rooted } = lemma.relation else { return Err(OTHER_KIND.into()) };
+                let states = LossyStates::new(&mut kernel.terms, [claim.left, claim.right], &Quiet)?;
+                let class_of = class_of_each(tables, classes, &states.terms(&mut kernel.terms))?;
+                let related = states.relate(&mut kernel.terms, &class_of, rooted)?;
+                weigh(kernel, Evidence::Lossy(&related))
             }
             EvidenceRecord::Obligations { obligations, expansions } => {
                 let mut sides = sides(kernel, &claim, entries(&tables.theorems, expansions), self.version)?;
@@ -236,7 +292,7 @@ impl Reader<'_> {
                 weigh(kernel, Evidence::Refinement(&refinement))
             }
             EvidenceRecord::Unfolding(_) => {
-                let refinement = kernel.refines_by(&claim, &premises)?.refinement;
+                let (refinement, _) = kernel.refines_by(&claim, &premises)?;
                 weigh(kernel, Evidence::Refinement(&refinement))
             }
             EvidenceRecord::Topology(links) => {
@@ -251,7 +307,7 @@ impl Reader<'_> {
                 let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;
                 weigh(kernel, Evidence::Failure(&failure))
             }
-            EvidenceRecord::Evaluation | EvidenceRecord::Induction => Ok(Status::Unproved),
+            EvidenceRecord::Evaluation | EvidenceRecord::Induction | EvidenceRecord::Cycle(_) => Ok(Status::Unproved),
         }
     }
 }
@@ -301,6 +357,17 @@ fn evaluated(subject: &Subject, budget: Budget, topology: &Topology, assumption:
         }
         _ => Ok(coverage),
     }
+}
+
+fn class_of_each(tables: &Tables<'_>, classes: &[Vec<Index>], states: &[Term]) -> Checked<Vec<Class>> {
+    let mut class_of = FxHashMap::default();
+    for (class, members) in (0..).zip(classes) {
+        class_of.extend(entries(&tables.terms, members)?.into_iter().map(|member| (member, class)));
+    }
+    states
+        .iter()
+        .map(|state| Ok(*class_of.get(state).ok_or("a state of this claim is in none of its classes")?))
+        .collect()
 }
 
 fn test(tables: &Tables<'_>, (point, before, after): &TestRecord) -> Checked<Test> {

@@ -6,22 +6,28 @@
 //! | Evidence | Shows | Must agree in |
 //! |---|---|---|
 //! | `Theorem` | `=` or `~` holds | The sides; for `~`, behind `({}, tau)` |
-//! | `Difference` | `=` or `~` does not | The sides, with closed terms for network variables; for `~`, it is not about the first step |
+//! | `LossyBisimilarity` | `=` or `~` holds `under lossy` | The sides, and whether it is rooted |
+//! | `Difference` | `=` or `~` does not | The sides, with closed terms for network variables; loss; for `~`, it is not about the first step |
 //! | `Refinement` | `<=` holds | The sides and the assumption; it covers all assumed topologies |
 //! | `Failure` | `<=` does not | The sides and the assumption |
 //! | `Coverage` | `<=` or `\|=` holds, or `\|=` does not | The lemma and its values; to hold, it covers all assumed topologies |
 //! | `Invariant` | `\|=` holds, `by induction` | The lemma; all that it cites are proved. Nothing else proves such a lemma. |
 //! | `Violation` | `\|=` does not | The lemma, with values in its sorts; the script, or under `any_size` one enlarged from it |
 
+mod citing;
+
+pub use citing::Citing;
+
 use super::coverage::{Coverage, Subject};
 use super::induction::{Invariant, Solver};
 use super::kernel::refinement::Refinement;
-use super::kernel::unfolding::Premise;
 use super::kernel::{Kernel, Theorem};
 use super::property::Violation;
 use super::rules::{Grade, Rule, RuleSet};
 use super::semantics::difference::Difference;
 use super::semantics::game::Failure;
+use super::semantics::lossy::LossyBisimilarity;
+use super::semantics::modal::Medium;
 use super::syntax::ast::Relation;
 use super::term::{Kind, Label, Term, Terms, Value};
 use super::theory::{Lemma, Theory};
@@ -58,6 +64,7 @@ impl Status {
 #[derive(Clone, Copy)]
 pub enum Evidence<'a> {
     Theorem(Theorem),
+    Lossy(&'a LossyBisimilarity),
     /// With terms for the network variables.
     Difference(&'a Difference, &'a [(u32, Term)]),
     Refinement(&'a Refinement),
@@ -114,7 +121,14 @@ impl Judge {
                 require(theorem.store() == terms.id() && [theorem.left(), theorem.right()] == claimed)?;
                 (true, theorem.grade(), theorem.rules())
             }
-            (Evidence::Difference(difference, instance), Relation::Rooted | Relation::Branching) => {
+            (Evidence::Lossy(related), Relation::Lossy { rooted }) => {
+                require(related.store() == terms.id() && related.sides() == theory.sides(terms, lemma, values)?)?;
+                require(related.is_rooted() == rooted)?;
+                (true, Grade::Strong, RuleSet::default())
+            }
+            (Evidence::Difference(difference, instance), _) => {
+                let (medium, rooted) = bisimilarity(lemma.relation).ok_or(Rejection::OtherClaim)?;
+                require(difference.formula().medium == medium)?;
                 require(
                     instance.iter().all(|&(_, value)| terms.is(Kind::Network, value) && terms.openness(value) == 0),
                 )?;
@@ -122,7 +136,7 @@ impl Judge {
                 require(difference.store() == terms.id() && difference.sides() == sides)?;
                 require(sides.iter().all(|&side| !terms.has_variable(side)))?;
                 // A difference in the first step says nothing about `~`.
-                require(lemma.relation == Relation::Rooted || !difference.formula().rooted)?;
+                require(rooted || !difference.formula().rooted)?;
                 (false, Grade::Strong, RuleSet::default())
             }
             (Evidence::Refinement(refinement), Relation::Refines) => {
@@ -200,21 +214,19 @@ impl Judge {
         self.records[index].rules
     }
 
-    /// An instance of a proved equation, as a theorem of another kernel.
-    pub fn cite(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Theorem> {
-        let lemma = &self.theory.lemmas[index];
-        require(lemma.is_equation() && !lemma.negated && self.status(index) == Status::Proved)?;
-        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
-        let sides = equation(&self.theory, &mut kernel.terms, lemma, values)?;
-        kernel.lemma(sides, self.records[index].grade, &lemma.name, values)
+    /// The weakest among its theorems.
+    pub fn grade(&self, index: usize) -> Grade {
+        self.records[index].grade
     }
+}
 
-    /// An instance of a proved refinement, with its own assumption, as a premise for another kernel.
-    pub fn cite_refinement(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Premise> {
-        let lemma = &self.theory.lemmas[index];
-        require(lemma.is_refinement() && !lemma.negated && self.status(index) == Status::Proved)?;
-        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
-        Ok(Premise(self.theory.claim(&mut kernel.terms, lemma, values)?))
+/// The bisimilarity that a relation is, and whether it has the root condition.
+pub fn bisimilarity(relation: Relation) -> Option<(Medium, bool)> {
+    match relation {
+        Relation::Rooted => Some((Medium::Reliable, true)),
+        Relation::Branching => Some((Medium::Reliable, false)),
+        Relation::Lossy { rooted } => Some((Medium::Lossy, rooted)),
+        Relation::Refines | Relation::Satisfies => None,
     }
 }
 

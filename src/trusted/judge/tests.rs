@@ -37,6 +37,9 @@ fn evidence_settles_its_claim_and_the_negation() {
         ("({}, tau).Near ~ Near", "({}, tau).Near !~ Near"),
         ("Near != 0", "Near = 0"),
         ("Near !~ 0", "Near ~ 0"),
+        ("({}, nrcv(m)).0 ~ 0 under lossy", "({}, nrcv(m)).0 !~ 0 under lossy"),
+        ("({A -/> B}, a).0 = ({}, a).0 under lossy", "({A -/> B}, a).0 != ({}, a).0 under lossy"),
+        ("({}, nrcv(m)).0 != 0 under lossy", "({}, nrcv(m)).0 = 0 under lossy"),
         ("Near <= Once under {A -> B}", "Near !<= Once under {A -> B}"),
         ("Near !<= Once", "Near <= Once"),
     ] {
@@ -53,6 +56,12 @@ fn evidence_about_another_claim_relation_or_assumption_is_refused() {
         ("({}, tau).Near ~ Near", "({}, tau).Near = Near"),
         ("({}, tau).Near != Near", "({}, tau).Near !~ Near"),
         ("Near != 0", "Near != ({A -> B}, a).0"),
+        ("({}, nrcv(m)).0 ~ 0 under lossy", "({}, nrcv(m)).0 ~ 0"),
+        ("({}, nrcv(m)).0 ~ 0 under lossy", "({}, nrcv(m)).0 = 0 under lossy"),
+        ("({}, nrcv(m)).0 ~ 0 under lossy", "Near ~ 0 under lossy"),
+        ("({}, nrcv(m)).0 !~ 0", "({}, nrcv(m)).0 !~ 0 under lossy"),
+        ("({}, nrcv(m)).0 != 0 under lossy", "({}, nrcv(m)).0 !~ 0 under lossy"),
+        ("Near = Near under lossy", "Near <= Near under lossy"),
         ("Near = Near", "Near <= Near"),
         ("Near <= Near", "Near = Near"),
         ("Near <= Once under {A -> B}", "Near <= Once"),
@@ -100,6 +109,27 @@ fn only_a_proved_refinement_is_a_premise() {
         judge.weigh(&mut prover.kernel, 0, &[], verdict.evidence.for_judge().unwrap()).unwrap();
         assert_eq!(judge.cite_refinement(&mut prover.kernel, 0, &[]).is_ok(), is_premise, "{claim}");
         assert!(judge.cite_refinement(&mut prover.kernel, 0, &[Value::Int(0)]).is_err(), "{claim}");
+    }
+}
+
+#[test]
+fn a_lossy_equation_is_no_theorem_and_no_premise() {
+    let mut prover = open(&format!("{DECLARATIONS} lemma l: ({{}}, nrcv(m)).0 ~ 0 under lossy;"), None);
+    let (verdict, mut judge) = (prover.check(0, &Quiet), Judge::new(Arc::clone(&prover.theory)));
+    let kernel = &mut prover.kernel;
+    assert_eq!(judge.weigh(kernel, 0, &[], verdict.evidence.for_judge().unwrap()), Ok(Status::Proved));
+    assert_eq!(judge.cite(kernel, 0, &[]), Err(Rejection::OtherClaim.into()));
+    assert!(judge.cite_into(&mut Default::default(), kernel, 0, &[]).is_err());
+}
+
+#[test]
+fn a_cycle_has_only_refinements_and_cites_nothing_else_that_is_not_proved() {
+    let lemmas = "lemma l: Near <= Once; lemma k: 0 <= 0; lemma equal: Near = 0;";
+    let mut prover = open(&format!("{DECLARATIONS}{lemmas}"), None);
+    let judge = Judge::new(Arc::clone(&prover.theory));
+    assert!(judge.cycle(&mut prover.kernel, &[(0, vec![0, 1]), (1, vec![0])]).is_ok());
+    for wrong in [vec![(0, vec![0, 1])], vec![(0, vec![2])], vec![(0, vec![2]), (2, vec![0])]] {
+        assert_eq!(judge.cycle(&mut prover.kernel, &wrong).err(), Some(Rejection::OtherClaim.into()), "{wrong:?}");
     }
 }
 

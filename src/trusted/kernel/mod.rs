@@ -20,7 +20,8 @@
 //! | `explored` | ti = Xi | the operational rules gave each equation |
 //! | `merged` | Xi = Kj | each name of X has the points of its class in K |
 //! | `refines` | t <= s | a closed set of obligations |
-//! | `refines_by` | t <= s | proved refinements of what its first steps lead to |
+//! | `refines_by` | t <= s | proved refinements of what its first steps lead to, and strong equations |
+//! | `refines_together` | ti <= si | the same, and each other, where that is no way round an obligation |
 //!
 //! An equation with free variables holds for all closed network terms in their place. Ch1-4 and the
 //! renaming of bound variables are no rules: terms that differ only by them are one term.
@@ -28,8 +29,10 @@
 //! A term with an error is unknown, like a variable. A rule that would have to look into it gives that error.
 
 mod conditions;
+pub mod cycle;
 mod expansion;
 mod instance;
+pub mod premises;
 pub mod quotient;
 mod recursion;
 pub mod refinement;

@@ -22,6 +22,7 @@ pub type Obligations = FxIndexMap<Pair, Set>;
 pub type WrittenObligations = FxIndexMap<(Term, Term), Set>;
 
 /// A claim that is proved on some topologies.
+#[derive(Clone)]
 pub struct Refinement {
     pub(super) claim: Claim,
     pub(super) topologies: Set,

@@ -4,44 +4,34 @@
 //! then meets the three clauses, the sum is still a refinement. Premises are never chained, as `<=` is not
 //! transitive.
 
+use super::Kernel;
+use super::premises::{Cited, Ground, Premises, Source};
 use super::refinement::{Demand, Obligations, Pair, Refinement, Sides};
-use super::{Kernel, require};
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, require};
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::semantics::claim::Claim;
-use crate::trusted::term::{Action, FxIndexMap, Labels, Op, Term, Terms};
-use crate::trusted::topology::{Set, Space};
-use rustc_hash::FxHashMap;
+use crate::trusted::term::{Action, FxIndexMap, FxIndexSet, Step, Terms};
+use crate::trusted::topology::Set;
 
 const FIRST_PAIR: Pair = (0, 0);
 
-/// The claim of a lemma that was proved. Only the judge makes one.
-pub struct Premise(pub(in crate::trusted) Claim);
-
-/// What the rule concluded, and what it met on the way. Only `refinement` is evidence.
+/// The first steps of a claim, and the premises that bear on them. It is no evidence.
 pub struct Unfolding {
-    pub refinement: Refinement,
     /// The premises about the claim's own sides.
     pub cases: Vec<Ground>,
-    /// On the topologies that no case covers.
+    /// On the topologies that no proved case covers.
     pub sides: Sides,
     pub demands: Vec<Demand>,
     pub owed: Vec<Owed>,
     /// For each pair that an answer leads to.
     pub grounds: FxIndexMap<Pair, Vec<Ground>>,
-}
-
-/// Why a pair holds on some topologies.
-#[derive(Clone)]
-pub struct Ground {
-    /// Its place among the premises, or `None` for the claim itself.
-    pub premise: Option<usize>,
-    pub topologies: Set,
+    /// The places of the equations about any of these sides.
+    pub equations: FxIndexSet<usize>,
 }
 
 /// A visible summand of the spec.
 pub struct Owed {
-    pub action: Action,
+    pub summand: Step,
     pub due: Set,
     pub payments: Vec<Payment>,
 }
@@ -53,141 +43,101 @@ pub struct Payment {
     pub is_silent: bool,
 }
 
-/// The premises that are read as the claim is, by their sides.
-struct Premises<'a> {
-    all: &'a [Premise],
-    by_sides: FxHashMap<[Term; 2], Vec<usize>>,
-}
-
 impl Kernel {
     /// The claim holds where a premise says so, and where its first steps meet the three clauses.
-    pub fn refines_by(&mut self, claim: &Claim, premises: &[Premise]) -> Result<Unfolding> {
-        let mut sides = self.sides(claim)?;
+    pub fn refines_by(&mut self, claim: &Claim, cited: &Cited) -> Result<(Refinement, Unfolding)> {
+        let premises = Premises::new(&mut self.terms, cited, [])?;
+        let unfolding = self.unfolding(claim, &premises)?;
+        let mut open = unfolding.unanswered()?;
+        for owed in &unfolding.owed {
+            open = open.or(&unfolding.unpaid(owed)?)?;
+        }
+        let topologies = unfolding.sides.view_space().assumed().without(&open)?;
+        let refinement = Refinement { claim: claim.clone(), topologies, rules: RuleSet::default().with(Rule::Step) };
+        Ok((refinement, unfolding))
+    }
+
+    pub fn unfolding(&mut self, claim: &Claim, premises: &Premises<'_>) -> Result<Unfolding> {
+        require(claim.store == self.terms.id(), Rejection::IllSorted)?;
+        let expanded = premises.expanded(&mut self.terms, claim)?;
+        let mut sides = self.sides(&expanded)?;
         let terms = &mut self.terms;
-        let premises = Premises::new(terms, claim, premises)?;
-        let assumed = sides.topologies().clone();
-        let own_sides = unfolded_sides(terms, claim)?;
-        let cases = premises.about(&terms.labels, sides.space(), own_sides)?;
-        let mut rest = assumed.clone();
-        for case in &cases {
+        let own_key = premises.key(terms, claim, [claim.left, claim.right])?;
+        let mut equations: FxIndexSet<usize> = premises.equations_about(own_key).collect();
+        let cases = premises.about(terms, claim, sides.space(), own_key)?;
+        let mut rest = sides.topologies().clone();
+        for case in cases.iter().filter(|case| matches!(case.source, Source::Proved(_))) {
             rest = rest.without(&case.topologies)?;
         }
         sides.focus(&rest)?;
 
-        let (mut demands, mut owed) = (Vec::new(), Vec::new());
-        if !rest.is_empty() {
-            for number in 0..sides.expand(terms, FIRST_PAIR, &rest)? {
-                demands.push(sides.demand(&terms.labels, FIRST_PAIR, number)?);
-            }
-            if claim.has_specification(terms) {
-                owed = owed_actions(&terms.labels, &mut sides, &demands)?;
-            }
+        let mut demands = Vec::new();
+        for number in 0..sides.expand(terms, FIRST_PAIR, &rest)? {
+            demands.push(sides.demand(&terms.labels, FIRST_PAIR, number)?);
         }
+        let owed = if claim.has_specification(terms) { owed_actions(terms, &mut sides, &demands)? } else { Vec::new() };
         let mut grounds = FxIndexMap::default();
         for demand in &demands {
             for (allowed, next) in &demand.answers {
                 if grounds.contains_key(next) || !rest.and(&demand.exists)?.meets(allowed)? {
                     continue;
                 }
-                let (left, right) =
-                    (sides.left().states().term(terms, next.0), sides.right().states().term(terms, next.1));
-                let next_sides = [unfolded(terms, left)?, unfolded(terms, right)?];
-                let own = match next_sides == own_sides {
-                    true => vec![Ground { premise: None, topologies: rest.clone() }],
-                    false => premises.about(&terms.labels, sides.space(), next_sides)?,
+                let reached = [sides.left().states().term(terms, next.0), sides.right().states().term(terms, next.1)];
+                let key = premises.key(terms, claim, reached)?;
+                equations.extend(premises.equations_about(key));
+                let own = match key == own_key {
+                    true => vec![Ground { source: Source::Itself, topologies: rest.clone() }],
+                    false => premises.about(terms, claim, sides.space(), key)?,
                 };
                 grounds.insert(*next, own);
             }
         }
-
-        let held = held(sides.view_space(), &grounds)?;
-        let mut open = sides.view_space().nothing();
-        for demand in &demands {
-            open = open.or(&demand.unanswered(&rest, &held)?)?;
-        }
-        for action in &owed {
-            open = open.or(&action.unpaid(&grounds)?)?;
-        }
-        let topologies = assumed.without(&sides.view_space().for_some_sender(&open)?)?;
-        let refinement = Refinement { claim: claim.clone(), topologies, rules: RuleSet::default().with(Rule::Step) };
-        Ok(Unfolding { refinement, cases, sides, demands, owed, grounds })
+        Ok(Unfolding { cases, sides, demands, owed, grounds, equations })
     }
 }
 
-#[cfg(test)]
-impl Premise {
-    pub fn assumed(claim: Claim) -> Premise {
-        Premise(claim)
+impl Unfolding {
+    /// The topologies on which some step has no answer with a ground.
+    pub fn unanswered(&self) -> Result<Set> {
+        let (space, mut held) = (self.sides.view_space(), Obligations::default());
+        for (&pair, own) in &self.grounds {
+            held.insert(pair, own.iter().try_fold(space.nothing(), |all, ground| all.or(&ground.topologies))?);
+        }
+        let mut open = space.nothing();
+        for demand in &self.demands {
+            open = open.or(&demand.unanswered(self.sides.topologies(), &held)?)?;
+        }
+        space.for_some_sender(&open)
     }
-}
 
-impl Owed {
-    /// The points where it is due, and no payment has a ground.
-    pub fn unpaid(&self, grounds: &FxIndexMap<Pair, Vec<Ground>>) -> Result<Set> {
-        let mut unpaid = self.due.clone();
-        for payment in &self.payments {
-            for ground in grounds.get(&payment.next).into_iter().flatten().filter(|ground| payment.accepts(ground)) {
+    /// The topologies on which the action is due, and no payment has a ground that it accepts.
+    pub fn unpaid(&self, owed: &Owed) -> Result<Set> {
+        let mut unpaid = owed.due.clone();
+        for payment in &owed.payments {
+            for ground in self.grounds_of(payment.next).iter().filter(|ground| payment.accepts(ground)) {
                 unpaid = unpaid.without(&payment.exists.and(&ground.topologies)?)?;
             }
         }
-        Ok(unpaid)
+        self.sides.view_space().for_some_sender(&unpaid)
+    }
+
+    pub fn grounds_of(&self, pair: Pair) -> &[Ground] {
+        self.grounds.get(&pair).map_or(&[], Vec::as_slice)
     }
 }
 
 impl Payment {
-    /// A `tau` step back to the claim comes no nearer to the action.
+    /// A `tau` step to a claim that is not proved may come no nearer to the action.
     pub fn accepts(&self, ground: &Ground) -> bool {
-        !self.is_silent || ground.premise.is_some()
+        !self.is_silent || matches!(ground.source, Source::Proved(_))
     }
-}
-
-impl<'a> Premises<'a> {
-    fn new(terms: &mut Terms, claim: &Claim, all: &'a [Premise]) -> Result<Premises<'a>> {
-        let mut by_sides: FxHashMap<[Term; 2], Vec<usize>> = FxHashMap::default();
-        for (index, Premise(premise)) in all.iter().enumerate() {
-            require(premise.store == terms.id(), Rejection::IllSorted)?;
-            let sides = unfolded_sides(terms, premise)?;
-            // One sum of prefixes can be a spec or a network, and only `0` means the same as both.
-            let is_same_kind =
-                sides[1] == Term::ZERO || premise.has_specification(terms) == claim.has_specification(terms);
-            if is_same_kind && premise.assumption.lossy == claim.assumption.lossy {
-                by_sides.entry(sides).or_default().push(index);
-            }
-        }
-        Ok(Premises { all, by_sides })
-    }
-
-    /// Those with these sides, each with the topologies of the space that meet its own assumption.
-    fn about(&self, labels: &Labels, space: &mut Space, sides: [Term; 2]) -> Result<Vec<Ground>> {
-        let mut grounds = Vec::new();
-        for &index in self.by_sides.get(&sides).into_iter().flatten() {
-            let assumption = &self.all[index].0.assumption;
-            let mut topologies = space.assumed().clone();
-            for &constraint in &assumption.constraints {
-                topologies = topologies.and(&space.meeting(labels, constraint)?)?;
-            }
-            if assumption.symmetric {
-                topologies = topologies.and(&space.symmetric_topologies()?)?;
-            }
-            grounds.push(Ground { premise: Some(index), topologies });
-        }
-        Ok(grounds)
-    }
-}
-
-/// Each pair with all the topologies on which it has a ground.
-pub fn held(space: &Space, grounds: &FxIndexMap<Pair, Vec<Ground>>) -> Result<Obligations> {
-    let mut held = Obligations::default();
-    for (&pair, own) in grounds {
-        held.insert(pair, own.iter().try_fold(space.nothing(), |all, ground| all.or(&ground.topologies))?);
-    }
-    Ok(held)
 }
 
 /// Clause 3, for the first pair, whose `demands` are the steps of its left side.
-fn owed_actions(labels: &Labels, sides: &mut Sides, demands: &[Demand]) -> Result<Vec<Owed>> {
+fn owed_actions(terms: &mut Terms, sides: &mut Sides, demands: &[Demand]) -> Result<Vec<Owed>> {
     let mut owed = Vec::new();
     for (summand, after) in sides.right().row(0).to_vec() {
+        let labels = &terms.labels;
         let (condition, action) = labels.parts(summand);
         if action == Action::Tau {
             continue;
@@ -203,19 +153,7 @@ fn owed_actions(labels: &Labels, sides: &mut Sides, demands: &[Demand]) -> Resul
             }
         }
         let due = sides.space().meeting(labels, condition)?.and(sides.topologies())?;
-        owed.push(Owed { action, due, payments });
+        owed.push(Owed { summand: (summand, sides.right().states().term(terms, after)), due, payments });
     }
     Ok(owed)
-}
-
-fn unfolded_sides(terms: &mut Terms, claim: &Claim) -> Result<[Term; 2]> {
-    Ok([unfolded(terms, claim.left)?, unfolded(terms, claim.right)?])
-}
-
-/// A name and its definition are the same side.
-fn unfolded(terms: &mut Terms, mut term: Term) -> Result<Term> {
-    while let Op::Name(_) = terms.op(term) {
-        term = terms.definition(term)?;
-    }
-    terms.opened(term, &mut FxHashMap::default())
 }

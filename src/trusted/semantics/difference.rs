@@ -21,7 +21,7 @@ impl Difference {
             .enumerate()
             .all(|(index, test)| test.before.iter().chain(&test.after).all(|part| part.test < index));
         let last = tests.len().checked_sub(1).filter(|_| is_ordered).ok_or(Rejection::WitnessFails)?;
-        let mut evaluator = Evaluator::new(terms);
+        let mut evaluator = Evaluator::new(terms, formula.medium);
         let mut passes = |side: Term| match formula.rooted {
             true => evaluator.last_step(tests, last, side, true).map(|step| step.is_some()),
             false => evaluator.passes(tests, last, side),

@@ -7,6 +7,7 @@
 //! | `Graph` | The states of one network as vectors, with their steps, made on demand |
 //! | `Exploration` | All states of some terms, as a linear specification |
 //! | `Difference` | That two terms are not related by `=` or `~` |
+//! | `LossyBisimilarity` | That two terms are related by `=` or `~` `under lossy` |
 //! | `Game` | Whether one term refines another on one topology |
 
 pub mod claim;
@@ -18,6 +19,7 @@ pub mod game;
 pub mod graph;
 mod growth;
 mod joint;
+pub mod lossy;
 pub mod modal;
 mod node;
 mod numbering;

@@ -1,12 +1,32 @@
 //! Modal formulas that tell two terms apart, and their meaning.
 //!
 //! Terms related by `~` satisfy the same tests. Terms related by `=` also agree on a test of the first step.
+//! The same holds under `lossy`, where a receive is tested as a `tau` is.
 
 use super::stepper::Semantics;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::term::{Action, Address, FxIndexMap, Label, Labels, Literal, Query, Step, Term, Terms};
 use rustc_hash::FxHashMap;
+
+/// Which of the paper's two bisimilarities is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    Reliable,
+    /// A step needs only the links that it has up.
+    Lossy,
+}
+
+impl Medium {
+    /// Whether such a step needs no answer if it leads to a related state.
+    pub fn may_go_unanswered(self, action: Action) -> bool {
+        action == Action::Tau || self == Medium::Lossy && matches!(action, Action::Receive(_))
+    }
+
+    fn read(self, labels: &mut Labels, label: Label) -> Label {
+        if self == Medium::Lossy { labels.lossy(label) } else { label }
+    }
+}
 
 /// A test of a formula, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,7 +36,7 @@ pub struct Signed {
 }
 
 /// After any `tau` steps, the state satisfies `before` and has a step `point` to one that satisfies `after`.
-/// If the action is `tau`, that last step may be left out. The links that `point` does not set are down.
+/// If it may go unanswered, that last step may be left out. The links that `point` does not set are down.
 #[derive(Clone, Debug)]
 pub struct Test {
     pub point: Label,
@@ -30,18 +50,20 @@ pub struct Formula {
     pub tests: Vec<Test>,
     /// The last test is about the very first step, with no `tau` before it or instead of it.
     pub rooted: bool,
+    pub medium: Medium,
 }
 
 /// It keeps results by the numbers of the tests, so it serves one list of them, which may grow.
 pub struct Evaluator<'a> {
     pub terms: &'a mut Terms,
+    medium: Medium,
     semantics: Semantics,
     known: FxHashMap<(usize, Term), bool>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(terms: &'a mut Terms) -> Evaluator<'a> {
-        Evaluator { terms, semantics: Semantics::default(), known: FxHashMap::default() }
+    pub fn new(terms: &'a mut Terms, medium: Medium) -> Evaluator<'a> {
+        Evaluator { terms, medium, semantics: Semantics::default(), known: FxHashMap::default() }
     }
 
     /// The first of `parts` that `state` does not satisfy.
@@ -73,7 +95,7 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    /// How the state passes the test with no `tau` steps before: by a step, or for `tau` by none.
+    /// How the state passes the test with no `tau` steps before: by a step, or by none if that may be left out.
     pub fn last_step(
         &mut self,
         tests: &[Test],
@@ -94,41 +116,47 @@ impl<'a> Evaluator<'a> {
         Ok(None)
     }
 
-    /// The steps that exist at `point`. A send by a known node also counts as the same send by `?`.
+    /// The steps that exist at `point`.
     pub fn last_steps(&mut self, point: Label, state: Term, rooted: bool) -> Result<Vec<Option<Step>>> {
         let wanted = self.terms.labels.action(point);
-
         let mut labels_by_target: FxIndexMap<Term, Label> = FxIndexMap::default();
         for &(label, target) in self.semantics.certain_steps(self.terms, state, Query::of(wanted))? {
-            let (links, action) = self.terms.labels.parts(label);
-            let posing = match (wanted, action) {
-                _ if wanted == action => Address::UNKNOWN,
-                (Action::Send(anonymous, Address::UNKNOWN), Action::Send(message, sender))
-                    if self.terms.signature.renamed_message(anonymous, Address::UNKNOWN, sender) == Some(message) =>
-                {
-                    sender
-                }
-                _ => continue,
-            };
-            let labels = &self.terms.labels;
-            if labels
-                .literals(links)
-                .iter()
-                .all(|literal| holds_at(labels, point, literal.moved(posing, Address::UNKNOWN)))
-            {
+            let label = self.medium.read(&mut self.terms.labels, label);
+            if exists_at(self.terms, label, point) {
                 labels_by_target.entry(target).or_insert(label);
             }
         }
         let mut steps: Vec<Option<Step>> =
             labels_by_target.into_iter().map(|(target, label)| Some((label, target))).collect();
-        steps.extend((wanted == Action::Tau && !rooted).then_some(None));
+        steps.extend((self.medium.may_go_unanswered(wanted) && !rooted).then_some(None));
         Ok(steps)
     }
 
     pub fn silent_steps(&mut self, state: Term) -> Result<Vec<Step>> {
-        let steps = self.semantics.certain_steps(self.terms, state, Query::Own)?;
-        Ok(steps.iter().copied().filter(|step| self.terms.labels.is_tau(step.0)).collect())
+        let mut silent = Vec::new();
+        for &(label, target) in self.semantics.certain_steps(self.terms, state, Query::Own)? {
+            if self.terms.labels.is_tau(label) {
+                silent.push((self.medium.read(&mut self.terms.labels, label), target));
+            }
+        }
+        Ok(silent)
     }
+}
+
+/// Whether a step with this label does the action of `point`, where just the links of `point` are up.
+/// A send by a known node also counts as the same send by `?`.
+pub(super) fn exists_at(terms: &mut Terms, label: Label, point: Label) -> bool {
+    let (labels, (links, action)) = (&terms.labels, terms.labels.parts(label));
+    let posing = match (labels.action(point), action) {
+        (wanted, _) if wanted == action => Address::UNKNOWN,
+        (Action::Send(anonymous, Address::UNKNOWN), Action::Send(message, sender))
+            if terms.signature.renamed_message(anonymous, Address::UNKNOWN, sender) == Some(message) =>
+        {
+            sender
+        }
+        _ => return false,
+    };
+    labels.literals(links).iter().all(|literal| holds_at(labels, point, literal.moved(posing, Address::UNKNOWN)))
 }
 
 fn holds_at(labels: &Labels, point: Label, literal: Literal) -> bool {

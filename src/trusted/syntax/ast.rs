@@ -144,6 +144,8 @@ pub enum Relation {
     Rooted,
     /// `~`
     Branching,
+    /// `=` or `~` `under lossy`, once the lemma is checked. No theorem is about it.
+    Lossy { rooted: bool },
     /// `<=`
     Refines,
     /// `|=`
@@ -163,7 +165,12 @@ pub struct Claim {
 
 impl Claim {
     pub fn is_positive_equation(&self) -> bool {
-        !self.negated && matches!(self.relation, Relation::Rooted | Relation::Branching)
+        !self.negated && self.under.is_empty() && matches!(self.relation, Relation::Rooted | Relation::Branching)
+    }
+
+    /// `lossy` is all that an equation may assume.
+    pub fn is_lossy_equation(&self) -> bool {
+        !self.under.is_empty() && matches!(self.relation, Relation::Rooted | Relation::Branching)
     }
 
     pub fn is_positive_refinement(&self) -> bool {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 #[derive(Clone, Default)]
 pub struct Hints {
     pub rules: RuleSet,
-    /// Indices of earlier lemmas.
+    /// Indices of lemmas. Only a refinement cites itself or later ones.
     pub lemmas: Vec<usize>,
     pub span: Span,
 }
@@ -82,6 +82,7 @@ impl Lemma {
         self.relation == Relation::Refines
     }
 
+    /// `=` or `~`, or their negation, but not `under lossy`.
     pub fn is_equation(&self) -> bool {
         matches!(self.relation, Relation::Rooted | Relation::Branching)
     }

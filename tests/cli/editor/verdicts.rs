@@ -53,6 +53,19 @@ fn a_verdict_goes_with_the_declarations_and_the_lemmas_that_it_rests_on() {
 }
 
 #[test]
+fn the_lemmas_of_a_cycle_stand_and_fall_together() {
+    let items = "net X = ({}, a).Y; net Y = ({}, b).X; spec S = ({}, a).T; spec T = ({}, b).S;
+        lemma first: X <= S by second;\nlemma second: Y <= T by first;";
+    let mut session = Session::with(&format!("{HEADER}{items}"));
+    assert!(session.verdict("first").message.starts_with("proved"));
+    session.replace("Y <= T by first", "Y <= T under {A -> B} by first");
+    assert!(session.verdict("first").message.starts_with("unproved: needs 1 more lemma"));
+    assert_eq!(session.verdict("second").message, "unproved");
+    session.replace("X <= S by", "X <= S under {A -> B} by");
+    assert!(session.verdict("second").message.starts_with("proved"));
+}
+
+#[test]
 fn an_error_stops_only_the_lemmas_that_it_touches() {
     let items = "net Bad = ({}, a).;\nnet Worse = Bad;\nnet Odd = Nope;\nlemma touched: Worse = 0;\nlemma apart: 0 | 0 = 0 by S3;";
     let mut session = Session::with(&format!("{HEADER}{items}"));

@@ -201,6 +201,7 @@ interface Difference {
   about_step: boolean;
   instance: [string, string][];
   only_root_condition: boolean;
+  lossy: boolean;
   summand: { side: Side; missing: boolean; term: string } | null;
   rounds: Round[];
 }

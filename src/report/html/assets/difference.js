@@ -6,10 +6,12 @@ import { termView } from "./notation.js";
 const MOST_SILENT_STEPS = 12;
 
 /** @param {Difference} difference */
-export function differenceView({ left, right, about_step, instance, only_root_condition, summand, rounds }) {
+export function differenceView({ left, right, about_step, instance, only_root_condition, lossy, summand, rounds }) {
   const values = instance.map(([variable, value], index) => [index > 0 && ", ", termView(`${variable} = ${value}`)]);
   const root =
     "Only the root condition fails: `=` also compares the very first steps. With `~`, the sides are related.";
+  const loss =
+    "Under `lossy`, a step needs only its up links. A side may answer a receive by missing it, except as the first step of `=`.";
   const verdict =
     summand && `The ${summand.side} side ${summand.missing ? "lacks a summand" : "has a summand too many"}: `;
   const sides = [
@@ -20,6 +22,7 @@ export function differenceView({ left, right, about_step, instance, only_root_co
     html("h2", "", "Why the sides differ"),
     values.length > 0 && html("p", "", "Take ", ...values, "."),
     about_step && html("p", "", "These are the sides of the first false step of the chain."),
+    lossy && html("p", "", prose(loss)),
     only_root_condition && html("p", "", prose(root)),
     summand && html("p", "", verdict, termView(summand.term)),
     html("div", "sides", sides),

@@ -1,6 +1,7 @@
 //! For each rule, a use that the kernel accepts and near misses that it rejects, each for the right reason.
 
 mod axioms;
+mod cycle;
 mod equality;
 mod quotient;
 mod recursion;

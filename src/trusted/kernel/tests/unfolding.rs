@@ -1,9 +1,11 @@
-use crate::script::Status;
+use crate::script::{Prover, Status};
 use crate::seeded_tests::open;
 use crate::support::progress::Quiet;
-use crate::support::stop::Rejection;
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::judge::Judge;
 use crate::trusted::kernel::Kernel;
-use crate::trusted::kernel::unfolding::Premise;
+use crate::trusted::kernel::premises::{Cited, Premise};
+use std::sync::Arc;
 
 const DECLARATIONS: &str = "locations A, B, C; messages m; actions a, b;
     spec Once = ({}, a).End; spec End = 0; spec Again = ({}, a).Again; spec Near = ({A ->* B}, a).End;
@@ -14,19 +16,31 @@ const DECLARATIONS: &str = "locations A, B, C; messages m; actions a, b;
 /// Whether the rule gives the claim on all its topologies. Each premise has to be true.
 #[track_caller]
 fn follows(claim: &str, premises: &[&str]) -> bool {
+    outcome(claim, premises).unwrap()
+}
+
+#[track_caller]
+fn outcome(claim: &str, premises: &[&str]) -> Result<bool> {
     let lemma = |(index, claim): (usize, &&str)| format!("lemma l{index}: {claim};\n");
     let lemmas: String = premises.iter().chain([&claim]).enumerate().map(lemma).collect();
     let mut prover = open(&format!("{DECLARATIONS}{lemmas}"), None);
-    for (index, premise) in premises.iter().enumerate() {
-        assert_eq!(prover.check(index, &Quiet).status, Status::Proved, "{premise}");
+    let cited = cited(&mut prover, premises.len());
+    let claim = prover.theory.claim(&mut prover.kernel.terms, &prover.theory.lemmas[premises.len()], &[]).unwrap();
+    let (refinement, unfolding) = prover.kernel.refines_by(&claim, &cited)?;
+    Ok(refinement.topologies() == unfolding.sides.view_space().assumed())
+}
+
+/// The first lemmas of the script. Each has to be true.
+#[track_caller]
+pub(super) fn cited(prover: &mut Prover, count: usize) -> Cited {
+    let (mut judge, mut cited) = (Judge::new(Arc::clone(&prover.theory)), Cited::default());
+    for index in 0..count {
+        let verdict = prover.check(index, &Quiet);
+        let status = judge.weigh(&mut prover.kernel, index, &[], verdict.evidence.for_judge().unwrap());
+        assert_eq!(status, Ok(Status::Proved), "{}", verdict.name);
     }
-    let (theory, kernel) = (prover.theory, &mut prover.kernel);
-    let mut claims: Vec<_> =
-        theory.lemmas.iter().map(|own| theory.claim(&mut kernel.terms, own, &[]).unwrap()).collect();
-    let claim = claims.pop().unwrap();
-    let premises: Vec<Premise> = claims.into_iter().map(Premise).collect();
-    let unfolding = kernel.refines_by(&claim, &premises).unwrap();
-    unfolding.refinement.topologies() == unfolding.sides.view_space().assumed()
+    (0..count).for_each(|index| judge.cite_into(&mut cited, &mut prover.kernel, index, &[]).unwrap());
+    cited
 }
 
 #[test]
@@ -134,11 +148,42 @@ fn each_step_of_a_network_on_the_right_must_be_matched_at_once() {
 }
 
 #[test]
+fn a_strong_equation_makes_terms_the_same_side() {
+    let (padded, later) = ("Later + 0 ||_ 0", "Later <= Once");
+    let equation = format!("{padded} = Later");
+    for claim in [format!("{padded} <= Once"), format!("({{}}, tau).({padded}) <= Once")] {
+        assert!(follows(&claim, &[&equation, later]));
+        assert!(follows(&claim, &[&format!("Later ~ {padded}"), later]));
+        assert!(!follows(&claim, &[&equation]));
+    }
+    assert!(!follows(&format!("({{}}, tau).({padded}) <= Once"), &[later]));
+    assert!(follows(&format!("({{}}, b).Later <= ({{}}, b).({padded})"), &[&equation, "Later <= Later"]));
+    assert!(follows("({}, a).(0 | 0) <= Once", &["0 | 0 = 0", "0 <= 0"]));
+}
+
+#[test]
+fn an_expansion_gives_the_first_steps() {
+    assert!(follows("Node <= Once", &["Node = ({}, a).0", "0 <= End"]));
+    assert!(follows("Node <= Once", &["({}, a).0 = Node", "0 <= End"]));
+    assert!(!follows("Node <= Once", &["0 <= End"]));
+    assert!(!follows("Node <= Again", &["Node = ({}, a).0", "0 <= End"]));
+}
+
+#[test]
+fn a_weaker_equation_is_rejected() {
+    let (gated, open) = ("({}, b).({A -> B}, tau).({}, a).0", "({}, b).({}, a).0");
+    let premises = [&format!("{gated} = {open}")[..], &format!("{open} <= Then")];
+    super::assert_rejected(outcome(&format!("{gated} <= Then"), &premises), Rejection::NotStrong);
+    super::assert_rejected(outcome("0 <= 0", &["({A -> B}, tau).Link ~ Link"]), Rejection::NotStrong);
+}
+
+#[test]
 fn a_premise_of_another_store_is_rejected() {
     let mut prover = open(&format!("{DECLARATIONS} lemma l: 0 <= End;"), None);
     let theory = prover.theory;
     let mut other = Kernel::new(theory.store(prover.kernel.terms.budget), false);
     let [own, foreign] =
         [&mut prover.kernel, &mut other].map(|kernel| theory.claim(&mut kernel.terms, &theory.lemmas[0], &[]).unwrap());
-    super::assert_rejected(prover.kernel.refines_by(&own, &[Premise(foreign)]), Rejection::IllSorted);
+    let cited = Cited { refinements: vec![Premise(foreign)], ..Cited::default() };
+    super::assert_rejected(prover.kernel.refines_by(&own, &cited), Rejection::IllSorted);
 }

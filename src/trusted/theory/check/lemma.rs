@@ -127,7 +127,12 @@ impl<'a> Checker<'a> {
             parameters: Vec::new(),
             sides: [left, right],
             formula,
-            relation: claim.relation,
+            relation: match claim.relation {
+                Relation::Rooted | Relation::Branching if lossy => {
+                    Relation::Lossy { rooted: claim.relation == Relation::Rooted }
+                }
+                relation => relation,
+            },
             negated: claim.negated,
             under,
             symmetric,
@@ -141,10 +146,22 @@ impl<'a> Checker<'a> {
     fn check_form(&mut self, lemma: &ast::Lemma) -> Option<()> {
         let claim = &lemma.claim;
         let error = |message: &str, help: &str| Diagnostic::error(message).at(claim.span, "in this claim").help(help);
-        if !claim.under.is_empty() && !matches!(claim.relation, Relation::Refines | Relation::Satisfies) {
+        let is_lossy_equation = claim.is_lossy_equation();
+        let is_lossy = |&part: &ExprId| self.bare_name(part).is_some_and(|name| &*name.text == "lossy");
+        if is_lossy_equation && !claim.under.iter().all(is_lossy) {
             self.error(error(
-                "`under` goes with `<=` and `|=` only",
+                "`under` goes with `<=` and `|=` only, apart from `under lossy`",
                 "to restrict the first step of a term, write `{A -> B} |> t`",
+            ))
+        } else if is_lossy_equation && !matches!(lemma.proof, Proof::Automatic) {
+            self.error(error(
+                "`=` and `~` have no written proof `under lossy`, as the axioms are those of the reliable theory",
+                "this claim is decided automatically: end it with `;`",
+            ))
+        } else if is_lossy_equation && claim.variables.iter().any(|variable| variable.sort.is_none()) {
+            self.error(error(
+                "`forall` over networks does not go with `under lossy`",
+                "state this claim for particular terms, or leave out `under lossy`: the reliable equation implies the lossy one",
             ))
         } else if self.is_by_induction(lemma) && (claim.relation != Relation::Satisfies || claim.negated) {
             self.error(error(
@@ -260,7 +277,8 @@ impl<'a> Checker<'a> {
         (0..ends.len()).filter(|_| ends.len() > 1).map(path).collect()
     }
 
-    /// What follows `by` in a refinement. The first steps come from Step, so that name alone cites nothing.
+    /// What follows `by` in a refinement: lemmas from anywhere in the script. The first steps come from Step, so that
+    /// name alone cites nothing.
     fn cited_refinements(&mut self, names: &[Ident], catalogue: &Catalogue<'_>, index: usize) -> Hints {
         let mut hints = Hints { span: names[0].span.to(names[names.len() - 1].span), ..Hints::default() };
         for name in names {
@@ -271,22 +289,27 @@ impl<'a> Checker<'a> {
                     continue;
                 }
                 _ if *name.text == *Rule::Step.name() => continue,
-                Some(&(own, ..)) if own == index => error("a lemma cannot cite itself".to_owned())
-                    .help("a step back to the claim needs no citation; to cite no lemma, write `by Step`"),
-                Some(&(later, declared, _)) if later > index => not_earlier(name, declared),
+                Some(&(_, declared, claim)) if claim.variables.iter().any(|variable| variable.sort.is_none()) => {
+                    error(format!("a refinement cannot cite `{}`, which has `forall` over networks", name.text))
+                        .at(declared, "stated here")
+                        .help(format!("state the equation for the terms in hand, `by {}`, and cite that", name.text))
+                }
+                Some(&(other, _, claim)) if claim.is_positive_refinement() || claim.is_positive_equation() => {
+                    hints.lemmas.push(other);
+                    continue;
+                }
+                Some(&(_, declared, claim)) if claim.is_lossy_equation() => holds_only_under_loss(name, declared),
                 Some(&(_, declared, _)) => {
-                    error(format!("a refinement cites only `<=` lemmas, and `{}` is not one", name.text))
+                    error(format!("a refinement cites only `<=` lemmas and equations, and `{}` is not one", name.text))
                         .at(declared, "stated here")
                 }
                 None if RuleSet::named(&name.text).is_some() => {
-                    error(format!("a refinement cites only `<=` lemmas, and `{}` names axioms", name.text))
+                    error(format!("a refinement cites only lemmas, and `{}` names axioms", name.text))
                         .help("its first steps need no axioms; to cite no lemma, write `by Step`")
                 }
                 None if matches!(self.scope.get(&name.text), Some(Meaning::Broken)) => continue,
-                None => error(format!("unknown lemma `{}`", name.text)).did_you_mean(closest(
-                    &name.text,
-                    catalogue.keys().copied().take(index).chain([Rule::Step.name()]),
-                )),
+                None => error(format!("unknown lemma `{}`", name.text))
+                    .did_you_mean(closest(&name.text, catalogue.keys().copied().chain([Rule::Step.name()]))),
             };
             self.error::<()>(error);
         }
@@ -309,6 +332,9 @@ impl<'a> Checker<'a> {
                 (Some(&(later, declared, _)), _) if later >= index => {
                     self.error::<()>(not_earlier(name, declared));
                 }
+                (Some(&(_, declared, claim)), _) if claim.is_lossy_equation() => {
+                    self.error::<()>(holds_only_under_loss(name, declared));
+                }
                 (Some(&(_, declared, _)), _) => {
                     self.error::<()>(error(
                         format!("`{}` is not an equation, so it cannot be cited here", name.text),
@@ -329,6 +355,13 @@ impl<'a> Checker<'a> {
         }
         hints
     }
+}
+
+fn holds_only_under_loss(name: &Ident, declared: Span) -> Diagnostic {
+    Diagnostic::error(format!("`{}` is an equation `under lossy`, so it cannot be cited", name.text))
+        .at(name.span, "cited here")
+        .at(declared, "stated here")
+        .note("that relation ignores receives and down links, which `||`, `encap` and `abstract` depend on, so it is no congruence")
 }
 
 fn not_earlier(name: &Ident, declared: Span) -> Diagnostic {
