@@ -14,9 +14,7 @@ const REQUIREMENTS: &str = "benches/models/aodv_requirements.rcnt";
 const STATES: [(usize, &str, u64); 2] = [(3, "Two", 84_975), (4, "One", 218_263)];
 
 /// The number of nodes, a claim, its topologies, and those that fail.
-const CLAIMS: [(usize, &str, u64, u64); 9] = [
-    (3, "Two |= always(Any + Move, loop_free) under symmetric", 8, 0),
-    (4, "One |= always(Any + Move, loop_free) under symmetric", 64, 0),
+const CLAIMS: [(usize, &str, u64, u64); 7] = [
     (4, "One <= Once under connected", 1_606, 856),
     (4, "Two <= Twice under symmetric, connected", 38, 20),
     (4, "Two |= finds(A, C) under symmetric, connected", 38, 11),
@@ -33,7 +31,7 @@ pub fn aodv(runner: &mut Runner) -> Result<()> {
     }
     for (nodes, claim, topologies, failing) in CLAIMS {
         let script: PathBuf = script(runner, nodes, &format!("lemma claim: {claim};"))?;
-        let name: String = format!("{nodes} nodes, `{}`", claim.replace('|', "\\|"));
+        let name: String = format!("{nodes} nodes, `{claim}`");
         count_failing(runner, &name, &script, topologies, failing)?;
     }
     Ok(())

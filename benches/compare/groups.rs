@@ -39,6 +39,18 @@ pub fn normalize(runner: &mut Runner) -> Result<()> {
     Ok(())
 }
 
+/// `normalize` runs on one thread, so these rows should agree.
+pub fn threads(runner: &mut Runner) -> Result<()> {
+    for model in &MODELS[4..] {
+        for threads in ["1", "2"] {
+            let name: String = format!("{}, `normalize --threads {threads}`", model.name());
+            let mut command: Command = stats(&model.path(), "Network", Proof::Checked);
+            states_of(runner, &name, command.args(["--threads", threads]), model.states)?;
+        }
+    }
+    Ok(())
+}
+
 pub fn explore(runner: &mut Runner, model: &Relay, proof: Proof) -> Result<Option<Duration>> {
     let name: String = format!("{}, {}", model.name(), proof.label());
     count_states(runner, &name, (&model.path(), "Network"), proof, model.states)
@@ -51,7 +63,11 @@ pub fn count_states(
     proof: Proof,
     states: u64,
 ) -> Result<Option<Duration>> {
-    runner.job(name, &mut stats(script, term, proof), |run| {
+    states_of(runner, name, &mut stats(script, term, proof), states)
+}
+
+fn states_of(runner: &mut Runner, name: &str, stats: &mut Command, states: u64) -> Result<Option<Duration>> {
+    runner.job(name, stats, |run| {
         expect_exit(run, 0)?;
         let stats: Value = serde_json::from_str(&run.stdout)?;
         expect("states", number(&stats, "states")?, states)?;
@@ -152,6 +168,16 @@ fn refine(runner: &mut Runner, model: &Relay, under: &str, free_links: u32, fail
 
 /// The script has one lemma, with `<=` or `|=`.
 pub fn count_failing(runner: &mut Runner, name: &str, script: &Path, topologies: u64, failing: u64) -> Result<()> {
+    timed_failing(runner, name, script, topologies, failing).map(drop)
+}
+
+pub fn timed_failing(
+    runner: &mut Runner,
+    name: &str,
+    script: &Path,
+    topologies: u64,
+    failing: u64,
+) -> Result<Option<Duration>> {
     let (status, exit): (&str, i32) = if failing == 0 { ("proved", 0) } else { ("refuted", 1) };
     runner.job(name, rcnt("check", script).args(["--format", "json"]), |run| {
         let report: Value = serde_json::from_str(&run.stdout)?;
@@ -162,8 +188,7 @@ pub fn count_failing(runner: &mut Runner, name: &str, script: &Path, topologies:
         expect("status", &lemma["status"], &Value::from(status))?;
         expect_exit(run, exit)?;
         Ok(format!("{status}: {} of {} topologies fail", count(found), count(topologies)))
-    })?;
-    Ok(())
+    })
 }
 
 pub fn certify(runner: &mut Runner, name: &str, script: &Path) -> Result<()> {

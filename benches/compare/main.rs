@@ -14,9 +14,11 @@ mod induction;
 mod linear;
 mod maude;
 mod measure;
+mod moving;
 mod relay;
 mod runner;
 mod table;
+mod yardstick;
 
 use std::env;
 use std::error::Error;
@@ -28,12 +30,14 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 13] = [
+const GROUPS: [Group; 15] = [
     ("normalize", groups::normalize),
+    ("threads", groups::threads),
     ("minimize", groups::minimize),
     ("linearize", linear::linearize),
     ("refinement", groups::refinement),
     ("aodv", aodv::aodv),
+    ("moving", moving::moving),
     ("induction", induction::induction),
     ("check", groups::check),
     ("certificate", groups::certificate),
@@ -49,6 +53,11 @@ const DEFAULT_LIMIT: Duration = Duration::from_secs(300);
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
+    if arguments == [moving::YARDSTICK] {
+        let (states, loops) = yardstick::explore();
+        println!("{states} {loops}");
+        return ExitCode::SUCCESS;
+    }
     // `cargo test --all-targets` runs this target too, but only `cargo bench` passes the flag.
     if !arguments.iter().any(|argument| argument == "--bench") {
         return ExitCode::SUCCESS;
