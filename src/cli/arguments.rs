@@ -271,6 +271,7 @@ pub struct Expand {
 }
 
 #[derive(Args)]
+#[command(mut_arg("threads", |threads| threads.help("Has no effect: `normalize` runs on one thread")))]
 pub struct Normalize {
     #[command(flatten)]
     pub subject: Expand,

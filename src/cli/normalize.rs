@@ -58,6 +58,9 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
     let Some(mut prover) = open(file, extras, constants, settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };
+    if options.size.threads.is_some_and(|threads| threads > 1) {
+        terminal.say("Note: `normalize` runs on one thread, so --threads has no effect\n");
+    }
     let request = Request {
         minimize: options.minimize,
         skips_proof: options.no_proof,
