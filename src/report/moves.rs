@@ -2,10 +2,10 @@
 
 use super::Page;
 use super::changes::{self, Change};
-use super::print::Printer;
+use super::print::{Printer, on_one_line};
 use super::state::{StateView, nodes};
 use super::topologies::{link_names, links};
-use crate::search::story::Story;
+use crate::search::story::{Branch, Story};
 use crate::support::wording::{counted, listed};
 use crate::trusted::semantics::skeleton::{Shape, Skeleton};
 use crate::trusted::term::{Action, Address, Label, Op, Term};
@@ -16,6 +16,7 @@ use unicode_width::UnicodeWidthStr;
 /// Of a longer run, half as many are shown at each end.
 const MOST_MOVES: usize = 100;
 const LONGEST_STATE_IN_PROSE: usize = 24;
+const LONGEST_QUOTE: usize = 200;
 const STATE_INDENT: usize = 7;
 
 #[derive(Serialize)]
@@ -30,6 +31,9 @@ pub struct MoveView {
     pub node: Option<String>,
     pub received_by: Vec<String>,
     pub in_range_but_not_listening: Vec<String>,
+    /// For a node's own silent step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub branch: Option<BranchView>,
     pub text: String,
     pub changes: Vec<Change>,
     pub state: StateView,
@@ -38,6 +42,16 @@ pub struct MoveView {
     /// If it is a change of topology.
     #[serde(flatten)]
     pub links: Option<LinksView>,
+}
+
+#[derive(Serialize)]
+pub struct BranchView {
+    process: Option<String>,
+    /// Of the last `if` on the way to the `tau`.
+    condition: Option<String>,
+    value: Option<bool>,
+    sensed_in_range: Vec<String>,
+    sensed_out_of_range: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -51,6 +65,15 @@ pub struct LinksView {
 /// Whether the move with this index is among those that are shown.
 pub fn is_shown(index: usize, length: usize) -> bool {
     index < MOST_MOVES / 2 || index + MOST_MOVES / 2 >= length
+}
+
+/// A piece of the script on one line, and cut short if it is long.
+pub fn quoted_script(text: &str) -> String {
+    let text = on_one_line(text);
+    match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{} ...", &text[..end]),
+        None => text,
+    }
 }
 
 impl MoveView {
@@ -71,6 +94,7 @@ impl MoveView {
             node: story.actor.map(|actor| printer.address(actor)),
             received_by: names(teller.among(story.receivers)),
             in_range_but_not_listening: names(teller.in_range(story.deaf)),
+            branch: story.branch.map(|branch| BranchView::new(printer, branch)),
             text: teller.text(),
             changes: changes::between(printer, source, target),
             state: StateView::new(printer, target),
@@ -93,12 +117,45 @@ impl MoveView {
             node: None,
             received_by: Vec::new(),
             in_range_but_not_listening: Vec::new(),
+            branch: None,
             text: links.text(),
             changes: Vec::new(),
             state: StateView::new(printer, state),
             specification: None,
             links: Some(links),
         }
+    }
+}
+
+impl BranchView {
+    fn new(printer: &Printer<'_>, Branch { process, decision, sensed }: Branch) -> BranchView {
+        let terms = printer.terms();
+        let sensed = |up: bool| {
+            let own = terms.labels.literals(sensed).iter().filter(|literal| literal.up == up);
+            own.map(|literal| printer.address(literal.link.to)).collect()
+        };
+        BranchView {
+            process: process.map(|family| terms.signature.definitions[family].1.name.to_string()),
+            condition: decision.and_then(|decision| decision.condition(terms)).map(|text| quoted_script(&text)),
+            value: decision.map(|decision| decision.value),
+            sensed_in_range: sensed(true),
+            sensed_out_of_range: sensed(false),
+        }
+    }
+
+    /// It follows "A takes a silent step".
+    fn text(&self) -> String {
+        let mut text = self.process.as_ref().map_or(String::new(), |process| format!(" in {process}"));
+        if let (Some(condition), Some(value)) = (&self.condition, self.value) {
+            text += &format!(", where `{condition}` is {value}");
+        }
+        let near = clause(&self.sensed_in_range, "is in range", "are in range");
+        let far = clause(&self.sensed_out_of_range, "is out of range", "are out of range");
+        let sensed: Vec<String> = near.into_iter().chain(far).collect();
+        if !sensed.is_empty() {
+            text += &format!("; it senses that {}", sensed.join(", and that "));
+        }
+        text
     }
 }
 
@@ -179,7 +236,9 @@ impl Teller<'_> {
                 format!("{} sends {}", printer.address(sender), printer.message_with_fields(message))
             }
             Action::Receive(message) => format!("{} comes from outside", printer.message_with_fields(message)),
-            Action::Tau if story.actor.is_some() => return format!("{actor} takes a silent step"),
+            Action::Tau if let Some(branch) = story.branch => {
+                return format!("{actor} takes a silent step{}", BranchView::new(printer, branch).text());
+            }
             other => return format!("{actor} does {}", printer.action(other)),
         }];
         let name = |address: &Address| printer.address(*address);

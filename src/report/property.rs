@@ -1,19 +1,17 @@
 //! Telling why a formula is false, or how it comes true.
 
 use super::failure::{EndingView, FailureView, FaultView};
-use super::moves::{MoveView, is_shown};
+use super::moves::{MoveView, is_shown, quoted_script};
 use super::part::{PartView, ReadView};
-use super::print::{Printer, on_one_line};
+use super::print::Printer;
 use super::state::{StateView, structured};
 use super::topologies::TopologiesView;
 use crate::script::PropertyEvidence;
 use crate::search::witness::{Conclusion, ConclusionKind, Ending, Flaw, Move, Reading, Witness};
 use crate::support::diagnostic::Span;
-use crate::support::wording::listed;
+use crate::support::wording::{counted, listed};
 use crate::trusted::source::Sources;
 use crate::trusted::term::Value;
-
-const LONGEST_PART: usize = 200;
 
 /// `None` if there is no run to show.
 pub fn view(printer: &Printer<'_>, sources: &Sources, evidence: &PropertyEvidence) -> Option<FailureView> {
@@ -100,11 +98,25 @@ impl Teller<'_> {
     }
 
     fn text(&self, span: Span) -> String {
-        let text = on_one_line(self.sources.text(span));
-        match text.char_indices().nth(LONGEST_PART) {
-            Some((end, _)) => format!("{} ...", &text[..end]),
-            None => text,
-        }
+        quoted_script(self.sources.text(span))
+    }
+
+    /// That the part has its value, and what it was asked for.
+    fn claim(&self, conclusion: &Conclusion) -> String {
+        let printer = self.printer;
+        let binding =
+            |(span, value): &(Span, Value)| format!("{} = {}", self.sources.text(*span), printer.value(value));
+        let values: Vec<String> = conclusion.variables.iter().map(binding).collect();
+        let with = if values.is_empty() { String::new() } else { format!(" for {}", listed(&values, "and")) };
+        let because = |(outer, value): (Span, bool)| format!("`{}` is {value}: ", self.text(outer));
+        let whole = conclusion.whole.map_or(String::new(), because);
+        let premise =
+            conclusion.premise.map_or(String::new(), |premise| format!("`{}` is true, but ", self.text(premise)));
+        let negation = conclusion.negation.map_or(String::new(), |negation| because((negation, false)));
+        let cycle: Vec<String> = conclusion.cycle.iter().map(|&address| printer.address(address)).collect();
+        let round =
+            cycle.first().map_or(String::new(), |first| format!(", by the cycle {} -> {first}", cycle.join(" -> ")));
+        format!("{whole}{premise}{negation}`{}` is {}{with}{round}", self.text(conclusion.part), conclusion.value)
     }
 
     fn conclusion(&self, place: &str, conclusion: &Conclusion) -> FaultView {
@@ -114,19 +126,15 @@ impl Teller<'_> {
         }
         let (printer, part, value) = (self.printer, self.text(conclusion.part), conclusion.value);
         let name = |span: &Span| self.sources.text(*span).to_owned();
-        let values: Vec<String> = conclusion
-            .variables
-            .iter()
-            .map(|(span, value)| format!("{} = {}", name(span), printer.value(value)))
-            .collect();
-        let with = if values.is_empty() { String::new() } else { format!(" for {}", listed(&values, "and")) };
-        let whole =
-            conclusion.whole.map_or(String::new(), |(whole, value)| format!("`{}` is {value}: ", self.text(whole)));
-        let premise =
-            conclusion.premise.map_or(String::new(), |premise| format!("`{}` is true, but ", self.text(premise)));
         let cycle: Vec<String> = conclusion.cycle.iter().map(|&address| printer.address(address)).collect();
-        let round = cycle.first().map(|first| format!(", by the cycle {} -> {first}", cycle.join(" -> ")));
-        let claim = format!("{whole}{premise}`{part}` is {value}{with}{}", round.unwrap_or_default());
+        let claim = self.claim(conclusion);
+        let place = match &conclusion.attempt {
+            Some(attempt) => {
+                let last = if attempt.moves == 1 { "step".to_owned() } else { counted(attempt.moves, "step") };
+                format!("Before the last {last}, {}. No other choice gets further. {place}", self.claim(&attempt.chain))
+            }
+            None => place.to_owned(),
+        };
         let (kind, text) = match conclusion.kind {
             _ if let Some(Flaw::Rank { ends, ranks, falls }) = &conclusion.flaw => {
                 let [from, to] = ends.map(|end| printer.address(end));

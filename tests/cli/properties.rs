@@ -184,3 +184,89 @@ fn each_move_is_of_one_kind_even_if_a_link_to_oneself_changes() {
     }
     check("lemma l: 0 |= always(LinkDown, {A -> A}) under {A -> A};", &[]).expect(0, "holds on 64 of 64");
 }
+
+/// The words of the first lemma's witness, on one line.
+fn told(script: &str) -> String {
+    let run = piped(&["check", "-", "--explain"], script).expect(1, "refuted");
+    run.out.split_whitespace().collect::<Vec<&str>>().join(" ")
+}
+
+#[track_caller]
+fn assert_tells(script: &str, wanted: &[&str]) {
+    let text = told(script);
+    assert!(wanted.iter().all(|part| text.contains(part)), "wanted {wanted:?} in: {text}");
+}
+
+#[test]
+fn a_chain_of_can_is_followed_as_far_as_it_gets() {
+    let claim = |process: &str, formula: &str| {
+        format!("locations A, B; actions a, b, c, d; lemma l: [[{process}]]@A |= {formula};")
+    };
+    let chain = "can(a, can(b, can(d)))";
+    for process in ["a.b.(c.0 + a.d.0)", "a.c.0 + a.b.c.0", "a.b.c.0 + a.c.0"] {
+        let end = format!(
+            "Before the last 2 steps, `{chain}` is false. No other choice gets further. Here `can(d)` is false."
+        );
+        assert_tells(&claim(process, chain), &["1. A does a.", "2. A does b.", &end]);
+    }
+    assert_tells(&claim("b.0", chain), &["It fails at once", &format!("Here `{chain}` is false.")]);
+    // The chain comes after a run, and only one of the topologies that a move leads to lets it go on.
+    assert_tells(
+        &claim("c.sense(B, a.0, 0)", "after(c, can(Move, {A -> B} and can(a, can(b)))) under {B -/> A}"),
+        &["1. A does c.", "2. The link A -> B comes up.", "3. A does a.", "last 2 steps", "Here `can(b)` is false."],
+    );
+}
+
+#[test]
+fn a_conclusion_that_is_a_negation_is_quoted_with_it() {
+    let claim = |formula: &str| {
+        format!("locations A; proc P(n: 0..2) = tau.P(min(n + 1, 2)); lemma l: [[P(0)]]@A |= always({formula});")
+    };
+    assert_tells(&claim("not A.n == 1"), &["Here `not A.n == 1` is false. It reads A.n = 1"]);
+    assert_tells(&claim("A.n > 0 implies not A.n == 1"), &["`A.n > 0` is true, but `not A.n == 1` is false."]);
+    assert_tells(
+        &claim("A.n > 0 implies not exists l: Loc . l.n == 1"),
+        &["is true, but `not exists l: Loc . l.n == 1` is false: `l.n == 1` is true for l = A."],
+    );
+}
+
+#[test]
+fn a_silent_step_says_its_branch_and_what_it_sensed() {
+    let script = "
+        locations A, B, C; messages m(Nat); actions done;
+        proc Start = tau.Try(2);
+        proc Try(n: 0..2) = sum k: Nat . rcv(m(k)).0 + if(n == 0, done.0) + if(n > 0, Probe(n));
+        proc Probe(n: 0..2) =
+            sum l: Loc . if(l == B, sense(l, 0, sense(C, if(n - 1 == 0, tau.Try(0), Retry), 0)));
+        proc Retry = tau.Try(1);
+        net N = encap(Msg, [[Start]]@A);
+        lemma l: N |= always(not can(done));";
+    let sensed = "it senses that C is in range, and that B is out of range.";
+    let steps = [
+        "1. A takes a silent step in Start.",
+        &format!("2. A takes a silent step in Retry, where `n - 1 == 0` is false; {sensed}"),
+        &format!("3. A takes a silent step in Probe, where `n - 1 == 0` is true; {sensed}"),
+    ];
+    assert_tells(script, &steps);
+    let report = piped(&["check", "-", "--format", "json"], script).json();
+    let branch = json!({
+        "process": "Retry", "condition": "n - 1 == 0", "value": false,
+        "sensed_in_range": ["C"], "sensed_out_of_range": ["B"],
+    });
+    assert_eq!(report["lemmas"][0]["witness"]["run"][1]["branch"], branch);
+    piped(&["check", "-", "--format", "html"], script).expect(1, "A takes a silent step in Retry, where");
+    let folder = Folder::with(&[("model.rcnt", script)]);
+    let random = ["simulate", "model.rcnt", "N", "--topology", "{A -> C}", "--random", "3", "--seed", "1"];
+    folder.rcnt(&random).expect(0, "3. A takes a silent step in Probe, where `n - 1 == 0` is true");
+}
+
+#[test]
+fn normalize_says_that_it_has_one_thread() {
+    let notes = |threads: &str| {
+        let run = piped(&["normalize", "-", "0", "--format", "stats", "--threads", threads], "locations A;");
+        run.expect(0, "states").err
+    };
+    assert_eq!(notes("1"), "");
+    assert_eq!(notes("2"), "Note: `normalize` runs on one thread, so --threads has no effect\n");
+    rcnt(&["normalize", "--help"]).expect(0, "Has no effect: `normalize` runs on one thread");
+}

@@ -25,6 +25,7 @@ impl Explainer<'_> {
         deep(|| match (modality, question.value) {
             (Modality::Can, true) | (Modality::After, false) => self.by_one_step(&question, &steps, *body),
             (Modality::Possibly, true) | (Modality::Always, false) => self.by_shortest_run(&question, &steps, *body),
+            (Modality::Can, false) if self.follows_chains => self.by_furthest_attempt(&question),
             (Modality::Possibly, false) => self.by_ending(&question, &steps, *body, ConclusionKind::Impossible),
             (Modality::Inevitably, false) => self.by_ending(&question, &steps, *body, ConclusionKind::Avoidable),
             _ => self.conclude(&question, ConclusionKind::Plain),
@@ -35,18 +36,26 @@ impl Explainer<'_> {
     pub(super) fn deciding_part(&mut self, mut question: Question) -> Result<Question> {
         // A `prop` without steps is named rather than quoted, unless a part of it says more.
         let mut call: Option<Question> = None;
+        // A false `not` is quoted with its operand. These are the ones that were passed, each with that operand.
+        let mut negations: Vec<(DataCode, Question)> = Vec::new();
         loop {
             let datum = self.program.code.data.datum(question.formula);
             let is_call = matches!(datum, Datum::Call(..));
             if matches!(datum, Datum::Acyclic { .. }) && !question.value {
                 return Ok(question);
             }
-            let is_transparent = matches!(datum, Datum::Let(..) | Datum::Apply(Builtin::Not, _));
+            let is_negation = matches!(datum, Datum::Apply(Builtin::Not, _));
+            let is_transparent = is_negation || matches!(datum, Datum::Let(..));
             let Some(inner) = self.deciding_operand(&question)? else {
-                let has_steps = self.program.code.data.needs(question.formula).steps;
-                return Ok(call.filter(|_| !has_steps && !is_call).unwrap_or(question));
+                if self.program.code.data.needs(question.formula).steps {
+                    return Ok(question);
+                }
+                let part = call.filter(|_| !is_call).unwrap_or(question);
+                let negation = negations.into_iter().rfind(|(operand, _)| *operand == part.formula);
+                return Ok(negation.map_or(part, |(_, negation)| negation));
             };
             let outer = std::mem::replace(&mut question, inner);
+            negations.extend((is_negation && !outer.value).then(|| (question.formula, outer.clone())));
             call = if is_call { Some(outer) } else { call.filter(|_| is_transparent) };
         }
     }
@@ -55,7 +64,10 @@ impl Explainer<'_> {
         let (program, value) = (Arc::clone(&self.program), question.value);
         let data = &program.code.data;
         match data.datum(question.formula) {
-            Datum::Apply(Builtin::Not, operands) => Ok(Some(question.clone().about(operands[0], !value))),
+            Datum::Apply(Builtin::Not, operands) => {
+                let negation = (!value && question.premise.is_some()).then_some(question.formula);
+                Ok(Some(Question { negation, ..question.clone().about(operands[0], !value) }))
+            }
             Datum::Apply(Builtin::Binary(operator @ (Binary::And | Binary::Or | Binary::Implies)), operands) => {
                 let (left, right) = (operands[0], operands[1]);
                 if value == (*operator != Binary::And) {
@@ -64,7 +76,7 @@ impl Explainer<'_> {
                 }
                 Ok(match (operator, data.needs(left).steps, data.needs(right).steps) {
                     (Binary::Implies, ..) => {
-                        Some(Question { premise: Some(left), ..question.clone().about(right, false) })
+                        Some(Question { premise: Some(left), negation: None, ..question.clone().about(right, false) })
                     }
                     (_, true, false) => Some(question.clone().about(left, value)),
                     (_, false, true) => Some(question.clone().about(right, value)),
@@ -205,6 +217,8 @@ impl Explainer<'_> {
             kind,
             whole: question.whole.filter(is_named).map(|(whole, value)| (data.span(whole), value)),
             premise: question.premise.map(|premise| data.span(premise)),
+            negation: question.negation.map(|negation| data.span(negation)),
+            attempt: None,
             variables: variables
                 .into_iter()
                 .map(|(slot, code)| (data.span(code), question.values[slot].clone()))

@@ -57,11 +57,13 @@ impl Conclusion {
             is_after_steps: true,
             whole: Some((formula, false)),
             premise: None,
+            negation: None,
         };
         let mut explainer = Explainer {
             program: Arc::clone(&model.subject().theory.program),
             evaluator: Evaluator::new(model, &Quiet),
             seeks_fewest_changes: false,
+            follows_chains: false,
             hops: VecDeque::new(),
             conclusion: None,
             ending: None,
@@ -80,6 +82,8 @@ impl Conclusion {
             kind: ConclusionKind::Plain,
             whole: None,
             premise: None,
+            negation: None,
+            attempt: None,
             variables: Vec::new(),
             cycle: Vec::new(),
             reads: Vec::new(),

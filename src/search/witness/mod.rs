@@ -1,6 +1,7 @@
 //! Why a formula is false, or how a `possibly` comes true: a run that follows the formula down, and the part of
 //! the formula that decides at its end.
 
+mod chain;
 mod cycle;
 mod descend;
 mod ending;
@@ -53,12 +54,23 @@ pub struct Conclusion {
     pub whole: Option<(Span, bool)>,
     /// That of an `implies` whose conclusion it belongs to. It is true.
     pub premise: Option<Span>,
+    /// A `not` in that conclusion, which is false because of the part.
+    pub negation: Option<Span>,
+    /// If the part is where a chain of `can` gets stuck.
+    pub attempt: Option<Box<Attempt>>,
     /// Each variable is given by a place where it is used.
     pub variables: Vec<(Span, Value)>,
     /// For an `acyclic` that is false: each address is related to the next, and the last to the first.
     pub cycle: Vec<Address>,
     pub reads: Vec<Reading>,
     pub flaw: Option<Flaw>,
+}
+
+/// The last moves of a run, which follow a `can` that is false as far as any can.
+pub struct Attempt {
+    /// About the point before them.
+    pub chain: Conclusion,
+    pub moves: usize,
 }
 
 /// What is wrong at the end of a run, if it is not that a formula is false.
@@ -127,12 +139,15 @@ struct Question {
     is_after_steps: bool,
     whole: Option<(DataCode, bool)>,
     premise: Option<DataCode>,
+    negation: Option<DataCode>,
 }
 
 struct Explainer<'a> {
     evaluator: Evaluator<'a>,
     program: Arc<Program>,
     seeks_fewest_changes: bool,
+    /// The run may go on past a `can` that is false. That of an example ends at its goal.
+    follows_chains: bool,
     /// The run is found from its end.
     hops: VecDeque<Hop>,
     conclusion: Option<Conclusion>,
@@ -194,10 +209,18 @@ fn find(
         is_after_steps: false,
         whole: None,
         premise: None,
+        negation: None,
     };
     let evaluator = Evaluator::new(model, progress);
-    let mut explainer =
-        Explainer { evaluator, program, seeks_fewest_changes, hops: VecDeque::new(), conclusion: None, ending: None };
+    let mut explainer = Explainer {
+        evaluator,
+        program,
+        seeks_fewest_changes,
+        follows_chains: !value,
+        hops: VecDeque::new(),
+        conclusion: None,
+        ending: None,
+    };
     let Some(topology) = answer(&mut explainer, question)? else { return Ok(None) };
     let Explainer { hops, conclusion: Some(conclusion), ending, .. } = explainer else { return Ok(None) };
     let witness = replay::replayed(model, Run { start: 0, topology, hops: hops.into() }, conclusion, ending)?;
@@ -231,6 +254,7 @@ impl Question {
             is_after_steps: true,
             whole: Some((body, value)),
             premise: None,
+            negation: None,
         }
     }
 }

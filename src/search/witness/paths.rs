@@ -160,7 +160,7 @@ impl Explainer<'_> {
     }
 
     /// Puts the smallest change from one of `sources` before the run, and gives that topology.
-    fn change_from(&mut self, steps: &StepSet, sources: &Set, after: Topology) -> Result<Topology> {
+    pub(super) fn change_from(&mut self, steps: &StepSet, sources: &Set, after: Topology) -> Result<Topology> {
         let model = &mut *self.evaluator.model;
         let point = model.space().only(&after)?;
         let sources = sources.and(&model.changed(steps.changes.reversed(), &point)?)?;

@@ -40,6 +40,7 @@ use crate::support::stop::{Result, Stop};
 use hashbrown::HashTable;
 use kinds::Facts;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::any::Any;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -157,6 +158,8 @@ pub struct Terms {
     pub(in crate::trusted) listing: Listing,
     pub(in crate::trusted) quantifiers: Quantifiers,
     pub origins: Origins,
+    /// The definitions again, so that a witness can be told in the words of their code. Nothing trusted reads it.
+    pub program: Arc<dyn Any + Send + Sync>,
     /// The values of the constants that have parts, for the evaluator.
     pub(in crate::trusted) constants: FxHashMap<usize, Value>,
     id: StoreId,
@@ -174,7 +177,11 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn new(signature: Signature, definitions: Arc<dyn Definitions>, commentary: &'static dyn Commentary) -> Terms {
+    pub fn new(
+        signature: Signature,
+        definitions: Arc<impl Definitions + Any + Send + Sync>,
+        commentary: &'static dyn Commentary,
+    ) -> Terms {
         static STORES: AtomicU32 = AtomicU32::new(0);
         let mut terms = Terms {
             id: StoreId(STORES.fetch_add(1, Ordering::Relaxed)),
@@ -189,6 +196,7 @@ impl Terms {
             summands: Vec::new(),
             table: HashTable::new(),
 
+            program: Arc::clone(&definitions) as _,
             names: names::Names::new(definitions),
             chains: FxHashMap::default(),
             plain_starts: FxHashMap::default(),

@@ -173,7 +173,7 @@ impl Theory {
     pub fn store(&self, budget: Budget) -> Terms {
         let mut terms = Terms::new(
             Signature::new(Arc::clone(&self.program.declarations)),
-            Arc::clone(&self.program) as _,
+            Arc::clone(&self.program),
             self.commentary,
         );
         terms.budget = budget;

@@ -1,7 +1,7 @@
 // A run to step through: its chart, beside the topology and the nodes at the chosen step.
 
 import { chartHeading, chartRows, numberAt } from "./chart.js";
-import { button, html, onKey, refill } from "./dom.js";
+import { button, html, onKey, prose, refill } from "./dom.js";
 import { nodeCards } from "./nodes.js";
 import { termView } from "./notation.js";
 import { linksInWords, topologyPicture } from "./topology.js";
@@ -188,17 +188,20 @@ function stepCaption(run, step) {
   ];
   return [
     html("h3", "", title, tags),
-    html(
-      "p",
-      "",
-      (step ? `${step.text}.` : run.introduction)
-        .replaceAll(" -> ", "\u00a0→\u00a0")
-        .replaceAll(" - ", "\u00a0↔\u00a0"),
-    ),
+    html("p", "", prose(step ? `${step.text}.` : run.introduction).map(withArrows)),
     hasReads && html("p", "quiet", "What the formula reads here is outlined."),
     rightSide &&
       html("p", "quiet", "The right side of the claim ", hasMoved ? "becomes " : "is ", termView(rightSide), "."),
   ];
+}
+
+/**
+ * Code stays as it is, since its `-` is no link.
+ * @param {string | HTMLElement} piece
+ */
+function withArrows(piece) {
+  if (typeof piece !== "string") return piece;
+  return piece.replaceAll(" -> ", "\u00a0→\u00a0").replaceAll(" - ", "\u00a0↔\u00a0");
 }
 
 /**

@@ -1,5 +1,9 @@
 //! Who did what in a step. A label does not say: `abstract` and `hide` leave out the sender and the message.
 
+mod branch;
+
+pub use branch::Branch;
+
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::semantics::compose::{AllSteps, Answer, Composer, Filter, Parts};
@@ -7,6 +11,7 @@ use crate::trusted::semantics::skeleton::Skeleton;
 use crate::trusted::semantics::{Fault, Faults, Joint, NodeStep, Semantics};
 use crate::trusted::term::{Action, Address, Label, Literal, Message, Op, Query, Selection, Step, Term, Terms};
 use crate::trusted::topology::Topology;
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// Networks inside the parts of networks are looked into only this deep, since they may share their operands.
@@ -24,6 +29,8 @@ pub struct Story {
     pub deaf: u64,
     /// Those that were listening, and were out of range for this step.
     pub missed: u64,
+    /// For a node's own silent step.
+    pub branch: Option<Branch>,
 }
 
 #[derive(Default)]
@@ -31,6 +38,7 @@ pub struct Storyteller {
     semantics: Semantics,
     depth: usize,
     steps: Vec<(Label, Told)>,
+    branches: FxHashMap<(Term, Step), Branch>,
 }
 
 type Stories = (Vec<(Label, Told)>, Faults);
@@ -40,7 +48,7 @@ type Told = (Term, Option<Story>);
 
 impl Story {
     fn of(origin: Action) -> Story {
-        Story { origin, actor: None, receivers: 0, deaf: 0, missed: 0 }
+        Story { origin, actor: None, receivers: 0, deaf: 0, missed: 0, branch: None }
     }
 
     /// The part that acts gives the origin.
@@ -141,6 +149,13 @@ impl Storyteller {
             let (bit, story) = (1 << address.0, Story::of(origin));
             let is_out_of_range = listens && terms.labels.sets(links, Literal::new(Address::UNKNOWN, address, false));
             let story = match query {
+                Query::Own if origin == Action::Tau => {
+                    let branch = self.branches.entry((node, (label, target))).or_insert_with(|| {
+                        let [process, next] = [node, target].map(|own| terms.child(own, terms.children(own).len() - 1));
+                        Branch::of(terms, address, process, links, next)
+                    });
+                    Story { actor: Some(address), branch: Some(*branch), ..story }
+                }
                 Query::Own => Story { actor: Some(address), ..story },
                 Query::Receive(_) if !is_drop => Story { receivers: bit, ..story },
                 Query::Receive(_) if is_out_of_range => Story { missed: bit, ..story },
