@@ -3,6 +3,7 @@
 mod arguments;
 mod binder;
 mod built_in;
+mod citations;
 mod collection;
 mod data;
 mod declare;
