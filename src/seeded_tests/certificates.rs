@@ -14,10 +14,11 @@ const DECLARATIONS: &str = "
     net N = abstract(m, encap(m, [[P]]@A || [[Q]]@B));
     spec S = ({A ->* B}, a).S + ({A -/>* B}, tau).0;
     spec Eager = ({}, a).Eager;
+    net Ring(pays: Bool, i: 0..1) = ({}, tau).Ring(pays, 1 - i) + if(pays and i == 1, ({}, a).Ring(pays, 0));
 ";
 
 /// Each true claim, with a false one under the same name.
-const CLAIMS: [(&str, &str); 8] = [
+const CLAIMS: [(&str, &str); 12] = [
     ("N = rec X . ({A -> B}, tau).({}, a).X", "N = rec X . ({}, tau).({}, a).X"),
     ("({}, tau).({}, a).0 ~ ({}, a).0", "({}, tau).({}, a).0 = ({}, a).0"),
     ("({}, tau).({}, a).0 != ({}, a).0", "({}, tau).({}, a).0 !~ ({}, a).0"),
@@ -29,6 +30,10 @@ const CLAIMS: [(&str, &str); 8] = [
         "(rec X . ({}, a).({}, a).X) = rec X . ({}, a).X by Fold, Unfold",
         "(rec X . ({}, a).({}, b).X) = rec X . ({}, a).X",
     ),
+    ("Ring(true, 0) <= Eager by l9", "Ring(false, 0) <= Eager"),
+    ("Ring(true, 1) <= Eager by l8", "Ring(false, 1) <= Eager"),
+    ("({}, nrcv(m)).0 ~ 0 under lossy", "({}, nrcv(m)).0 = 0 under lossy"),
+    ("({}, nrcv(m)).({}, a).0 !~ 0 under lossy", "({}, nrcv(m)).0 !~ 0 under lossy"),
 ];
 
 fn script(is_true: bool) -> String {

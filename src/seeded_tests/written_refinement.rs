@@ -1,5 +1,7 @@
 //! A written refinement proves nothing that the solver refutes, and its leftovers complete a true one.
 
+mod cycles;
+
 use super::open;
 use super::refinement::{constraint, script};
 use crate::report::certificate::Writer;
