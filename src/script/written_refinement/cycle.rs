@@ -42,14 +42,18 @@ impl Prover {
         Ok(attempt.ok_or(Rejection::OtherClaim)?.clone())
     }
 
+    /// Whether a lemma on a cycle fails for a reason of its own.
+    pub(super) fn is_culprit(&self, index: usize) -> bool {
+        self.cycle.iter().flatten().any(|cycle| cycle.culprits.contains_key(&index)) || self.cites_weak_equation(index)
+    }
+
     /// The lemmas of this one's cycle that make it fail. If none does by itself, those whose duties stay open.
     pub(super) fn culprits(&self, index: usize) -> Vec<usize> {
         let cycle = self.cycle.iter().flatten().find(|cycle| cycle.attempts.contains_key(&index));
         let Some(cycle) = cycle else { return Vec::new() };
         let members = || cycle.attempts.keys().copied();
-        let is_culprit = |member: &usize| cycle.culprits.contains_key(member) || self.cites_weak_equation(*member);
         let is_open = |member: &usize| cycle.attempts[member].values().any(|attempt| !attempt.open.is_empty());
-        let culprits: Vec<usize> = members().filter(is_culprit).collect();
+        let culprits: Vec<usize> = members().filter(|&member| self.is_culprit(member)).collect();
         if culprits.is_empty() { members().filter(is_open).collect() } else { culprits }
     }
 

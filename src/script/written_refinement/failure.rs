@@ -160,7 +160,7 @@ impl Prover {
         let mut notes = FxIndexSet::default();
         for &other in &hints.lemmas {
             if self.is_on_cycle_of(subject.index, other) {
-                notes.insert(CYCLE_NEVER_PAYS.to_owned());
+                notes.extend((!self.is_culprit(subject.index)).then(|| CYCLE_NEVER_PAYS.to_owned()));
             } else if !used.contains(&*self.theory.lemmas[other].name) && !self.is_weak(other) {
                 notes.insert(self.why_unused(subject.lemma(), other));
             }
