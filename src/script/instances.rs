@@ -89,7 +89,32 @@ fn small_terms(terms: &mut Terms, operators: &[Op]) -> Vec<Term> {
         let step = label.map(|label| terms.prefix(label, Term::ZERO));
         pool.extend(step.filter(|step| !pool.contains(step)));
     }
+    for label in about_hidden_addresses(terms, operators) {
+        let step = terms.prefix(label, Term::ZERO);
+        pool.extend((!pool.contains(&step)).then_some(step));
+    }
     pool
+}
+
+/// The labels that tell on which side of a `hide` a set stands: a send that needs a link from the hidden address, and
+/// a single member of each set, with that address and with `?`.
+fn about_hidden_addresses(terms: &mut Terms, operators: &[Op]) -> Vec<Label> {
+    let mut labels = Vec::new();
+    for hidden in operators.iter().filter_map(|op| if let Op::Hide(hidden) = op { Some(*hidden) } else { None }) {
+        let hearer = terms.signature.known_addresses().into_iter().find(|&other| other != hidden);
+        let link = hearer.and_then(|hearer| terms.labels.with(Constraint::EMPTY, Literal::new(hidden, hearer, true)));
+        for &op in operators {
+            let (Op::Encap(set) | Op::Abstract(set)) = op else { continue };
+            let signature = &mut terms.signature;
+            let message = some_message(signature, &signature.messages_in(set).clone());
+            let named = message.and_then(|message| signature.renamed_message(message, Address::UNKNOWN, hidden));
+            let internal = signature.actions_in(set).members.first().map(|&(_, internal)| Action::Internal(internal));
+            let actions = named.map(Action::Receive).into_iter().chain(internal);
+            labels.extend(actions.map(|action| terms.labels.label(Constraint::EMPTY, action)));
+            labels.extend(link.zip(message).map(|(link, sent)| terms.labels.label(link, Action::Send(sent, hidden))));
+        }
+    }
+    labels
 }
 
 fn some_message(signature: &mut Signature, selection: &Selection<Message>) -> Option<Message> {

@@ -2,13 +2,13 @@
 
 use super::generate::{Random, axioms};
 use super::naive::Graph;
-use super::{DECLARATIONS, open, show};
+use super::{DECLARATIONS, open, parse, show};
 use crate::script::Prover;
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::{Outcome, Theorem, evaluate};
 use crate::trusted::rules::{Argument, Grade, Rule};
-use crate::trusted::term::Kind;
+use crate::trusted::term::{Address, Kind, Op, Term};
 
 /// Whether the theorem had few enough states to be judged.
 fn assert_sound(prover: &mut Prover, theorem: Theorem) -> bool {
@@ -45,7 +45,8 @@ fn every_axiom_is_sound_alone_and_in_context() {
 fn each_repaired_axiom_is_unsound_without_its_side_condition() {
     let mut prover = open(DECLARATIONS, None);
     let terms = &mut prover.kernel.terms;
-    for rule in [Rule::Ch5, Rule::Ch6, Rule::Dep3, Rule::TRes3, Rule::TRes4, Rule::WUng1, Rule::Law9] {
+    let repaired = [Rule::Ch5, Rule::Ch6, Rule::Dep3, Rule::TRes3, Rule::TRes4, Rule::WUng1];
+    for rule in repaired.into_iter().chain([Rule::Law9, Rule::Law18, Rule::Law19, Rule::Law20]) {
         let (axiom, mut random) = (rule.entry().axiom.as_ref().unwrap(), Random::new(7));
         let is_counterexample = |_| {
             let arguments = random.arguments(terms, rule, 0);
@@ -57,6 +58,34 @@ fn each_repaired_axiom_is_unsound_without_its_side_condition() {
             Graph::new(terms, [left, right], true).is_some_and(|graph| !graph.is_branching_bisimilar(true))
         };
         assert!((0..5000).any(is_counterexample), "{rule:?} needs no side condition");
+    }
+}
+
+/// The operand has a step for each action, so a set that it does not tell from the other side is safe for any.
+#[test]
+fn the_laws_that_move_a_set_ask_no_more_and_no_less_than_they_need() {
+    let every_step = "({? -> B}, nrcv(m)).0 + ({? -> B}, nrcv(n(A))).({}, a).0
+        + ({? -> B}, nrcv(n(B))).0 + ({? -> B}, nrcv(n(?))).0 + sum k: Msg . ({A -> B}, nsnd(k, A)).0
+        + ({B -> B}, a).0 + ({}, c(A)).({B -> B}, b).0 + ({}, c(B)).({}, b).0 + ({}, c(?)).({}, b).0";
+    let items = ["m", "n(A)", "n(B)", "n(?)", "a", "c(A)", "c(B)", "c(?)"];
+    for (rule, items) in [(Rule::Law18, &items[..4]), (Rule::Law19, &items), (Rule::Law20, &items)] {
+        for bits in 0..1 << items.len() {
+            let chosen: Vec<&str> = (0..items.len()).filter(|at| bits >> at & 1 == 1).map(|at| items[at]).collect();
+            let (mut prover, [wrapper]) = parse([&format!("abstract({{{}}}, {every_step})", chosen.join(", "))]);
+            let terms = &mut prover.kernel.terms;
+            let (Op::Abstract(set), operand) = (terms.op(wrapper), terms.child(wrapper, 0)) else { unreachable!() };
+            let arguments: [Argument; 3] = match rule {
+                Rule::Law20 => [set.into(), operand.into(), Term::ZERO.into()],
+                _ => [Address(0).into(), set.into(), operand.into()],
+            };
+            let axiom = rule.entry().axiom.as_ref().unwrap();
+            let sides = [&axiom.left, &axiom.right].map(|side| match evaluate(terms, side, &arguments) {
+                Ok(Outcome::Value(Argument::Term(term))) => term,
+                _ => panic!("a side of {rule:?} is no term"),
+            });
+            let holds = Graph::new(terms, sides, false).unwrap().is_strongly_bisimilar();
+            assert_eq!(prover.kernel.axiom(rule, &arguments).is_ok(), holds, "{rule:?} with {chosen:?}");
+        }
     }
 }
 

@@ -42,6 +42,19 @@ impl Random {
         terms.signature.select(messages, Selection::new(families, Vec::new()))
     }
 
+    /// Single actions and whole families of them, and at times messages.
+    fn mostly_actions(&mut self, terms: &mut Terms) -> MessageSet {
+        let messages = if self.0.u8(..4) == 0 { self.messages(terms) } else { message_set(terms, &[]) };
+        let messages = terms.signature.messages_in(messages).clone();
+        let families = (0..terms.signature.actions.len()).filter(|_| self.0.u8(..4) == 0).collect();
+        let mut members = Vec::new();
+        for _ in 0..self.0.u8(..8) {
+            let action = self.internal(terms);
+            members.push((terms.signature.internal_instance(action).family, action));
+        }
+        terms.signature.select(messages, Selection::new(families, members))
+    }
+
     fn internal(&mut self, terms: &mut Terms) -> crate::trusted::term::Internal {
         let family = self.one_of([0, 0, 0, 1, 2]);
         let arguments =
@@ -191,7 +204,8 @@ impl Random {
     pub fn arguments(&mut self, terms: &mut Terms, rule: Rule, binders: u32) -> Vec<Argument> {
         let is_under_rec =
             matches!(rule, Rule::TRes3 | Rule::Unfold | Rule::Ung | Rule::WUng1 | Rule::WUng2 | Rule::Hid);
-        let is_about_abstract = rule.name().starts_with("Abs") || matches!(rule, Rule::Hid | Rule::Law8 | Rule::Law9);
+        let is_about_abstract =
+            rule.name().starts_with("Abs") || matches!(rule, Rule::Hid | Rule::Law8 | Rule::Law9 | Rule::Law17);
         let argument = |(_, sort): &(String, VariableSort)| match sort {
             VariableSort::Net => {
                 let mut term = self.network(terms, 2, binders + u32::from(is_under_rec));
@@ -207,6 +221,7 @@ impl Random {
             VariableSort::Constraint => self.constraint(terms, true).into(),
             VariableSort::Action => self.action(terms).into(),
             VariableSort::Message => self.message(terms).into(),
+            VariableSort::Messages if matches!(rule, Rule::Law19 | Rule::Law20) => self.mostly_actions(terms).into(),
             VariableSort::Messages if is_about_abstract => self.abstracted(terms).into(),
             VariableSort::Messages => self.messages(terms).into(),
             VariableSort::Address => self.one_of(terms.signature.all_addresses()).into(),

@@ -57,7 +57,7 @@ fn a_forall_lemma_without_by_is_proved_refuted_or_left() {
         lemma hidden: forall x . hide(B, x) = x;
         lemma anonymous: forall x . ({}, nsnd(m, A)).x + ({}, nsnd(m, ?)).x = ({}, nsnd(m, A)).x;
         lemma law: forall x, y, z . (x || y) || z = x || (y || z);
-        lemma inductive: forall x . encap(m, hide(A, x)) = hide(A, encap(m, x));";
+        lemma inductive: forall x . hide(C, {A -> B} |> x) = {A -> B} |> hide(C, x);";
     assert_eq!(statuses(script), ["proved", "refuted", "refuted", "refuted", "proved", "proved", "unproved"]);
     check(script, &["--lemma", "wrong"]).expect(1, "Take x = ({}, nsnd(m, A)).0");
 }

@@ -3,9 +3,10 @@
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::rules::{Argument, Function};
-use crate::trusted::term::{Message, Op, Term, Terms};
+use crate::trusted::term::{Address, Instance, Message, MessageSet, Op, Shape, Signature, Sort, Term, Terms, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use std::sync::Arc;
 
 #[derive(Clone, PartialEq)]
 pub enum Outcome {
@@ -25,6 +26,8 @@ pub fn inspect(terms: &mut Terms, function: Function, values: &[Argument]) -> Re
             return Ok(Outcome::Value(terms.signature.union(first, second).into()));
         }
         (Function::Disjoint, &[A::Messages(first), A::Messages(second)]) => terms.signature.are_disjoint(first, second),
+        (Function::OnlyActions, &[A::Messages(set)]) => terms.signature.messages_in(set).is_empty(),
+        (Function::BlindTo, &[A::Messages(set), A::Address(hidden)]) => is_blind_to(&terms.signature, set, hidden),
         (Function::Senses, &[A::Term(process)]) => terms.head(process)?.senses,
         (Function::Includes, &[A::Constraint(larger), A::Constraint(smaller)]) => {
             terms.labels.includes(larger, smaller)
@@ -45,6 +48,56 @@ pub fn inspect(terms: &mut Terms, function: Function, values: &[Argument]) -> Re
         (Function::Serial, &[A::Term(body)]) => is_serial(terms, body, false),
         _ => return Err(Rejection::IllSorted.into()),
     }))
+}
+
+/// Whether the set holds a message or an action just if it holds the same outside `hide(hidden, ..)`. Hiding keeps
+/// the family, so only single members can tell the two apart. Nothing is known of an action in which hiding merges
+/// two keys, so the set must touch no family that has one. A receive of that kind is no step.
+fn is_blind_to(signature: &Signature, set: MessageSet, hidden: Address) -> bool {
+    let (messages, actions) = (signature.messages_in(set), signature.actions_in(set));
+    let single_messages = messages.members.iter().map(|&(_, message)| signature.message_instance(message));
+    let single_actions = actions.members.iter().map(|&(_, action)| signature.internal_instance(action));
+    let mut touched = actions.families.iter().chain(actions.members.iter().map(|(family, _)| family));
+    has_all_lookalikes(single_messages, hidden)
+        && has_all_lookalikes(single_actions, hidden)
+        && !touched.any(|&family| has_addresses_in_keys(signature, &signature.actions[family].parameters))
+}
+
+/// Whether each of the members comes with all that look the same outside `hide(hidden, ..)`.
+fn has_all_lookalikes<'a>(members: impl Iterator<Item = &'a Instance>, hidden: Address) -> bool {
+    let members: FxHashSet<(usize, Value)> =
+        members.map(|member| (member.family, Value::List(member.arguments.clone()))).collect();
+    let mut outside: FxHashSet<(usize, Value)> = FxHashSet::default();
+    for (family, arguments) in &members {
+        let Some(renamed) = arguments.renamed(hidden, Address::UNKNOWN) else { return false };
+        outside.insert((*family, renamed));
+    }
+    outside.into_iter().all(|(family, renamed)| {
+        // The bound only keeps the list short: one that is cut off could not be among the members.
+        let Some(lookalikes) = renamed.preimages(hidden, 2 * members.len()) else { return false };
+        lookalikes.into_iter().all(|lookalike| members.contains(&(family, lookalike)))
+    })
+}
+
+fn has_addresses_in_keys(signature: &Signature, sorts: &[Sort]) -> bool {
+    let mut pending: Vec<(&Sort, bool)> = sorts.iter().map(|sort| (sort, false)).collect();
+    let mut seen = FxHashSet::default();
+    while let Some((sort, is_in_key)) = pending.pop() {
+        if !seen.insert((Arc::as_ptr(&sort.shape), is_in_key)) {
+            continue;
+        }
+        match &*sort.shape {
+            Shape::Loc if is_in_key => return true,
+            Shape::Loc | Shape::Bool | Shape::Range(..) | Shape::Nat | Shape::Int => {}
+            Shape::List(item, _) | Shape::Set(item) => pending.push((item, is_in_key)),
+            Shape::Map(key, value) => pending.extend([(key, true), (value, is_in_key)]),
+            Shape::Constructors(range) => {
+                let fields = range.clone().flat_map(|index| &signature.constructors[index as usize].parameters);
+                pending.extend(fields.map(|field| (field, is_in_key)));
+            }
+        }
+    }
+    false
 }
 
 fn is_tau_prefix(terms: &Terms, op: Op) -> bool {

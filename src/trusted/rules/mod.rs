@@ -31,6 +31,7 @@ rules! {
     Res1, Res2, Res3, Ecp1, Ecp2, Ecp3, Ecp4, Ecp5, Abs1, Abs2, Abs3, Abs4, Abs5, Abs6,
     T1, T2, Unfold, Fold, Ung, WUng1, WUng2, Hid, Exp, Step, Rsp = "RSP", Cluster,
     Law1, Law2, Law3, Law4, Law5, Law6, Law7, Law8, Law9, Law10, Law11, Law12, Law13, Law14,
+    Law15, Law16, Law17, Law18, Law19, Law20,
 }
 
 pub const FAMILIES: [&str; 12] = ["Ch", "Dep", "TRes", "LM", "S", "Sync", "Res", "Ecp", "Abs", "T", "WUng", "Law"];

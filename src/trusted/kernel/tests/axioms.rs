@@ -1,7 +1,7 @@
 use super::{assert_rejected, by};
 use crate::search::rewrite::{Permitted, prove};
 use crate::seeded_tests::generate::message_set;
-use crate::seeded_tests::parse;
+use crate::seeded_tests::{open, parse};
 use crate::support::stop::Rejection;
 use crate::trusted::rules::Rule::*;
 use crate::trusted::rules::{Argument, Rule, VariableSort};
@@ -86,6 +86,12 @@ const CASES: &[(Rule, &str, &str)] = &[
     (Law12, "{} |> x = x", "{A -> A} |> x = x"),
     (Law13, "{A -> B} |> {B -/> A} |> x = {A -> B, B -/> A} |> x", "{A -> B} |> {A -/> B} |> x = {A -> B} |> x"),
     (Law14, "x = {A -> B} |> x + {A -/> B} |> x", "x = {A -> B} |> x + {B -/> A} |> x"),
+    (Law15, "(x | y) ||_ Loop = 0", "Loop ||_ (x | y) = 0"),
+    (Law16, "encap(m, {A -> B} |> x) = {A -> B} |> encap(m, x)", "encap(m, {A -> B} |> x) = encap(m, x)"),
+    (Law17, "abstract(m, {A -> B} |> x) = {A -> B} |> abstract(m, x)", "hide(A, {A -> B} |> x) = {A -> B} |> hide(A, x)"),
+    (Law18, "hide(A, encap(n, x)) = encap(n, hide(A, x))", "hide(A, encap(n(A), x)) = encap(n(A), hide(A, x))"),
+    (Law19, "hide(A, abstract(c, x)) = abstract(c, hide(A, x))", "hide(A, abstract(m, x)) = abstract(m, hide(A, x))"),
+    (Law20, "abstract(a, x || y) = abstract(a, x) || abstract(a, y)", "abstract({m, a}, x || y) = abstract({m, a}, x) || abstract({m, a}, y)"),
 ];
 
 fn sides(equation: &str) -> [&str; 2] {
@@ -111,6 +117,11 @@ fn label(terms: &Terms, prefix: Term) -> [Argument; 2] {
     [links.into(), action.into()]
 }
 
+fn set_of(terms: &Terms, wrapper: Term) -> Argument {
+    let (Op::Encap(set) | Op::Abstract(set)) = terms.op(wrapper) else { panic!("this operator has no set") };
+    set.into()
+}
+
 #[test]
 fn each_side_condition_is_checked() {
     let (mut prover, parsed) = parse([
@@ -121,6 +132,7 @@ fn each_side_condition_is_checked() {
         "rec X . ({}, a).X",
         "Pair",
         "rec X . ({}, a).(X || 0)",
+        "encap(n(A), 0)",
     ]);
     let terms = &prover.kernel.terms;
     let ([up, internal], [down, receive]) = (label(terms, parsed[0]), label(terms, parsed[1]));
@@ -130,7 +142,8 @@ fn each_side_condition_is_checked() {
         (Argument::from(Term::ZERO), Argument::from(Constraint::EMPTY), Argument::from(Address(0)));
     let message = terms.signature.messages_met().next().unwrap();
     let set = Argument::from(message_set(&mut prover.kernel.terms, &[message]));
-    let near_misses: [(Rule, &[Argument]); 16] = [
+    let about_a = set_of(&prover.kernel.terms, parsed[7]);
+    let near_misses: [(Rule, &[Argument]); 19] = [
         (Ch5, &[up, message.into(), at_a, zero]),
         (Ch6, &[up, none, internal, zero]),
         (Dep3, &[at_a, zero, sensing, receiving]),
@@ -147,6 +160,9 @@ fn each_side_condition_is_checked() {
         (WUng1, &[none, none, looping, zero, zero]),
         (Hid, &[set, growing]),
         (Law9, &[set, set, zero]),
+        (Law18, &[at_a, about_a, zero]),
+        (Law19, &[at_a, set, zero]),
+        (Law20, &[set, zero, zero]),
     ];
     let has_condition = |rule: &Rule| rule.entry().axiom.as_ref().is_some_and(|axiom| axiom.condition.is_some());
     assert_eq!(
@@ -155,6 +171,35 @@ fn each_side_condition_is_checked() {
     );
     for (rule, arguments) in near_misses {
         assert_rejected(prover.kernel.axiom(rule, arguments), Rejection::SideCondition);
+    }
+}
+
+#[test]
+fn a_set_passes_hide_only_if_hiding_moves_nothing_into_it_or_out_of_it() {
+    let declarations = "locations A, B, C;
+        sort Route = {none, via(hop: Loc)};
+        sort Table = {table(routes: map(Route, Bool))};
+        messages m, at(Loc), pair(Loc, Loc), group(set(Loc)), keyed(map(Loc, Bool));
+        actions a, c(Loc), held(map(Bool, Loc)), listed(map(Loc, Bool)), nested(list(Table));";
+    #[rustfmt::skip]
+    let cases = [
+        (Law18, "{}", true), (Law18, "Msg", true), (Law18, "{m, at}", true), (Law18, "at(B)", true),
+        (Law18, "at(A)", false), (Law18, "at(?)", false), (Law18, "{at(A), at(?)}", true),
+        (Law18, "{at(A), pair(?, B)}", false), (Law18, "{pair(A, B), pair(?, B)}", true),
+        (Law18, "{pair(A, A), pair(?, ?)}", false), (Law18, "{pair(A, A), pair(A, ?), pair(?, A), pair(?, ?)}", true),
+        (Law18, "{group({A}), group({?})}", false), (Law18, "{group({A}), group({?}), group({A, ?})}", true),
+        (Law18, "keyed", true), (Law18, "keyed({A: true})", false), (Law18, "keyed({B: true})", true),
+        (Law19, "{a, c}", true), (Law19, "c(B)", true), (Law19, "c(A)", false), (Law19, "c(?)", false),
+        (Law19, "{c(A), c(?)}", true), (Law19, "{a, at(B)}", false), (Law19, "held", true),
+        (Law19, "listed", false), (Law19, "listed({B: true})", false), (Law19, "nested", false),
+    ];
+    for (rule, set, passes) in cases {
+        let mut prover = open(&format!("{declarations} lemma l: abstract({set}, 0) = 0;"), None);
+        let theory = prover.theory.clone();
+        let [wrapper, _] = theory.sides(&mut prover.kernel.terms, &theory.lemmas[0], &[]).unwrap();
+        let arguments = [Address(0).into(), set_of(&prover.kernel.terms, wrapper), Term::ZERO.into()];
+        let refusal = prover.kernel.axiom(rule, &arguments).err();
+        assert_eq!(refusal, (!passes).then_some(Rejection::SideCondition.into()), "{set}");
     }
 }
 
