@@ -46,7 +46,9 @@ impl Printer<'_> {
         let signature = self.signature();
         let (messages, actions) = (signature.messages_in(set), signature.actions_in(set));
         let mut items: Vec<String> = Vec::new();
-        if signature.is_everything(set) {
+        // A set that only a law has made is written as briefly as it can be.
+        let says_msg = self.terms.origins.says_msg.get(&set).copied().unwrap_or(!messages.is_empty());
+        if says_msg && signature.is_everything(set) {
             items.push(self.name("Msg"));
         } else {
             items.extend(messages.families.iter().map(|&family| self.name(&signature.constructors[family].name)));

@@ -1,7 +1,7 @@
 //! What names stand for: the script's definitions, made on demand, and generated linear specifications.
 
 use super::{Action, Ending, Label};
-use super::{FxIndexSet, Kind, Linear, Message, Name, Op, State, Term, Terms, Value};
+use super::{FxIndexSet, Kind, Linear, Message, MessageSet, Name, Op, State, Term, Terms, Value};
 use crate::support::diagnostic::Span;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
@@ -88,6 +88,8 @@ pub struct Origins {
     pub callers: FxHashMap<Op, Option<Name>>,
     /// Where each node, `sense`, `rec`, `abstract` and merge was first made.
     pub places: FxHashMap<Term, Span>,
+    /// For each set that the script writes, whether it had `Msg` in it when it was first made.
+    pub says_msg: FxHashMap<MessageSet, bool>,
 }
 
 /// A linear specification whose states have names.

@@ -169,7 +169,10 @@ impl Evaluator<'_> {
             }
         }
         let messages = Selection::new(messages.families, messages.members);
-        Ok(self.terms.signature.select(messages, Selection::new(actions.families, actions.members)))
+        let set = self.terms.signature.select(messages, Selection::new(actions.families, actions.members));
+        let says_msg = items.iter().any(|item| matches!(item, Selected::AllMessages));
+        self.terms.origins.says_msg.entry(set).or_insert(says_msg);
+        Ok(set)
     }
 
     fn action(&mut self, action: &ActionCode) -> Result<Action> {
