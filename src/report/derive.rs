@@ -7,7 +7,7 @@
 mod premises;
 
 use super::derivation::{Chain, Derivation, Detail, Line, Reason, Support};
-use super::shortcut::direct_proof;
+use super::shortcut::{direct_proof, straightened};
 use super::tidy::{joined, tidied, without_detours};
 use super::unused::without_unused;
 use crate::search::recursion::is_expanded;
@@ -70,6 +70,7 @@ struct Deriver<'a> {
 
 impl Deriver<'_> {
     fn chain(&mut self, theorem: Theorem) -> Chain {
+        let theorem = straightened(self.kernel, theorem);
         let lines = self.lines(theorem);
         let lines = tidied(&mut self.kernel.terms, theorem.left(), &lines, self.detail);
         Chain { start: theorem.left(), lines, rooted: true }

@@ -1,8 +1,10 @@
 //! Shortening a chain: detours are cut out, and steps of one kind become one line.
 
 use super::derivation::{Detail, Line, Reason};
-use crate::trusted::rules::Rule;
+use crate::search::rewrite::tree_size;
+use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::term::{FxIndexMap, Op, Term, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A chain this short keeps a line for each change of rule.
 const SHORT_CHAIN: usize = 5;
@@ -11,7 +13,11 @@ const MOST_PASSING_SUMMANDS: usize = 24;
 
 pub fn tidied(terms: &mut Terms, start: Term, lines: &[Line], detail: Detail) -> Vec<Line> {
     let lines = without_detours(start, lines.iter().map(|line| closed(terms, line)));
-    let lines = joined(lines, |first, second| first.reason == second.reason && !first.reason.is_linear());
+    let peaks = peaks(terms, start, &lines);
+    let joined = |lines: Vec<Line>, belong_together: &dyn Fn(&Line, &Line) -> bool| {
+        joined(lines, |first, second| !peaks.contains(&first.term) && belong_together(first, second))
+    };
+    let lines = joined(lines, &|first, second| first.reason == second.reason && !first.reason.is_linear());
     if detail == Detail::Full {
         return lines;
     }
@@ -19,16 +25,32 @@ pub fn tidied(terms: &mut Terms, start: Term, lines: &[Line], detail: Detail) ->
     let is_opening = |line: &Line| line.reason.is_free() && Some(line.term) == opening;
     let mut lines: Vec<Line> =
         lines.iter().map(|line| Line { reason: Reason { redex: None, ..line.reason.clone() }, ..*line }).collect();
-    lines = joined(lines, |first, second| {
+    lines = joined(lines, &|first, second| {
         let is_same = first.reason == second.reason && !first.reason.is_linear();
         !is_opening(first) && (is_same || first.reason.is_free() || second.reason.is_free())
     });
-    lines = joined(lines, |first, second| are_one_distribution(&first.reason, &second.reason));
+    lines = joined(lines, &|first, second| are_one_distribution(&first.reason, &second.reason));
     if lines.len() > SHORT_CHAIN {
-        lines = joined(lines, |first, second| !is_opening(first) && are_of_one_kind(&first.reason, &second.reason));
+        lines = joined(lines, &|first, second| !is_opening(first) && are_of_one_kind(&first.reason, &second.reason));
     }
     let ends = width(terms, start).max(lines.last().map_or(0, |line| width(terms, line.term)));
-    joined(lines, |first, _| width(terms, first.term) > MOST_PASSING_SUMMANDS.max(2 * ends))
+    joined(lines, &|first, _| width(terms, first.term) > MOST_PASSING_SUMMANDS.max(2 * ends))
+}
+
+/// The terms into which a step has put something that the next one takes out again. No line may hide one.
+fn peaks(terms: &Terms, start: Term, lines: &[Line]) -> FxHashSet<Term> {
+    // Forwards these only remove, so a term grows by them only backwards.
+    let removers = RuleSet::from_iter([Rule::T2, Rule::Ung, Rule::WUng1, Rule::Law6, Rule::Law11, Rule::Law14]);
+    let (mut sizes, mut peaks, mut before) = (FxHashMap::default(), FxHashSet::default(), start);
+    for (line, next) in lines.iter().zip(lines.iter().skip(1)) {
+        let rules = line.reason.rules;
+        if !rules.is_empty() && rules.without(removers).is_empty() {
+            let [earlier, own, later] = [before, line.term, next.term].map(|term| tree_size(terms, term, &mut sizes));
+            peaks.extend((own > earlier.max(later)).then_some(line.term));
+        }
+        before = line.term;
+    }
+    peaks
 }
 
 /// Cuts out each stretch that comes back to an earlier term.

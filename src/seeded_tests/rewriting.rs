@@ -6,11 +6,11 @@ use crate::report::derivation::Detail;
 use crate::report::derive::derive;
 use crate::script::Prover;
 use crate::search::linearize::Linearizer;
-use crate::search::rewrite::{Permitted, prove};
+use crate::search::rewrite::{Permitted, prove, prove_quickly};
 use crate::support::progress::Quiet;
-use crate::trusted::kernel::Theorem;
-use crate::trusted::rules::RuleSet;
-use crate::trusted::term::Term;
+use crate::trusted::kernel::{Kernel, Theorem};
+use crate::trusted::rules::{Rule, RuleSet};
+use crate::trusted::term::{FxIndexSet, Op, Term};
 
 fn by(prover: &mut Prover, sides: [Term; 2], rules: RuleSet) -> Theorem {
     match prove(&mut prover.kernel, sides, &Permitted { rules, lemmas: Vec::new() }).unwrap() {
@@ -62,4 +62,64 @@ fn whole_head_normal_forms_are_found() {
         let known = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
         assert_found_and_explained(&mut prover, known, round % 2 == 0);
     }
+}
+
+/// `term` with one more silent step behind one of its prefixes, or one prefix cut in two by Ch6.
+fn padded(random: &mut Random, kernel: &mut Kernel, term: Term) -> Term {
+    let (op, mut operands) = (kernel.terms.op(term), kernel.terms.children(term).to_vec());
+    let at = random.0.usize(..operands.len());
+    if op == Op::Sum || operands[at] != Term::ZERO && random.0.bool() {
+        operands[at] = padded(random, kernel, operands[at]);
+        return kernel.terms.make(op, &operands);
+    }
+    let other = random.label(&mut kernel.terms);
+    let terms = &mut kernel.terms;
+    let (links, action) = terms.labels.parts(terms.step(term).unwrap().0);
+    let more = terms.labels.filtered(terms.labels.parts(other).0, |literal| literal.link.from.is_known());
+    if let Some(stronger) = terms.labels.union(links, more).filter(|_| random.0.u8(..3) == 0) {
+        let label = terms.labels.label(stronger, action);
+        let covered = terms.prefix(label, operands[0]);
+        return terms.sum([term, covered]);
+    }
+    let silent = terms.labels.silent(more);
+    let longer = terms.prefix(silent, operands[0]);
+    terms.make(op, &[longer])
+}
+
+#[test]
+fn a_derivation_is_not_much_longer_than_the_steps_that_made_its_claim() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(12);
+    for round in 0..60 {
+        let (kernel, made) = (&mut prover.kernel, 3 + round % 4);
+        let label = random.label(&mut kernel.terms);
+        let start = kernel.terms.prefix(label, Term::ZERO);
+        let end = (0..made).fold(start, |term, _| padded(&mut random, kernel, term));
+        let theorem = by(&mut prover, [start, end], RuleSet::from_iter([Rule::Ch6, Rule::T2]));
+        let derivation = derive(&mut prover.kernel, &[theorem], true, Detail::Full);
+        let shown: usize = derivation.chains().map(|chain| chain.lines.len()).sum();
+        assert!(shown <= 3 * made, "{shown} steps for {made} on{}", show(&prover, [start, end]));
+    }
+}
+
+#[test]
+fn what_saturation_leaves_is_made_of_parts_of_the_claim() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(14);
+    let rules = RuleSet::from_iter([Rule::Ch6, Rule::Ch7, Rule::T2, Rule::Br, Rule::Law13, Rule::Law14]);
+    let mut stuck_claims = 0;
+    for _ in 0..20 {
+        let kernel = &mut prover.kernel;
+        let sides = [(); 2].map(|()| random.network(&mut kernel.terms, 3, 0));
+        let permitted = Permitted { rules, lemmas: Vec::new() };
+        let Err(stuck) = prove_quickly(kernel, sides, &permitted, &Quiet).unwrap() else { continue };
+        stuck_claims += 1;
+        for (side, left_over) in sides.into_iter().zip(stuck.remainder) {
+            let mut parts = FxIndexSet::from_iter([side]);
+            prover.kernel.terms.add_subterms(&mut parts);
+            let is_own = prover.kernel.terms.summands(left_over).iter().all(|summand| parts.contains(summand));
+            assert!(is_own, "{}", show(&prover, [side, left_over]));
+        }
+    }
+    assert!(stuck_claims > 15);
 }

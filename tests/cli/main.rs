@@ -16,6 +16,7 @@ mod files;
 mod growth;
 mod induction;
 mod input_forms;
+mod laws;
 mod linear;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -3,10 +3,13 @@
 use super::task::Citation;
 use crate::trusted::rules::{Pattern, Rule, VariableSort};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// Each does all that the earlier ones do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// Axioms from left to right, and one way to split each sum.
     Directed,
+    /// Also from right to left, except where that fits almost any term and makes something up.
+    Sober,
     /// Both directions, and many ways.
     Wide,
 }

@@ -1,13 +1,13 @@
 //! The e-graph's language, and its link to the store of terms.
 
 use super::compiled::{Compiled, Effort};
-use super::task::Derived;
+use super::task::{Citation, Derived, Permitted};
 use super::view::{Entry, View, zero};
 use crate::support::progress::Progress;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Stop};
 use crate::trusted::kernel::Kernel;
-use crate::trusted::rules::Argument;
+use crate::trusted::rules::{Argument, Rule};
 use crate::trusted::term::{Constraint, FxIndexSet, Op, Term};
 use egg::{Analysis, DidMerge, EGraph, Id, Language};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -62,6 +62,7 @@ pub struct World<'k> {
     pub constraints: FxIndexSet<Constraint>,
     pub view: Rc<View>,
     pub rules: Rc<[Compiled]>,
+    pub lemmas: &'k [Citation],
     pub reasons: Vec<([Id; 2], Reason)>,
     /// Whether each instance that was tried exists.
     pub tried: FxHashMap<(usize, Box<[Argument]>), bool>,
@@ -71,7 +72,7 @@ pub struct World<'k> {
     pub folds_tried: FxHashSet<(Term, Term)>,
     pub refusal: Option<Rejection>,
     pub fault: Option<Stop>,
-    progress: &'k dyn Progress,
+    pub progress: &'k dyn Progress,
     work_left: usize,
     closure_work_left: usize,
     node_limit: usize,
@@ -91,20 +92,21 @@ impl<'k> Analysis<Node> for World<'k> {
 }
 
 impl<'k> World<'k> {
-    pub fn new(kernel: &'k mut Kernel, may_fold: bool, progress: &'k dyn Progress) -> World<'k> {
+    pub fn new(kernel: &'k mut Kernel, permitted: &'k Permitted, progress: &'k dyn Progress) -> World<'k> {
         World {
             kernel,
             goal: [zero(); 2],
             constraints: FxIndexSet::default(),
             view: Rc::default(),
             rules: Rc::new([]),
+            lemmas: &permitted.lemmas,
             reasons: Vec::new(),
             tried: FxHashMap::default(),
             effort: Effort::Directed,
             progress,
             work_left: 0,
             closure_work_left: 0,
-            may_fold,
+            may_fold: permitted.rules.has(Rule::Fold),
             fold_guesses: FxIndexSet::default(),
             folds_tried: FxHashSet::default(),
             refusal: None,

@@ -3,10 +3,10 @@
 //! Replacing summands gives the derivation that a reader expects, but may get stuck. Adding summands
 //! until nothing is new always succeeds if the equations suffice, so it comes last.
 
-use crate::search::linearize::tactics::Tactics;
+use super::trail::Trail;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
-use crate::trusted::term::{FxIndexSet, Term};
+use crate::trusted::term::{FxIndexSet, Op, Term};
 use rustc_hash::FxHashMap;
 
 /// A summand may come up again after it was replaced.
@@ -29,15 +29,16 @@ struct Direction {
 
 struct Joiner<'a> {
     kernel: &'a mut Kernel,
+    trail: &'a mut Trail,
     equations: &'a [Theorem],
     directions: Vec<Direction>,
     /// By the first summand of the source, or `0` for an empty one.
     starting_with: FxHashMap<Term, Vec<usize>>,
 }
 
-pub fn join(kernel: &mut Kernel, ends: [Term; 2], equations: &[Theorem]) -> Result<Theorem> {
+pub fn join(kernel: &mut Kernel, trail: &mut Trail, ends: [Term; 2], equations: &[Theorem]) -> Result<Theorem> {
     let mut sides = [kernel.reflexivity(ends[0])?, kernel.reflexivity(ends[1])?];
-    let mut joiner = Joiner { kernel, equations, directions: Vec::new(), starting_with: FxHashMap::default() };
+    let mut joiner = Joiner { kernel, trail, equations, directions: Vec::new(), starting_with: FxHashMap::default() };
     for (source, target) in
         equations.iter().flat_map(|equation| [(equation.left(), equation.right()), (equation.right(), equation.left())])
     {
@@ -54,11 +55,11 @@ pub fn join(kernel: &mut Kernel, ends: [Term; 2], equations: &[Theorem]) -> Resu
     {
         while sides[0].right() != sides[1].right() {
             let Some(round) = joiner.round(phase, sides[side].right(), sides[1 - side].right())? else { break };
-            sides[side] = joiner.kernel.transitivity(sides[side], round)?;
+            sides[side] = joiner.trail.transitivity(joiner.kernel, sides[side], round)?;
         }
     }
-    let back = joiner.kernel.symmetry(sides[1])?;
-    joiner.kernel.transitivity(sides[0], back)
+    let back = joiner.trail.symmetry(joiner.kernel, sides[1])?;
+    joiner.trail.transitivity(joiner.kernel, sides[0], back)
 }
 
 impl Joiner<'_> {
@@ -89,13 +90,16 @@ impl Joiner<'_> {
                 }
                 self.directions[index].uses = self.directions[index].uses.saturating_add(1);
                 let equation = self.equations[index / 2];
-                parts.push(if is_forward { equation } else { self.kernel.symmetry(equation)? });
+                parts.push(if is_forward { equation } else { self.trail.symmetry(self.kernel, equation)? });
             }
         }
         if parts.is_empty() {
             return Ok(None);
         }
-        let (rewritten, rest) = (self.kernel.sum(&parts)?, self.kernel.terms.sum(untouched));
-        self.kernel.beside(rewritten, rest).map(Some)
+        if !untouched.is_empty() {
+            let rest = self.kernel.terms.sum(untouched);
+            parts.push(self.kernel.reflexivity(rest)?);
+        }
+        self.trail.congruence(self.kernel, Op::Sum, &parts).map(Some)
     }
 }

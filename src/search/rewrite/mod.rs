@@ -5,16 +5,22 @@ mod directed;
 mod graph;
 mod join;
 mod matcher;
+mod neighbours;
+mod quick;
 mod redex;
 mod replay;
 mod rewrites;
 mod saturate;
+mod shorten;
 mod sums;
 mod task;
+mod trail;
 mod view;
 
 pub use directed::{Directed, Expander, Toolbox};
+pub use quick::prove_quickly;
 pub use redex::optional;
+pub use shorten::{much_shorter, tree_size};
 pub use task::{Citation, Derived, End, Permitted, Search, Stuck};
 
 use crate::search::linearize::tactics::Tactics;
@@ -23,10 +29,7 @@ use crate::support::stop::Result;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::term::{FxIndexSet, Term};
 use directed::Approach;
-
-/// The work of the directed search, beside a multiple of the goal's size.
-const DIRECTED_WORK: usize = 400_000;
-const DIRECTED_WORK_PER_GOAL_NODE: usize = 60;
+use quick::directed_work;
 
 pub fn prove(kernel: &mut Kernel, sides: [Term; 2], permitted: &Permitted) -> Result<Search> {
     prove_with_progress(kernel, sides, permitted, &Quiet)
@@ -62,24 +65,4 @@ pub fn prove_with_progress(
         stuck.remainder = remainder;
     }
     Ok(Err(stuck))
-}
-
-/// The directed search, and then a few rounds of saturation on the sides as they are written.
-pub fn prove_quickly(
-    kernel: &mut Kernel,
-    sides: [Term; 2],
-    permitted: &Permitted,
-    progress: &dyn Progress,
-) -> Result<Search> {
-    let directed = Directed { permitted, heads: &[], work: directed_work(kernel, sides), progress };
-    match directed.prove(kernel, sides)? {
-        Some(derived) => Ok(Ok(derived)),
-        None => saturate::prove(kernel, sides, permitted, saturate::SMALL, progress),
-    }
-}
-
-fn directed_work(kernel: &Kernel, sides: [Term; 2]) -> usize {
-    let mut subterms = FxIndexSet::from_iter(sides);
-    kernel.terms.add_subterms(&mut subterms);
-    DIRECTED_WORK + DIRECTED_WORK_PER_GOAL_NODE * subterms.len()
 }

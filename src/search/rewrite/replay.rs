@@ -3,6 +3,7 @@
 use super::graph::{Graph, Node, Reason};
 use super::join::join;
 use super::task::Derived;
+use super::trail::Trail;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::Theorem;
@@ -11,12 +12,13 @@ use egg::{Id, TreeTerm};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
-pub fn replay(graph: &mut Graph<'_>, ends: [Id; 2]) -> Result<Derived> {
-    let mut replayer = Replayer { graph, lemmas: FxIndexSet::default(), congruences: FxHashMap::default() };
+pub fn replay(graph: &mut Graph<'_>, ends: [Id; 2]) -> Result<(Derived, Trail)> {
+    let mut replayer =
+        Replayer { graph, trail: Trail::default(), lemmas: FxIndexSet::default(), congruences: FxHashMap::default() };
     let explanation = replayer.graph.explain_id_equivalence(ends[0], ends[1]);
     let start = replayer.graph.analysis.term(ends[0]);
     let theorem = replayer.theorem(&explanation.explanation_trees, start)?;
-    Ok(Derived { theorem, lemmas: replayer.lemmas.into_iter().collect() })
+    Ok((Derived { theorem, lemmas: replayer.lemmas.into_iter().collect() }, replayer.trail))
 }
 
 /// Equations between sums of summands. `join` finds the order in which to use them.
@@ -28,6 +30,7 @@ struct Moves {
 
 struct Replayer<'a, 'k> {
     graph: &'a mut Graph<'k>,
+    trail: Trail,
     lemmas: FxIndexSet<Rc<str>>,
     /// By the address of a step, which is kept alive beside its theorem.
     congruences: FxHashMap<*const TreeTerm<Node>, (Rc<TreeTerm<Node>>, Theorem)>,
@@ -38,7 +41,7 @@ impl Replayer<'_, '_> {
         let mut moves = Moves::default();
         let end = deep(|| self.gather(steps, start, &mut moves))?;
         let equations: Vec<Theorem> = moves.equations.into_values().filter(|equation| !equation.is_trivial()).collect();
-        join(self.graph.analysis.kernel, [start, end], &equations)
+        join(self.graph.analysis.kernel, &mut self.trail, [start, end], &equations)
     }
 
     /// Collects what the steps use outside all operators but `+`, and gives the term that they end in.
@@ -50,7 +53,8 @@ impl Replayer<'_, '_> {
             let rule = step.forward_rule.or(step.backward_rule);
             if rule.is_none() && step.node.op != Op::Sum {
                 let next = self.congruence(step)?;
-                inside = Some(inside.map_or(Ok(next), |so_far| self.graph.analysis.kernel.transitivity(so_far, next))?);
+                let kernel = &mut *self.graph.analysis.kernel;
+                inside = Some(inside.map_or(Ok(next), |so_far| self.trail.transitivity(kernel, so_far, next))?);
                 current = next.right();
                 continue;
             }
@@ -77,7 +81,7 @@ impl Replayer<'_, '_> {
         let Some(mut equation) = equation else { return Ok(()) };
         let world = &mut self.graph.analysis;
         if world.id(equation.left()) > world.id(equation.right()) {
-            equation = world.kernel.symmetry(equation)?;
+            equation = self.trail.symmetry(world.kernel, equation)?;
         }
         moves.equations.insert((equation.left(), equation.right()), equation);
         Ok(())
@@ -89,7 +93,8 @@ impl Replayer<'_, '_> {
             _ if !moves.reasons.insert(index) => {}
             Reason::Equation(derived) => {
                 self.lemmas.extend(derived.lemmas.iter().cloned());
-                moves.equations.insert((derived.theorem.left(), derived.theorem.right()), derived.theorem);
+                let theorem = self.trail.used(&derived);
+                moves.equations.insert((theorem.left(), theorem.right()), theorem);
             }
             // Each pair was equal before this union, so its explanation does not lead back here.
             Reason::Sums(pairs) => {
@@ -110,7 +115,7 @@ impl Replayer<'_, '_> {
         for (steps, &child) in step.child_proofs.iter().zip(&step.node.children) {
             premises.push(self.theorem(steps, self.graph.analysis.term(child))?);
         }
-        let theorem = self.graph.analysis.kernel.congruence(step.node.op, &premises)?;
+        let theorem = self.trail.congruence(self.graph.analysis.kernel, step.node.op, &premises)?;
         self.congruences.insert(Rc::as_ptr(step), (Rc::clone(step), theorem));
         Ok(theorem)
     }

@@ -22,6 +22,19 @@ const WORK_PER_INSTANCE: usize = 16;
 const MOST_PATTERN_NODES: usize = 2000;
 
 pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<Rewrite<Node, World<'k>>>> {
+    for Citation { name, theorem, .. } in permitted.lemmas.iter().filter(|lemma| !lemma.is_behind_prefix) {
+        let ends = [theorem.left(), theorem.right()].map(|side| add(graph, side));
+        unite(graph, ends, Reason::Equation(Rc::new(Derived { theorem: *theorem, lemmas: vec![Rc::clone(name)] })));
+    }
+    load(graph, permitted);
+    let rewrite = |index: usize| {
+        Rewrite::new(format!("rule {index}"), Handle(index), Handle(index)).map_err(|_| Rejection::IllSorted.into())
+    };
+    (0..graph.analysis.rules.len()).map(rewrite).collect()
+}
+
+/// Gives the world its rules: the axioms, and the lemmas that have to be matched.
+pub fn load(graph: &mut Graph<'_>, permitted: &Permitted) {
     let name = Compiled {
         source: Source::Definition,
         pattern: Pattern::Variable(0),
@@ -32,11 +45,8 @@ pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<R
     // The store has Ch1-4 built in, and `sums` carries them over to the graph.
     for rule in permitted.rules.iter().filter(|&rule| rule > Rule::Ch4) {
         let Some(axiom) = &rule.entry().axiom else { continue };
-        for (pattern, needs) in [(&axiom.left, Effort::Directed), (&axiom.right, Effort::Wide)] {
-            // Backwards, Law12 would only wrap every term.
-            if rule == Rule::Law12 && needs == Effort::Wide {
-                continue;
-            }
+        let backwards = effort_backwards(rule).map(|needs| (&axiom.right, needs));
+        for (pattern, needs) in [(&axiom.left, Effort::Directed)].into_iter().chain(backwards) {
             let sorts = axiom.variables.iter().map(|(_, sort)| *sort).collect();
             rules.push(Compiled { source: Source::Axiom(rule), pattern: pattern.clone(), sorts, needs });
         }
@@ -50,22 +60,42 @@ pub fn compile<'k>(graph: &mut Graph<'k>, permitted: &Permitted) -> Result<Vec<R
         }
     }
     for lemma in &permitted.lemmas {
-        let (theorem, terms) = (lemma.theorem, &graph.analysis.kernel.terms);
-        let sides = [theorem.left(), theorem.right()];
-        if lemma.is_behind_prefix || sides.iter().any(|&side| terms.has_variable(side)) {
+        let sides = [lemma.theorem.left(), lemma.theorem.right()];
+        if lemma.is_behind_prefix || sides.iter().any(|&side| graph.analysis.kernel.terms.has_variable(side)) {
             rules.extend(sides.into_iter().filter_map(|side| lemma_rule(graph, lemma, side)));
         }
-        if !lemma.is_behind_prefix {
-            let ends = sides.map(|side| add(graph, side));
-            unite(graph, ends, Reason::Equation(Rc::new(Derived { theorem, lemmas: vec![Rc::clone(&lemma.name)] })));
+    }
+    graph.analysis.rules = rules.into();
+}
+
+fn effort_backwards(rule: Rule) -> Option<Effort> {
+    match rule {
+        // It would only wrap every term.
+        Rule::Law12 => None,
+        Rule::TRes4 | Rule::Ung | Rule::Law6 | Rule::Law11 | Rule::Law14 => Some(Effort::Wide),
+        _ if matches!(rule.family(), "Ch" | "T" | "WUng") => Some(Effort::Wide),
+        _ => Some(Effort::Sober),
+    }
+}
+
+/// The instances of all rules that match at the top of a term of the view.
+pub fn instances_at(world: &mut World<'_>, term: Term) -> Vec<Derived> {
+    let (rules, view, op) = (Rc::clone(&world.rules), Rc::clone(&world.view), world.kernel.terms.op(term));
+    let Some(class) = world.id(term) else { return Vec::new() };
+    let mut instances = Vec::new();
+    for rule in rules.iter() {
+        if !could_start(world, &rule.pattern, &rule.sorts, op) {
+            continue;
+        }
+        for found in (Matcher { world, view: &view, sorts: &rule.sorts }).root(&rule.pattern, class) {
+            for arguments in completions(world, rule, &found) {
+                if world.spend(WORK_PER_INSTANCE) {
+                    instances.extend(instance(world, rule, &arguments).map_err(|stop| note(world, stop)));
+                }
+            }
         }
     }
-    let count = rules.len();
-    graph.analysis.rules = rules.into();
-    let rewrite = |index: usize| {
-        Rewrite::new(format!("rule {index}"), Handle(index), Handle(index)).map_err(|_| Rejection::IllSorted.into())
-    };
-    (0..count).map(rewrite).collect()
+    instances
 }
 
 fn lemma_rule(graph: &mut Graph<'_>, lemma: &Citation, side: Term) -> Option<Compiled> {
@@ -114,7 +144,7 @@ impl<'k> Searcher<Node, World<'k>> for Handle {
         let world = &graph.analysis;
         let rule = &world.rules[self.0];
         let is_misplaced = matches!(rule.source, Source::Axiom(Rule::Ch5)) && !world.view.is_outermost(class);
-        let is_due = (rule.needs == Effort::Directed || world.effort == Effort::Wide) && !is_misplaced;
+        let is_due = rule.needs <= world.effort && !is_misplaced;
         let fits = |op: Op| could_start(world, &rule.pattern, &rule.sorts, op);
         (is_due && world.view.nodes(class).iter().any(|node| fits(node.op))).then(|| SearchMatches {
             eclass: class,
@@ -158,7 +188,7 @@ impl<'k> Applier<Node, World<'k>> for Handle {
         for found in
             (Matcher { world: &mut graph.analysis, view: &view, sorts: &rule.sorts }).root(&rule.pattern, class)
         {
-            let choice = found.choice.filter(|_| graph.analysis.effort == Effort::Directed);
+            let choice = found.choice.filter(|_| graph.analysis.effort < Effort::Wide);
             if !graph.analysis.spend(WORK_PER_MATCH)
                 || graph.analysis.is_spent()
                 || choice.is_some_and(|sum| settled.contains(&sum))

@@ -8,11 +8,11 @@ use super::compiled::Effort;
 use super::graph::{self, Graph, Reason, World};
 use super::task::{Citation, Derived, End, Permitted, Search, Stuck};
 use super::view::View;
-use super::{replay, rewrites, sums};
+use super::{replay, rewrites, shorten, sums};
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::kernel::Kernel;
-use crate::trusted::rules::{Grade, Rule};
+use crate::trusted::rules::Grade;
 use crate::trusted::term::{FxIndexSet, Op, Term};
 use egg::{Id, Runner, SimpleScheduler, StopReason};
 use std::rc::Rc;
@@ -22,6 +22,7 @@ use std::time::Duration;
 pub type Budget = [(Effort, usize, usize); 2];
 
 pub const SMALL: Budget = [(Effort::Directed, 12, 1000), (Effort::Wide, 4, 1000)];
+pub const SOBER: Budget = [(Effort::Directed, 4, 500), (Effort::Sober, 24, 2500)];
 pub const LARGE: Budget = [(Effort::Directed, 200, 15_000), (Effort::Wide, 12, 10_000)];
 const NODES_PER_GOAL_NODE: usize = 10;
 const MOST_FOLD_GUESSES: usize = 32;
@@ -69,7 +70,7 @@ fn saturate(
     if sides[0] == sides[1] {
         return Ok(Ok(Derived { theorem: kernel.reflexivity(sides[0])?, lemmas: Vec::new() }));
     }
-    let mut runner: Runner<_, _> = Runner::new(World::new(kernel, permitted.rules.has(Rule::Fold), progress))
+    let mut runner: Runner<_, _> = Runner::new(World::new(kernel, permitted, progress))
         .with_explanations_enabled()
         .without_explanation_length_optimization()
         .with_scheduler(SimpleScheduler)
@@ -104,15 +105,42 @@ fn saturate(
             Err(stop) => return Err(stop),
         }
     }
-    let World { view, goal, kernel, refusal, .. } = &mut graph.analysis;
-    let (end, remainder) = match view.class(goal[0]) == view.class(goal[1]) {
+    let (end, remainder) = match is_proved(&graph) {
         true => (End::Refused, sides),
-        false => (
-            if is_saturated { End::Saturated } else { End::OutOfBudget },
-            view.smallest_difference(&mut kernel.terms, *goal),
-        ),
+        false => (if is_saturated { End::Saturated } else { End::OutOfBudget }, smallest_difference(&mut graph)),
     };
-    Ok(Err(Stuck { end, remainder, refusal: *refusal, nodes: graph.analysis.size() }))
+    Ok(Err(Stuck { end, remainder, refusal: graph.analysis.refusal, nodes: graph.analysis.size() }))
+}
+
+/// Goes down the sides as they are written, for as long as they differ in one place only. The graph tells which
+/// parts are equal, but lends no term: most of its terms were made up by a rule.
+fn smallest_difference(graph: &mut Graph<'_>) -> [Term; 2] {
+    let (view, mut pair) = (Rc::clone(&graph.analysis.view), graph.analysis.goal);
+    let mut shown = pair.map(|side| graph.analysis.term(side));
+    loop {
+        let unshared = [0, 1].map(|side| {
+            let (node, other) = (graph.id_to_node(pair[side]), view.below(&[view.class(pair[1 - side])]));
+            let summands = if node.op == Op::Sum { node.children.to_vec() } else { vec![pair[side]] };
+            let is_own = |&summand: &Id| view.class(summand) != view.zero() && !other.contains(&view.class(summand));
+            summands.into_iter().filter(is_own).collect::<Vec<Id>>()
+        });
+        let world = &mut graph.analysis;
+        let parts = unshared.each_ref().map(|summands| {
+            let summands: Vec<Term> = summands.iter().map(|&summand| world.term(summand)).collect();
+            world.kernel.terms.sum(summands)
+        });
+        // A variable is not shown outside its `rec`.
+        if parts[0] != parts[1] && parts.iter().all(|&part| world.kernel.terms.openness(part) == 0) {
+            shown = parts;
+        }
+        let (&[left], &[right]) = (&unshared[0][..], &unshared[1][..]) else { return shown };
+        let (left, right) = (graph.id_to_node(left), graph.id_to_node(right));
+        let operands = left.children.iter().zip(&right.children).map(|(&one, &other)| [one, other]);
+        match operands.filter(|&[one, other]| view.class(one) != view.class(other)).collect::<Vec<_>>()[..] {
+            [only] if left.op == right.op => pair = only,
+            _ => return shown,
+        }
+    }
 }
 
 fn is_proved(graph: &Graph<'_>) -> bool {
@@ -121,7 +149,11 @@ fn is_proved(graph: &Graph<'_>) -> bool {
 
 fn explain(graph: &mut Graph<'_>, ends: [Id; 2]) -> Result<Derived> {
     let stack = (1 << 20) + STACK_PER_NODE * graph.analysis.size();
-    stacker::maybe_grow(stack, stack, || replay::replay(graph, ends))
+    stacker::maybe_grow(stack, stack, || {
+        let (found, trail) = replay::replay(graph, ends)?;
+        let World { kernel, lemmas, progress, .. } = &mut graph.analysis;
+        Ok(shorten::shortened(kernel, trail, found, lemmas, *progress))
+    })
 }
 
 /// An error ends the run; egg wants it as text.

@@ -173,24 +173,4 @@ impl View {
         }
         pairs
     }
-
-    /// Goes down both sides for as long as they differ in one place only.
-    pub fn smallest_difference(&self, terms: &mut Terms, goal: [Id; 2]) -> [Term; 2] {
-        let mut pair = goal.map(|id| self.class(id));
-        let mut seen: FxHashSet<[Id; 2]> = FxHashSet::default();
-        loop {
-            seen.insert(pair);
-            let unshared = self.unshared(pair);
-            let inner = match (&unshared[0][..], &unshared[1][..]) {
-                (&[left], &[right]) => {
-                    self.differing_operands([left, right]).find(|pairs| pairs.len() == 1 && !seen.contains(&pairs[0]))
-                }
-                _ => None,
-            };
-            match inner {
-                Some(pairs) => pair = pairs[0],
-                None => return unshared.map(|classes| self.sum(terms, &classes)),
-            }
-        }
-    }
 }

@@ -72,7 +72,9 @@ fn the_page_has_both() {
 fn the_simulator_opens_both_and_knows_the_further_addresses() {
     let run = simulate("two_others", "next 3\nshow N1\neval A.n + B.n + C.n + N1.n + 100\n");
     run.expect(0, "`l.n <= 2` is false").expect(0, "\n103\n");
-    simulate("never_myself", "next\n").expect(0, "need not be reachable").expect(0, "`not has(l.met, l)` is false for l =");
+    simulate("never_myself", "next\n")
+        .expect(0, "need not be reachable")
+        .expect(0, "`not has(l.met, l)` is false for l =");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Head normal forms, as far as the permitted axioms reach. Each term is expanded once, operands first.
 
-use super::constraints;
 use super::toolbox::Toolbox;
+use super::{constraints, silent_cycles};
 use crate::search::linearize::tactics::Tactics;
 use crate::search::rewrite::redex::optional;
 use crate::support::stack::deep;
@@ -13,7 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// The laws that remove an operator, which are tried before its operand is expanded.
-const CONTRACTIONS: [Rule; 7] = [Rule::Law4, Rule::Law5, Rule::Law7, Rule::Law8, Rule::Law11, Rule::Law12, Rule::Law13];
+const CONTRACTIONS: [Rule; 8] =
+    [Rule::Law4, Rule::Law5, Rule::Law7, Rule::Law8, Rule::Law11, Rule::Law12, Rule::Law13, Rule::Law15];
 
 /// Whether the axiom, read from left to right, brings a term nearer to a sum of prefixes.
 fn is_reduction(rule: Rule) -> bool {
@@ -25,6 +26,8 @@ pub struct Expander<'a> {
     pub tools: Toolbox<'a>,
     /// Behind a prefix, the operands of `||` are put back in the order that they had before the step.
     pub keeps_order: bool,
+    /// A `rec` loses its cycles of silent steps before it is unfolded.
+    pub is_fair: bool,
     reductions: Rc<[Rule]>,
     /// Head normal forms that are taken as given, by their opened term, each with its lemma.
     given: FxHashMap<Term, (Theorem, Option<Rc<str>>)>,
@@ -40,6 +43,7 @@ impl<'a> Expander<'a> {
             reductions: tools.rules.iter().filter(|&rule| is_reduction(rule)).collect(),
             tools,
             keeps_order: true,
+            is_fair: false,
             given: FxHashMap::default(),
             opened: FxHashMap::default(),
             steps: FxHashMap::default(),
@@ -214,6 +218,15 @@ impl<'a> Expander<'a> {
                 return Ok(Some(contracted));
             }
         }
+        if self.is_fair && matches!(self.tools.kernel.terms.op(term), Op::Rec | Op::Abstract(_)) {
+            let opened = self.opened(term)?;
+            if let Some(removed) = silent_cycles::removed(&mut self.tools, opened.right())? {
+                return self.tools.kernel.transitivity(opened, removed).map(Some);
+            }
+        }
+        if let Some(vanished) = self.left_merge_in_front(term)? {
+            return Ok(Some(vanished));
+        }
         match self.tools.kernel.terms.op(term) {
             op if op.is_defined() => optional(self.tools.kernel.definition(term)),
             Op::Deploy(_) => self.node(term),
@@ -224,6 +237,17 @@ impl<'a> Expander<'a> {
             Op::LeftMerge | Op::Restrict(_) | Op::Hide(_) | Op::Abstract(_) | Op::Encap(_) => self.operator(term, 1),
             _ => Ok(None),
         }
+    }
+
+    /// `(t ||_ u) | v = 0`, by S1 and Law5.
+    fn left_merge_in_front(&mut self, term: Term) -> Result<Option<Theorem>> {
+        let terms = &self.tools.kernel.terms;
+        if terms.op(term) != Op::CommunicationMerge || terms.op(terms.child(term, 0)) != Op::LeftMerge {
+            return Ok(None);
+        }
+        let Some(turned) = self.tools.apply(Rule::S1, term)? else { return Ok(None) };
+        let Some(vanished) = self.tools.apply(Rule::Law5, turned.right())? else { return Ok(None) };
+        self.tools.kernel.transitivity(turned, vanished).map(Some)
     }
 
     /// Dep0 and Unfold. Then Dep0, backwards, makes the `rec` in each summand the node again.

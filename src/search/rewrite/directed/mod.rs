@@ -7,6 +7,7 @@ mod constraints;
 mod expand;
 mod meet;
 mod reorder;
+mod silent_cycles;
 mod toolbox;
 
 pub use expand::Expander;
@@ -20,7 +21,7 @@ use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
-use crate::trusted::term::{Kind, Op, Term, Terms};
+use crate::trusted::term::{FxIndexSet, Kind, Op, Term, Terms};
 use meet::Meeting;
 
 /// How deep a failed search looks for the place where the sides differ.
@@ -43,6 +44,13 @@ pub struct Approach {
     pub remainder: [Term; 2],
 }
 
+/// How an attempt expands. `Expander` says what each choice means.
+#[derive(Clone, Copy)]
+struct Manner {
+    keeps_order: bool,
+    is_fair: bool,
+}
+
 struct Attempt {
     derived: Derived,
     work: usize,
@@ -50,9 +58,24 @@ struct Attempt {
 }
 
 impl Directed<'_> {
-    /// A proof that was found is tried again with less, so that it takes no step only to take it back.
     pub fn prove(self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<Option<Derived>> {
-        let Some(mut best) = self.attempt(kernel, sides, true)? else { return Ok(None) };
+        self.plainest(kernel, sides, Manner { keeps_order: true, is_fair: false })
+    }
+
+    /// For sides that `prove` could not join, as one goes round a cycle of silent steps. That costs the strong grade.
+    pub fn prove_fairly(self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<Option<Derived>> {
+        let mut subterms = FxIndexSet::from_iter(sides);
+        kernel.terms.add_subterms(&mut subterms);
+        let may_recur = |&term: &Term| matches!(kernel.terms.op(term), Op::Rec | Op::Name(_));
+        if !self.permitted.rules.has(Rule::WUng2) || !subterms.iter().any(may_recur) {
+            return Ok(None);
+        }
+        self.plainest(kernel, sides, Manner { keeps_order: true, is_fair: true })
+    }
+
+    /// A proof that was found is tried again with less, so that it takes no step only to take it back.
+    fn plainest(self, kernel: &mut Kernel, sides: [Term; 2], manner: Manner) -> Result<Option<Derived>> {
+        let Some(mut best) = self.attempt(kernel, sides, manner)? else { return Ok(None) };
         let work = self.work.min(4 * best.work + 1000);
         let mut permitted = self.permitted.clone();
         for spare in [RuleSet::laws(), RuleSet::from_iter([Rule::Ch6, Rule::Ch7])] {
@@ -60,14 +83,16 @@ impl Directed<'_> {
             let used = best.derived.theorem.rules();
             if used.without(spare) == used {
                 permitted = fewer;
-            } else if let Some(plainer) = (Directed { permitted: &fewer, work, ..self }).attempt(kernel, sides, true)?
+            } else if let Some(plainer) =
+                (Directed { permitted: &fewer, work, ..self }).attempt(kernel, sides, manner)?
                 && plainer.derived.theorem.grade() <= best.derived.theorem.grade()
             {
                 (best, permitted) = (plainer, fewer);
             }
         }
+        let manner = Manner { keeps_order: false, ..manner };
         if best.swaps > 0
-            && let Some(unturned) = (Directed { permitted: &permitted, work, ..self }).attempt(kernel, sides, false)?
+            && let Some(unturned) = (Directed { permitted: &permitted, work, ..self }).attempt(kernel, sides, manner)?
             && unturned.swaps < best.swaps
         {
             best = unturned;
@@ -75,9 +100,9 @@ impl Directed<'_> {
         Ok(Some(best.derived))
     }
 
-    fn attempt(self, kernel: &mut Kernel, sides: [Term; 2], keeps_order: bool) -> Result<Option<Attempt>> {
+    fn attempt(self, kernel: &mut Kernel, sides: [Term; 2], manner: Manner) -> Result<Option<Attempt>> {
         let mut expander = Expander::new(Toolbox::new(kernel, self.permitted, self.work, self.progress), self.heads)?;
-        expander.keeps_order = keeps_order;
+        (expander.keeps_order, expander.is_fair) = (manner.keeps_order, manner.is_fair);
         let mut meeting = Meeting::new(expander);
         let Some(theorem) = meeting.meet(sides)? else { return Ok(None) };
         let tools = meeting.expander.tools;
