@@ -212,9 +212,12 @@ fn a_condition_that_is_remembered_from_a_shallow_call_still_nests_too_deep() {
         proc P(n: 0..1) = 0;
         prop nested(l: Loc, k: Nat) = if(k == 0, l.n == 0, nested(l, k - 1));
         prop below(k: Nat) = if(k == 0, forall l: Loc . nested(l, 20), below(k - 1));
+        fun count(k: Nat): Nat = if(k == 0, 0, count(k - 1));
+        prop under_it(k: Nat) = if(k == 0, forall l: Loc . l.n == count(20), under_it(k - 1));
         lemma fits: [[P(0)]]@A |= below(0) and below(9000);
-        lemma too_deep: [[P(0)]]@A |= below(0) and below(9990);";
+        lemma too_deep: [[P(0)]]@A |= below(0) and below(9990);
+        lemma locally_too_deep: [[P(0)]]@A |= under_it(0) and under_it(9990);";
     let found = reports(text, Budget::default());
-    assert_eq!([found[0].0, found[1].0], [Status::Proved, Status::Unproved]);
+    assert_eq!([found[0].0, found[1].0, found[2].0], [Status::Proved, Status::Unproved, Status::Unproved]);
     assert_eq!(found, reports(text, plain()));
 }

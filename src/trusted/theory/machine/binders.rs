@@ -58,9 +58,14 @@ impl Machine<'_> {
         let (was_surplus, mut is_decided) = (self.is_surplus, false);
         // Other sorts may have too many values to remember a result for each.
         let remembers = variables.iter().all(|variable| *variable.sort().shape == Shape::Loc);
+        let local = if let [only] = variables { self.local_query(body, only.slot) } else { None };
         let outcome = self.for_each(variables, &[], code, &mut |machine| {
             machine.is_surplus = was_surplus || is_decided;
-            let holds = if remembers { machine.holds_remembered(body)? } else { machine.holds(body)? };
+            let holds = match local {
+                Some(query) => machine.holds_locally(body, query)?,
+                None if remembers => machine.holds_remembered(body)?,
+                None => machine.holds(body)?,
+            };
             is_decided |= holds != is_universal;
             Ok(tries_all || !is_decided)
         });

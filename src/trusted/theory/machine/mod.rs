@@ -1,6 +1,7 @@
 //! Evaluating expressions.
 
 mod binders;
+mod looks;
 mod remembered;
 
 use super::data_code::{Builtin, DataCode, Datum, Expressions, Field, LinkCode};
@@ -13,7 +14,8 @@ use crate::support::stop::{Exhausted, Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::syntax::ast::{Binary, FunctionKind};
 use crate::trusted::term::{Address, Declarations, Family, Link, Literal, Quantifiers, Shape, Sort, Term, Value};
-use remembered::{Remembered, looked_at};
+use looks::looked_at;
+use remembered::Remembered;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -1,13 +1,14 @@
 //! Remembering conditions by what they read. A step changes few nodes, and a condition reads little of each.
 //!
-//! A condition learns of the state only by *looks*, such as `l.s.rt` or `at(l, P)`. So it has the same value wherever
+//! A condition learns of the state only by looks, such as `l.s.rt` or `at(l, P)`. So it has the same value wherever
 //! its variables, and all its looks, have the same. Each condition has a decision tree for each value of its variables,
 //! and each evaluation that succeeds adds a path with all that it saw. An error is never remembered.
 
 use super::Machine;
-use crate::support::stop::{Rejection, Result};
-use crate::trusted::term::{Address, FxIndexSet, Term, Value};
-use crate::trusted::theory::data_code::{DataCode, Datum, Expressions};
+use super::looks::{Look, Query, is_local, is_same_path};
+use crate::support::stop::Result;
+use crate::trusted::term::{FxIndexSet, Term, Value};
+use crate::trusted::theory::data_code::{DataCode, Expressions};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
@@ -19,8 +20,10 @@ pub struct Remembered {
     children: FxHashMap<(VertexId, Fact), VertexId>,
     facts: FxIndexSet<(Look, Value)>,
     facts_of_processes: FxHashMap<(Look, Term), Fact>,
-    /// One for each way to look into a node, wherever else it is written.
+    /// Of the paths that are the same, the first that was met stands for all.
     paths: Vec<DataCode>,
+    /// By the body of a quantifier.
+    is_local: FxHashMap<DataCode, bool>,
     /// What the evaluations in hand have seen, outermost first. `None` stands for something that is no `Fact`.
     seen: Vec<Option<Fact>>,
 }
@@ -42,13 +45,6 @@ enum Vertex {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct VertexId(u32);
-
-/// The path is an `at` or an `l.x.y`, with this address in the place of its own.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Look {
-    address: Address,
-    path: DataCode,
-}
 
 /// That a look gives a value: an index into `facts`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -95,13 +91,28 @@ impl Machine<'_> {
         Ok(holds)
     }
 
-    /// Every look at the state goes through here. `address` is the `looked_at` of `path`.
+    /// For the body of a quantifier with one variable. Inside an evaluation that is remembered, it may count as one look.
+    pub(super) fn local_query(&mut self, body: DataCode, slot: usize) -> Option<Query> {
+        self.first_seen?;
+        let is_local = *self.memory.remembered.is_local.entry(body).or_insert_with(|| is_local(self.data, body, slot));
+        is_local.then_some(Query::Local { body, slot: slot as u32, calls: self.calls })
+    }
+
+    /// The same as `holds`, with the body's `local_query`, and its variable in the last slot.
+    pub(super) fn holds_locally(&mut self, body: DataCode, query: Query) -> Result<bool> {
+        let Some(&Value::Address(address)) = self.memory.slots.last() else { return self.holds(body) };
+        let Some(fact) = self.fact(Look { address, query }) else { return self.holds(body) };
+        self.note(Some(fact));
+        Ok(matches!(self.memory.remembered.facts[fact.0 as usize].1, Value::Bool(true)))
+    }
+
+    /// All reading of the state goes through here. `address` is the `looked_at` of `path`.
     pub(super) fn look(&mut self, path: DataCode, address: DataCode) -> Result<Value> {
         let address = self.address(address)?;
         let value = self.follow(path, address)?;
         if self.first_seen.is_some() {
             let path = self.memory.remembered.first_like(self.data, path);
-            let fact = self.fact(Look { address, path });
+            let fact = self.fact(Look { address, query: Query::Path(path) });
             self.note(fact);
         }
         Ok(value)
@@ -123,25 +134,22 @@ impl Machine<'_> {
     #[inline]
     fn fact(&mut self, look: Look) -> Option<Fact> {
         let process = self.nodes.as_ref()?.process(look.address)?;
-        if let Some(&fact) = self.memory.remembered.facts_of_processes.get(&(look, process)) {
-            return Some(fact);
+        match self.memory.remembered.facts_of_processes.get(&(look, process)) {
+            Some(&fact) => Some(fact),
+            None => self.new_fact(look, process),
         }
-        let value = self.follow(look.path, look.address).ok()?;
-        let fact = Fact(self.memory.remembered.facts.insert_full((look, value)).0 as u32);
-        self.memory.remembered.facts_of_processes.insert((look, process), fact);
-        Some(fact)
     }
 
-    fn follow(&mut self, path: DataCode, address: Address) -> Result<Value> {
-        match self.data.datum(path) {
-            Datum::At(_, process) => self.nodes()?.is_at(address, *process, path).map(Value::Bool),
-            Datum::Read(_, field) => self.read(address, field, path),
-            Datum::Field(record, field) => {
-                let record = self.follow(*record, address)?;
-                self.field(&record, field, path)
-            }
-            _ => Err(Rejection::IllSorted.into()),
-        }
+    #[cold]
+    fn new_fact(&mut self, look: Look, process: Term) -> Option<Fact> {
+        let before = self.memory.remembered.seen.len();
+        let value = self.answer(look);
+        // The fact stands for all that was seen on the way to it.
+        let remembered = &mut self.memory.remembered;
+        remembered.seen.truncate(before);
+        let fact = Fact(remembered.facts.insert_full((look, value.ok()?)).0 as u32);
+        remembered.facts_of_processes.insert((look, process), fact);
+        Some(fact)
     }
 }
 
@@ -203,24 +211,4 @@ impl Remembered {
 fn new_vertex(vertices: &mut Vec<Vertex>) -> VertexId {
     vertices.push(Vertex::Unknown);
     VertexId(vertices.len() as u32 - 1)
-}
-
-/// If the expression is a look, the address in it.
-pub(super) fn looked_at(data: &Expressions, code: DataCode) -> Option<DataCode> {
-    match data.datum(code) {
-        Datum::At(address, _) | Datum::Read(address, _) => Some(*address),
-        Datum::Field(record, _) => looked_at(data, *record),
-        _ => None,
-    }
-}
-
-fn is_same_path(data: &Expressions, first: DataCode, second: DataCode) -> bool {
-    match (data.datum(first), data.datum(second)) {
-        (Datum::At(_, own), Datum::At(_, other)) => own == other,
-        (Datum::Read(_, own), Datum::Read(_, other)) => own.positions == other.positions,
-        (Datum::Field(first, own), Datum::Field(second, other)) => {
-            own.positions == other.positions && is_same_path(data, *first, *second)
-        }
-        _ => false,
-    }
 }
