@@ -237,13 +237,18 @@ impl Network {
     }
 }
 
+/// One number hashes faster than four.
+fn packed(state: State) -> u128 {
+    state.into_iter().fold(0, |all, node| all << 32 | u128::from(node))
+}
+
 /// The number of states, and of those with a routing loop.
 pub fn explore() -> (usize, usize) {
     let mut network = Network::default();
     let start: State = std::array::from_fn(|me| {
         network.number(Node { me, seq: 1, packet: (me == 0).then_some(2), ..Node::default() })
     });
-    let (mut seen, mut pending) = (FxHashSet::from_iter([start]), vec![start]);
+    let (mut seen, mut pending) = (FxHashSet::from_iter([packed(start)]), vec![start]);
     let (mut steps, mut targets, mut loops) = (Vec::new(), Vec::new(), 0);
     while let Some(state) = pending.pop() {
         loops += usize::from(network.has_loop(state));
@@ -251,7 +256,7 @@ pub fn explore() -> (usize, usize) {
             network.own_steps(state[actor]).clone_into(&mut steps);
             for &step in &steps {
                 network.targets(state, actor, step, &mut targets);
-                pending.extend(targets.iter().filter(|&&target| seen.insert(target)));
+                pending.extend(targets.iter().filter(|&&target| seen.insert(packed(target))));
             }
         }
     }
