@@ -81,7 +81,6 @@ impl Finder<'_> {
             }
             Op::Name(_) => vec![terms.definition(process).ok()?],
             Op::Deferred(closure) => vec![terms.definitions().summands(terms, closure, Query::Own).ok()?],
-            Op::Rec => vec![terms.substitute(terms.child(process, 0), process)],
             _ => return None,
         };
         let mut way = inner.into_iter().find_map(|inner| deep(|| self.way(inner, sensed, next)))?;
