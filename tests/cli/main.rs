@@ -18,6 +18,7 @@ mod induction;
 mod input_forms;
 mod laws;
 mod linear;
+mod lossy;
 #[cfg(target_os = "linux")]
 mod memory;
 mod modelling;

@@ -1,7 +1,6 @@
 //! Written refinements, lemmas with `forall` over data, and `by` lists that must stay sufficient.
 
 mod cycles;
-mod lossy;
 
 use crate::{Folder, HEADER, check, fragments, piped, rcnt, read};
 
