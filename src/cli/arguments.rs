@@ -47,6 +47,7 @@ pub enum Command {
 Examples:
   rcnt check routing.rcnt
   rcnt check routing.rcnt --lemma scenario --explain
+  rcnt check routing.rcnt --lemma no_loops --hunt --seed 7
   rcnt check routing.rcnt --lemma scenario --format dot | dot -Tsvg > run.svg
   rcnt check routing.rcnt --format html -o report.html
   rcnt check routing.rcnt --certificate routing.cert")]
@@ -185,6 +186,13 @@ pub struct Check {
     #[arg(long, value_enum, default_value = "text")]
     pub format: CheckFormat,
 
+    #[command(flatten)]
+    pub search: Search,
+
+    /// The same seed gives the same hunt, on any number of threads
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+
     /// Trust this installed solver with the obligations of inductions [default: the built-in one, which is checked]
     #[arg(long, value_enum, value_name = "NAME", conflicts_with = "certificate")]
     pub solver: Option<SolverName>,
@@ -201,6 +209,17 @@ pub struct Check {
 
     #[command(flatten)]
     pub constants: Constants,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Stop at the first failure of a claim with `|=` or `<=`, without counting the topologies that fail
+    #[arg(long)]
+    pub first: bool,
+
+    /// Seek the failure of each formula in random runs alone, with up to MOVES moves [default: 1000000]
+    #[arg(long, value_name = "MOVES", num_args = 0..=1, require_equals = true, value_parser = clap::value_parser!(u64).range(1..=1 << 48))]
+    pub hunt: Option<Option<u64>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -364,12 +383,15 @@ pub struct Simulate {
     pub file: PathBuf,
 
     /// A network term, such as a `net` name
-    #[arg(required_unless_present = "lemma")]
+    #[arg(required_unless_present = "lemma", conflicts_with_all = ["first", "hunt"])]
     pub term: Option<String>,
 
     /// Check this lemma, and open its counterexample
     #[arg(long, value_name = "NAME", conflicts_with_all = ["term", "topology", "random"])]
     pub lemma: Option<String>,
+
+    #[command(flatten)]
+    pub search: Search,
 
     /// The links that are up at the start [default: all; with `--random`, the nodes move]
     #[arg(long, value_name = "CONSTRAINT", value_parser = links_up)]
@@ -379,7 +401,7 @@ pub struct Simulate {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=MOST_RANDOM_STEPS as i64))]
     pub random: Option<u32>,
 
-    /// The same seed gives the same random choices [default: a new one]
+    /// The same seed gives the same random choices [default: a new one; for a hunt, 0]
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
 

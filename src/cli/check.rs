@@ -1,6 +1,6 @@
 //! `rcnt check` and `rcnt verify`.
 
-use super::arguments::{Check, CheckFormat, Constants, Memory, Size, Verify};
+use super::arguments::{Check, CheckFormat, Constants, Memory, Search, Size, Verify};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
@@ -12,9 +12,9 @@ use crate::report::instances;
 use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
 use crate::report::text::{self, Tally};
 use crate::report::{Look, dot, html, latex, remainder};
-use crate::script::{Plan, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
+use crate::script::{Aim, Plan, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, MOVES_OF_A_HUNT};
 use crate::support::wording::closest;
 use crate::trusted::certificate;
 use crate::trusted::source::{self, Sources, display_name};
@@ -31,7 +31,19 @@ impl Size {
             keeps_proofs,
             instances_shown: None,
             solver: None,
+            aim: Aim::Count,
+            seed: 0,
             plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() },
+        }
+    }
+}
+
+impl Search {
+    pub fn aim(&self) -> Aim {
+        match self.hunt {
+            Some(moves) => Aim::Hunt { moves: moves.unwrap_or(MOVES_OF_A_HUNT) },
+            None if self.first => Aim::FirstFailure,
+            None => Aim::Count,
         }
     }
 }
@@ -64,6 +76,7 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
     let keeps_proofs = options.explain.is_some() || certificate.is_some() || options.format == CheckFormat::Html;
     let mut settings = options.size.settings(&options.memory, keeps_proofs);
     settings.solver = options.solver.map(Into::into);
+    (settings.aim, settings.seed) = (options.search.aim(), options.seed);
     if certificate.is_none() && options.format != CheckFormat::Html {
         settings.instances_shown = options.explain.and_then(|explain| instances::most_shown(explain.into()));
     }

@@ -38,7 +38,8 @@ pub fn simulate(options: &Simulate, writes_file: bool, terminal: &Terminal, outp
     let constants = &options.constants;
     let extras =
         Extras { subject: options.term.as_deref(), topology: options.topology.as_deref(), ..Extras::default() };
-    let settings = options.size.settings(&options.memory, false);
+    let mut settings = options.size.settings(&options.memory, false);
+    (settings.aim, settings.seed) = (options.search.aim(), options.seed.unwrap_or_default());
     let Some(mut prover) = open(&options.file, extras, constants, settings, terminal, output)? else {
         return Ok(Exit::Invalid);
     };

@@ -24,6 +24,7 @@ pub struct Terminal {
     reports: Cell<u32>,
     /// When the job began, and the present phase with its start.
     started: Cell<Option<(Instant, &'static str, Instant)>>,
+    has_failure: Cell<bool>,
     bar: RefCell<Option<ProgressBar>>,
 }
 
@@ -59,6 +60,7 @@ impl Terminal {
             shows_progress: std::io::stderr().is_terminal(),
             reports: Cell::new(0),
             started: Cell::new(None),
+            has_failure: Cell::new(false),
             bar: RefCell::new(None),
         }
     }
@@ -105,7 +107,8 @@ impl Terminal {
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         });
-        bar.set_message(format!("{phase}: {}", describe((now - phase_start).as_secs_f64())));
+        let news = if self.has_failure.get() { "failure found (--first stops here); " } else { "" };
+        bar.set_message(format!("{news}{phase}: {}", describe((now - phase_start).as_secs_f64())));
     }
 }
 
@@ -134,7 +137,19 @@ impl Progress for Terminal {
         self.update("rewriting", |_| format!("{} terms", grouped(terms)));
     }
 
+    fn report_hunt(&self, runs: u64, moves: u64) {
+        self.reports.set(0);
+        self.update("hunting", |_| format!("{} runs, {} moves", grouped(runs), grouped(moves)));
+    }
+
+    fn report_failure(&self) {
+        if !self.has_failure.replace(true) {
+            self.reports.set(0);
+        }
+    }
+
     fn finish(&self) {
+        self.has_failure.set(false);
         self.started.set(None);
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();

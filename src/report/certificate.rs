@@ -96,10 +96,12 @@ impl Encoder<'_> {
         table(&mut self.tables).insert_full(key).0 as Index
     }
 
+    fn links(&self, topology: &Topology) -> Vec<(String, String)> {
+        topology.links().iter().map(|link| (self.address(link.from), self.address(link.to))).collect()
+    }
+
     fn topology(&self, topology: &Topology) -> EvidenceRecord {
-        EvidenceRecord::Topology(
-            topology.links().iter().map(|link| (self.address(link.from), self.address(link.to))).collect(),
-        )
+        EvidenceRecord::Topology(self.links(topology))
     }
 
     /// `pairs` are the terms of the obligations, and `classes` those of a lossy bisimulation, if there are any.
@@ -142,6 +144,10 @@ impl Encoder<'_> {
             Evidence::Failure(counterexample) => self.topology(counterexample.failure.topology()),
             Evidence::Property(evidence) if let Some((_, topology)) = &evidence.failing => self.topology(topology),
             Evidence::Property(_) | Evidence::Surveyed(_) => EvidenceRecord::Evaluation,
+            Evidence::Run(run) => {
+                let points = run.witness.points().map(|(state, topology)| (self.term(state), self.links(topology)));
+                EvidenceRecord::Run(points.collect())
+            }
             Evidence::Induction(evidence) => {
                 evidence.attempt.refutations.iter().for_each(|own| self.emit(&Record::Refutation(own.clone())));
                 EvidenceRecord::Induction

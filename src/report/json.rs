@@ -7,6 +7,7 @@ use super::state::structured;
 use super::{Page, leftovers, text};
 use crate::report::print::Printer;
 use crate::script::{Evidence, Prover, Status, Verdict};
+use crate::search::hunt::Effort;
 use crate::support::diagnostic::{Diagnostic, Severity};
 use crate::trusted::source::Sources;
 use serde::Serialize;
@@ -36,6 +37,8 @@ pub struct LemmaRecord {
     #[serde(skip_serializing_if = "Option::is_none")]
     any_size: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    hunt: Option<HuntRecord>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     trusts: Option<&'static str>,
     /// For a lemma with data variables: how many choices of values are proved, and the first that is not.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -58,6 +61,15 @@ enum Witness {
     Run(FailureView),
     Example(FailureView),
     BreakingStep(FailureView),
+}
+
+#[derive(Serialize)]
+struct HuntRecord {
+    /// It may be too large for a reader's numbers.
+    seed: String,
+    runs: u64,
+    moves: u64,
+    errors: u64,
 }
 
 #[derive(Serialize)]
@@ -107,6 +119,12 @@ impl LemmaRecord {
             symmetry: counts
                 .and_then(|counts| counts.symmetry.clone())
                 .map(|(classes, addresses)| SymmetryRecord { classes, addresses }),
+            hunt: verdict.hunt.map(|Effort { seed, runs, moves, errors }| HuntRecord {
+                seed: seed.to_string(),
+                runs,
+                moves,
+                errors,
+            }),
             any_size: verdict.induction.map(|proved| proved.any_size),
             trusts: verdict.induction.and_then(|proved| Some(proved.trusts?.name())),
             instances_proved: (!verdict.values.is_empty()).then_some(verdict.instances),

@@ -12,6 +12,7 @@ pub mod export;
 mod failure;
 mod fragment;
 pub mod html;
+mod hunt;
 pub mod induction;
 pub mod instances;
 pub mod json;

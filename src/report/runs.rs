@@ -2,7 +2,7 @@
 
 use super::failure::FailureView;
 use super::print::Printer;
-use super::{induction, property};
+use super::{hunt, induction, property};
 use crate::script::{Evidence, Prover};
 
 impl FailureView {
@@ -12,6 +12,7 @@ impl FailureView {
         match evidence {
             Evidence::Failure(counterexample) => Some(FailureView::new(&printer, counterexample)),
             Evidence::Property(evidence) => property::view(&printer, &prover.sources, evidence),
+            Evidence::Run(run) => Some(hunt::view(&printer, &prover.sources, run)),
             _ => Some(induction::witness::view(&printer, &prover.sources, evidence.induction_witness()?)),
         }
     }

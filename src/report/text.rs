@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::presentation::present;
-use super::{Look, Page, fragment, induction, instances, leftovers, lossy};
+use super::{Look, Page, fragment, hunt, induction, instances, leftovers, lossy};
 use crate::report::print::{Notation, Printer};
 use crate::script::{Counts, Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped, listed};
@@ -133,7 +133,7 @@ pub fn remark(verdict: &Verdict, explain: bool) -> String {
 }
 
 fn result(verdict: &Verdict, explain: bool) -> String {
-    if let Some(remark) = induction::remark(verdict) {
+    if let Some(remark) = induction::remark(verdict).or_else(|| hunt::remark(verdict)) {
         return remark;
     }
     let marked = |(name, rules): (&str, RuleSet)| {
@@ -143,7 +143,7 @@ fn result(verdict: &Verdict, explain: bool) -> String {
     let names: Vec<String> = rules.chain(verdict.lemmas.iter().map(|name| name.to_string())).collect();
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
     match (&verdict.evidence, &verdict.topologies) {
-        (Evidence::Property(_), Some(counts)) => format!("formula {}", tally_of(counts)),
+        (Evidence::Property(_) | Evidence::Run(_), Some(counts)) => format!("formula {}", tally_of(counts)),
         (Evidence::Leftovers(open), _) => leftovers::remark(open),
         (Evidence::Lossy(proof), _) if verdict.status == Status::Refuted => {
             format!("the sides are equal {}", lossy::remark(proof))
@@ -166,7 +166,7 @@ fn result(verdict: &Verdict, explain: bool) -> String {
 }
 
 fn tally_of(counts: &Counts) -> String {
-    let Counts { all, failing, is_lower_bound, moves, symmetry } = counts;
+    let Counts { all, failing, is_lower_bound, is_cut_short, moves, symmetry } = counts;
     let outcome = match () {
         () if *failing == BigUint::ZERO => format!("holds on {}", grouped(all)),
         () if *is_lower_bound => format!("fails on at least {}", grouped(failing)),
@@ -183,7 +183,8 @@ fn tally_of(counts: &Counts) -> String {
         let used = classes.map_or("by".to_owned(), |classes| format!("{} up to", grouped(classes)));
         format!(" ({used} symmetry in {})", listed(&groups, "and"))
     });
-    format!("{outcome} of {} {topologies}{symmetry}", grouped(all))
+    let rest = if *is_cut_short { "; the count is not known" } else { "" };
+    format!("{outcome} of {} {topologies}{symmetry}{rest}", grouped(all))
 }
 
 /// The counts for the summary and the exit status.

@@ -36,6 +36,11 @@ impl TopologiesView {
         }
     }
 
+    /// Nothing is known of the other topologies.
+    pub fn of_one_failure(printer: &Printer<'_>, shown: &Topology) -> TopologiesView {
+        TopologiesView { formula_is_exact: false, ..TopologiesView::new(printer, None, shown) }
+    }
+
     pub fn write_formula(&self, page: &mut Page, indent: usize) {
         if self.formula == ["{}"] || self.formula.is_empty() || self.shown == SOLE {
             return;

@@ -63,6 +63,7 @@ impl Trace {
                 let kind = if property.failing.is_some() { RemarkKind::Fault } else { RemarkKind::Goal };
                 Some(Trace::of_formula(property.witness.as_ref()?, &view, kind))
             }
+            Evidence::Run(run) => Some(Trace::of_formula(&run.witness, &view, RemarkKind::Fault)),
             _ => {
                 let shown = evidence.induction_witness()?;
                 let mut trace = Trace::of_formula(&shown.witness, &view, RemarkKind::Fault);

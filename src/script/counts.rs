@@ -1,13 +1,20 @@
 //! What a survey of topologies adds to the verdict of `<=` or `|=`.
 
-use super::Prover;
 use super::verdict::{Counts, Verdict};
-use crate::search::survey::Survey;
+use super::{Aim, Prover};
+use crate::search::survey::{Plan, Survey, survey};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::stop::Result;
+use crate::support::progress::Progress;
+use crate::support::stop::{Result, Stop};
+use crate::trusted::coverage::Subject;
 use crate::trusted::term::Address;
 
 impl Prover {
+    pub(super) fn survey(&self, subject: &Subject, progress: &dyn Progress) -> Result<Survey> {
+        let plan = Plan { stops_at_failure: self.settings.aim != Aim::Count, ..self.settings.plan };
+        survey(subject, self.settings.budget, plan, progress)
+    }
+
     /// A limit is an error unless a failure was found before it.
     pub(super) fn count_topologies(&self, survey: &mut Survey, verdict: &mut Verdict) -> Result<()> {
         let subject = survey.coverage.subject().clone();
@@ -16,21 +23,27 @@ impl Prover {
             if survey.failing.is_empty() {
                 return Err(limit);
             }
-            let span = subject.lemma().name_span;
-            let Diagnostic { message, notes, help, .. } = self.diagnose(limit, span);
-            let warning = Diagnostic::warning(format!("more topologies may fail: {message}"));
-            verdict.diagnostics.push(Diagnostic { notes, help, ..warning.at(span, "the verdict stands") });
+            verdict.diagnostics.push(self.more_may_fail(&subject, limit));
         }
         let mut symmetry = None;
-        if survey.uses_symmetry {
+        if survey.uses_symmetry && !(is_lower_bound && survey.is_cut_short) {
             let groups = survey.coverage.interchangeable().iter().map(|group| self.address_names(group)).collect();
             symmetry = Some((survey.classes, groups));
         }
         let space = &mut survey.coverage.space;
         let all = space.count(&space.assumed().clone())?;
         let failing = space.count(&survey.failing)?;
-        verdict.topologies = Some(Counts { all, failing, is_lower_bound, moves: subject.moves(), symmetry });
+        let is_cut_short = is_lower_bound && survey.is_cut_short;
+        verdict.topologies =
+            Some(Counts { all, failing, is_lower_bound, is_cut_short, moves: subject.moves(), symmetry });
         Ok(())
+    }
+
+    pub(super) fn more_may_fail(&self, subject: &Subject, limit: Stop) -> Diagnostic {
+        let span = subject.lemma().name_span;
+        let Diagnostic { message, notes, help, .. } = self.diagnose(limit, span);
+        let warning = Diagnostic::warning(format!("more topologies may fail: {message}"));
+        Diagnostic { notes, help, ..warning.at(span, "the verdict stands") }
     }
 
     fn address_names(&self, addresses: &[Address]) -> Vec<String> {

@@ -5,6 +5,7 @@ mod counts;
 mod empty_reasons;
 mod equation;
 mod goal;
+mod hunt;
 mod idle_parts;
 pub mod induction;
 pub mod inspection;
@@ -25,7 +26,7 @@ pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
 pub use verdict::{
     Breach, Citation, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, PropertyEvidence,
-    Verdict, WrittenProof,
+    RunEvidence, Verdict, WrittenProof,
 };
 pub use warnings::nothing_to_check;
 
@@ -60,6 +61,22 @@ pub struct Settings {
     pub plan: Plan,
     /// For inductions, instead of the built-in one.
     pub solver: Option<Solver>,
+    pub aim: Aim,
+    /// That of every hunt.
+    pub seed: u64,
+}
+
+/// What is wanted of a claim with `|=` or `<=`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aim {
+    /// All topologies on which it fails.
+    #[default]
+    Count,
+    FirstFailure,
+    /// The same, by random runs alone if one can show it.
+    Hunt {
+        moves: u64,
+    },
 }
 
 pub struct Prover {
@@ -123,6 +140,8 @@ impl Prover {
                 on_proved(self, &mut verdict);
             }
             return verdict;
+        } else if let Some(moves) = self.moves_to_hunt(index).filter(|_| !lemma.negated) {
+            return self.check_by_hunt(index, moves, progress);
         }
         let mut verdict = Verdict::new(lemma);
         let mut is_stopped = false;
@@ -209,6 +228,7 @@ impl Prover {
             Relation::Refines => self.check_refinement(subject, progress, verdict),
             Relation::Satisfies => self.check_property(subject, progress, verdict),
         }
+        .map_err(|stop| self.with_run(subject, stop, progress, verdict))
     }
 
     fn weigh(&mut self, index: usize, values: &[Value], evidence: Evidence, verdict: &mut Verdict) -> Result<Status> {

@@ -1,10 +1,12 @@
 //! Checking `|=`.
 
+use super::hunt::Lookout;
 use super::verdict::PropertyEvidence;
 use super::{Evidence, Prover, Verdict, idle_parts};
-use crate::search::survey::{Survey, survey};
+use crate::search::survey::Survey;
 use crate::search::witness::{self, Witness};
 use crate::support::diagnostic::Diagnostic;
+use crate::support::memory::Shortage;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::Subject;
@@ -18,9 +20,26 @@ impl Prover {
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Evidence> {
-        let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
+        if let Some(moves) = self.moves_to_hunt(subject.index) {
+            return self.hunt_among(std::slice::from_ref(subject), moves, progress, verdict);
+        }
+        let lookout = Lookout::new(subject, self.settings, progress);
+        let mut surveyed = lookout.require_wanted().and_then(|()| self.survey(subject, &lookout));
+        if let Ok(survey) = &surveyed
+            && survey.failing.is_empty()
+            && !survey.is_complete()?
+        {
+            surveyed = Err(survey.limit.clone().unwrap_or(Shortage::Time.into()));
+        }
+        let mut survey = match surveyed {
+            Err(limit) if limit.is_limit() => {
+                let Some(catch) = lookout.into_catch() else { return Err(limit) };
+                return self.caught_by_the_way(subject, catch, limit, verdict);
+            }
+            other => other?,
+        };
         self.count_topologies(&mut survey, verdict)?;
-        if survey.limit.is_none() {
+        if survey.limit.is_none() && !survey.is_cut_short {
             verdict.diagnostics.extend(idle_parts::warnings(subject, &self.sources, &survey, self.settings.budget));
         }
         let witness = match self.witness(subject, &survey, progress) {

@@ -1,11 +1,11 @@
 //! Checking `<=`, with the warnings and hints that go with it.
 
 use super::verdict::Counts;
-use super::{Evidence, Prover, Verdict};
+use super::{Aim, Evidence, Prover, Verdict};
 use crate::search::linearize::Linearizer;
 use crate::search::refinement::run::{Fault, FaultKind};
 use crate::search::refinement::{self, Finding, Outcome};
-use crate::search::survey::{FEW_STATES, survey};
+use crate::search::survey::{FEW_STATES, Survey, probe};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
@@ -73,12 +73,23 @@ impl Prover {
         let (lemma, claim) = (subject.lemma(), subject.claim(&mut self.kernel.terms)?);
         // Obligations can be shown, or stored, only if all topologies are taken at once.
         let most_states = if self.settings.keeps_proofs && !lemma.negated { usize::MAX } else { FEW_STATES };
-        let outcome = match self.settings.plan.always_splits {
-            true => None,
-            false => refinement::decide(&mut Linearizer::new(&mut self.kernel, progress), &claim, most_states)?,
+        let decide = |prover: &mut Prover, most_states: usize| match prover.settings.plan.always_splits {
+            true => Ok(None),
+            false => refinement::decide(&mut Linearizer::new(&mut prover.kernel, progress), &claim, most_states),
         };
+        let seeks_failure = self.settings.aim != Aim::Count;
+        let mut outcome = decide(self, if seeks_failure { FEW_STATES } else { most_states })?;
+        if outcome.is_none() && seeks_failure && most_states > FEW_STATES {
+            if let Some(survey) = probe(subject, self.settings.budget, self.settings.plan, progress)? {
+                return self.surveyed_refinement(subject, survey, verdict);
+            }
+            outcome = decide(self, most_states)?;
+        }
         Ok(match outcome {
-            None => self.survey_refinement(subject, progress, verdict)?,
+            None => {
+                self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
+                self.surveyed_refinement(subject, self.survey(subject, progress)?, verdict)?
+            }
             Some(Outcome { topologies, failing, finding }) => {
                 verdict.topologies = Some(Counts { all: topologies, failing, ..Counts::default() });
                 match finding {
@@ -91,14 +102,12 @@ impl Prover {
     }
 
     /// The same, part by part.
-    fn survey_refinement(
+    fn surveyed_refinement(
         &mut self,
         subject: &Subject,
-        progress: &dyn Progress,
+        mut survey: Survey,
         verdict: &mut Verdict,
     ) -> Result<(Evidence, bool)> {
-        self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
-        let mut survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
         self.count_topologies(&mut survey, verdict)?;
         let Some(topology) = survey.coverage.space.sparsest(&survey.failing) else {
             return Ok((Evidence::Surveyed(Box::new(survey.coverage)), !survey.owes));

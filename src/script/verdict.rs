@@ -3,6 +3,7 @@
 use crate::search::describe::FailingTopologies;
 use crate::search::equivalence::Inequality;
 use crate::search::equivalence::lossy::LossyProof;
+use crate::search::hunt::Effort;
 use crate::search::induction::Attempt;
 use crate::search::induction::breaking::FieldPath;
 use crate::search::refinement::leftovers::Leftover;
@@ -11,6 +12,7 @@ use crate::search::refinement::{Counterexample, Proof};
 use crate::search::witness::Witness;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::hunt::Violation;
 use crate::trusted::induction::{Obligations, Solver};
 use crate::trusted::judge::{self, Status};
 use crate::trusted::kernel::Theorem;
@@ -54,6 +56,14 @@ pub enum Evidence {
     Surveyed(Box<Coverage>),
     Property(Box<PropertyEvidence>),
     Induction(Box<InductionEvidence>),
+    Run(Box<RunEvidence>),
+}
+
+/// One run, with no search of all states behind it.
+pub struct RunEvidence {
+    /// Without one, the run leads to an error.
+    pub violation: Option<Violation>,
+    pub witness: Witness,
 }
 
 pub struct InductionEvidence {
@@ -143,6 +153,8 @@ pub struct Counts {
     pub failing: BigUint,
     /// A limit left some undecided.
     pub is_lower_bound: bool,
+    /// It was not a limit: only the first failure was asked for.
+    pub is_cut_short: bool,
     /// Each is only where a run starts.
     pub moves: bool,
     /// The number of classes, if one topology of each was checked, and the groups of addresses that can be swapped.
@@ -155,6 +167,7 @@ impl Counts {
         self.all += &other.all;
         self.failing += &other.failing;
         self.is_lower_bound |= other.is_lower_bound;
+        self.is_cut_short |= other.is_cut_short;
         self.symmetry = None;
     }
 }
@@ -175,6 +188,7 @@ impl Evidence {
             Evidence::Written(proof) => judge::Evidence::Refinement(&proof.refinement),
             Evidence::Failure(counterexample) => judge::Evidence::Failure(&counterexample.failure),
             Evidence::Surveyed(coverage) => judge::Evidence::Coverage(coverage),
+            Evidence::Run(run) => judge::Evidence::Violation(run.violation.as_ref()?),
             Evidence::Property(evidence) => judge::Evidence::Coverage(&evidence.coverage),
         })
     }
@@ -190,6 +204,7 @@ impl Evidence {
             Evidence::Refinement(_) | Evidence::Written(_) | Evidence::Surveyed(_) => "it refines on every topology",
             Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
             Evidence::Failure(_) | Evidence::Property(_) | Evidence::Induction(_) => "it fails on some topology",
+            Evidence::Run(_) => "a run breaks it",
             Evidence::Difference { .. } | Evidence::Leftovers(_) | Evidence::None => "the sides differ",
         }
     }
@@ -215,6 +230,8 @@ pub struct Verdict {
     pub topologies: Option<Counts>,
     /// For a lemma that is proved by induction.
     pub induction: Option<Generality>,
+    /// For a hunt that was asked for, or that has decided the lemma.
+    pub hunt: Option<Effort>,
     pub diagnostics: Vec<Diagnostic>,
     /// The place of each step that is stuck, and where its sides still differ. A report adds them to the diagnostics.
     pub remainders: Vec<(Span, [Term; 2])>,
@@ -238,6 +255,7 @@ impl Verdict {
             evidence: Evidence::None,
             topologies: None,
             induction: None,
+            hunt: None,
             diagnostics: Vec::new(),
             remainders: Vec::new(),
             is_invalid: false,

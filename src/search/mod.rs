@@ -2,6 +2,7 @@
 
 pub mod describe;
 pub mod equivalence;
+pub mod hunt;
 pub mod induction;
 pub mod linear;
 pub mod linearize;

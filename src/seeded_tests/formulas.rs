@@ -2,7 +2,7 @@
 
 use super::refinement::{LINKS, NAMES, Step, Topology, constraint, graph};
 use super::{open, open_with};
-use crate::script::{Evidence, Plan, Prover, Status, Verdict};
+use crate::script::{Aim, Evidence, Plan, Prover, Status, Verdict};
 use crate::support::progress::Quiet;
 use crate::trusted::term::{Action, Op, Term, Terms, Value};
 use fastrand::Rng;
@@ -41,6 +41,30 @@ impl Formula {
                 let mut some = |count: usize| (0..count).map(|_| names[random.usize(..names.len())]).collect();
                 Formula::Modal(operator, Steps(some(1 + usize::from(to > 0)), some(usize::from(from == 0))), body)
             }
+        }
+    }
+
+    fn has_steps(&self) -> bool {
+        match self {
+            Formula::Not(inner) => inner.has_steps(),
+            Formula::Binary(_, left, right) => left.has_steps() || right.has_steps(),
+            other => matches!(other, Formula::Modal(..)),
+        }
+    }
+
+    /// Whether one finite run shows it wherever the formula has this value.
+    fn is_shown_by_a_run(&self, value: bool) -> bool {
+        match self {
+            Formula::Not(inner) => inner.is_shown_by_a_run(!value),
+            Formula::Binary(operator, left, right) => {
+                let needs_one_run = value != (*operator == "and") || !left.has_steps() || !right.has_steps();
+                needs_one_run
+                    && left.is_shown_by_a_run(value != (*operator == "implies"))
+                    && right.is_shown_by_a_run(value)
+            }
+            Formula::Modal("can" | "possibly", _, body) => value && body.is_shown_by_a_run(value),
+            Formula::Modal("after" | "always", _, body) => !value && body.is_shown_by_a_run(value),
+            other => !other.has_steps(),
         }
     }
 
@@ -213,6 +237,27 @@ fn naive_failures(prover: &Prover, formula: &Formula) -> Option<usize> {
     let naive = Naive { terms, states, rows, assumed, is_symmetric: claim.assumption.symmetric };
     (naive.states.len() <= MOST_STATES)
         .then(|| naive.truth(formula)[..naive.assumed.len()].iter().filter(|&&holds| !holds).count())
+}
+
+#[test]
+fn a_hunt_refutes_only_what_fails_and_finds_nearly_all_that_a_run_shows() {
+    let (mut random, mut found, mut missed, mut holding) = (Rng::with_seed(23), 0, 0, 0);
+    for round in 0..900 {
+        let formula = Formula::random(&mut random, 1 + round % 3, round % 2 == 0);
+        let text = format!("{}lemma l: N |= {} under {};", model(&mut random), formula.text(), assumption(&mut random));
+        let mut prover = open(&text, None);
+        prover.settings.aim = Aim::Hunt { moves: 200 };
+        let Some(expected) = naive_failures(&prover, &formula) else { continue };
+        let verdict = prover.check(0, &Quiet);
+        match (verdict.hunt, verdict.status, expected > 0) {
+            (None, status, fails) => assert_eq!(status, if fails { Status::Refuted } else { Status::Proved }, "{text}"),
+            (_, Status::Refuted, true) => found += 1,
+            (_, Status::Limit, true) => missed += usize::from(formula.is_shown_by_a_run(false)),
+            (_, Status::Limit, false) => holding += 1,
+            (_, status, _) => panic!("{status:?} for {text}\n{:?}", verdict.diagnostics),
+        }
+    }
+    assert!(found > 100 && holding > 30 && missed < found / 20, "{found} found, {missed} missed, {holding} hold");
 }
 
 #[test]

@@ -7,37 +7,13 @@ use super::{Refusal, Simulator};
 use crate::script::{Prover, Settings, Unloadable};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result, Stop};
+use crate::trusted::hunt::PointReader;
 use crate::trusted::property::{StateReader, deployed};
 use crate::trusted::source::Sources;
-use crate::trusted::term::{Address, Literal, Value};
-use crate::trusted::theory::data_code::{DataCode, Field};
-use crate::trusted::theory::machine::{Machine, Memory, Nodes};
+use crate::trusted::term::Value;
+use crate::trusted::theory::data_code::DataCode;
+use crate::trusted::theory::machine::{Machine, Memory};
 use crate::trusted::theory::{Extras, Input, Theory, identity};
-use crate::trusted::topology::Topology;
-
-/// A state with its topology.
-struct Point<'a> {
-    reader: StateReader<'a>,
-    topology: &'a Topology,
-}
-
-impl Nodes for Point<'_> {
-    fn is_at(&mut self, address: Address, process: usize, read: DataCode) -> Result<bool> {
-        self.reader.is_at(address, process, read)
-    }
-
-    fn argument(&mut self, address: Address, field: &Field, read: DataCode) -> Result<Option<Value>> {
-        self.reader.argument(address, field, read)
-    }
-
-    fn describe(&self, address: Address) -> String {
-        self.reader.describe(address)
-    }
-
-    fn meets(&self, literals: &[Literal]) -> Result<bool> {
-        Ok(literals.iter().all(|&literal| self.topology.satisfies(literal)))
-    }
-}
 
 impl Simulator {
     pub(super) fn evaluate(&mut self, text: &str) -> std::result::Result<Value, Refusal> {
@@ -72,7 +48,7 @@ impl Simulator {
         }
         let ((state, topology), terms) = (self.history.point(), &mut self.prover.kernel.terms);
         let nodes = deployed(terms, &[state])?;
-        let mut point = Point { reader: StateReader { terms, data, nodes: &nodes, log: None }, topology };
+        let mut point = PointReader { state: StateReader { terms, data, nodes: &nodes, log: None }, topology };
         Machine::new(data, &theory.program.declarations, &mut Memory::default()).reading(&mut point, 0).value(code)
     }
 }

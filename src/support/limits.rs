@@ -58,6 +58,9 @@ pub const IDLE_WORK: u64 = 100_000;
 /// Steps followed in the search for a run that refutes an induction: on the declared addresses, and on each larger set.
 pub const RUN_WORK: usize = 400_000;
 pub const RUN_WORK_ON_MORE_ADDRESSES: usize = 80_000;
+/// Steps and changes of topology in the random runs for one lemma: with `--hunt`, and at most without.
+pub const MOVES_OF_A_HUNT: u64 = 1_000_000;
+pub const MOVES_OF_A_BRIEF_HUNT: u64 = 100_000;
 /// For z3 or cvc5, on one obligation.
 pub const SOLVER_SECONDS: u64 = 10;
 

@@ -2,6 +2,7 @@
 
 pub mod certificate;
 pub mod coverage;
+pub mod hunt;
 pub mod induction;
 pub mod judge;
 pub mod kernel;

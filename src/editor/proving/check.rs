@@ -87,7 +87,8 @@ pub fn check(snapshot: &Snapshot, wanted: &[LemmaPlace], time: Option<Duration>,
                 return Outcome::bare(Standing::OverBudget, format!("not decided within {seconds} s"));
             }
             let (outcome, _) = job.watched(None, || Outcome::of(snapshot, &mut prover, &mut verdict));
-            Outcome { is_cut_short: was_interrupted, ..outcome }
+            let is_uncounted = verdict.topologies.is_some_and(|counts| counts.is_cut_short);
+            Outcome { is_cut_short: was_interrupted || is_uncounted, ..outcome }
         });
         let outcome = outcome.unwrap_or_else(|fault| Outcome::bare(Standing::Checked(Status::Unproved), fault));
         if outcome.standing == Standing::OverBudget {

@@ -6,6 +6,7 @@ use super::worker::{Cancellation, Ticket, Worker};
 use crate::editor::reading::analysis::Analysis;
 use crate::editor::reading::snapshot::{Anchored, Fingerprint, LemmaPlace};
 use crate::editor::reading::workspace::Workspace;
+use crate::script::Aim;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -36,6 +37,7 @@ impl Verdicts {
         // Work that nobody asked for leaves the other cores alone.
         let mut modest = options.settings;
         modest.plan.threads.get_or_insert(1);
+        modest.aim = Aim::FirstFailure;
         Verdicts {
             outcomes: FxHashMap::default(),
             warnings: FxHashMap::default(),

@@ -77,7 +77,9 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
             let view = DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step);
             json!({"kind": "difference", "difference": view})
         }
-        Evidence::Failure(_) | Evidence::Property(_) => witness(prover, &verdict.evidence, is_symmetric),
+        Evidence::Failure(_) | Evidence::Property(_) | Evidence::Run(_) => {
+            witness(prover, &verdict.evidence, is_symmetric)
+        }
         Evidence::Induction(evidence) if let Some(shown) = &evidence.witness => {
             let kind = if shown.breach.is_some() { "breaking_step" } else { "counterexample" };
             let printer = Printer::brief(&prover.kernel.terms);
@@ -116,7 +118,7 @@ fn witness(prover: &Prover, evidence: &Evidence, is_symmetric: bool) -> Json {
         return json!({"kind": "text", "text": "The formula was evaluated on the operational rules."});
     }
     json!({
-        "kind": if failing.is_some() { "counterexample" } else { "example" },
+        "kind": if failing.is_some() || matches!(evidence, Evidence::Run(_)) { "counterexample" } else { "example" },
         "failing": failing.map(|failing| run::failing(&printer, failing, is_symmetric)),
         "run": trace.map(|trace| run::run(&printer, &trace)),
     })

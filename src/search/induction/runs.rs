@@ -7,7 +7,8 @@ use crate::support::limits::Budget;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::Subject;
-use crate::trusted::property::{Evaluator, Model, Points, StepSet, Violation};
+use crate::trusted::hunt::Violation;
+use crate::trusted::property::{Evaluator, Model, Points, StepSet};
 use crate::trusted::semantics::graph::Edge;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::{Link, Literal, State, Terms, Value};
@@ -63,7 +64,8 @@ fn in_subject(subject: &Subject, work: usize, spent: &mut usize, budget: Budget)
         let witness = run.replayed(&mut model, Conclusion::of_error(&error))?;
         return Ok(Some(Found::Error(subject.clone(), error, Some((witness, model.terms)))));
     }
-    let violation = model.violation(&run.points())?;
+    let points = Vec::from_iter(run.points().into_iter().map(|(state, topology)| (model.term(state), topology)));
+    let violation = Violation::replay(subject, &mut model.terms, &points)?;
     let conclusion = first_false_conjunct(&mut model, (body, &values), &run)?;
     let witness = run.replayed(&mut model, conclusion)?;
     Ok(Some(Found::Violation(violation, witness, model.terms)))

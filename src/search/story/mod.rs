@@ -7,6 +7,7 @@ pub use branch::Branch;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::semantics::compose::{AllSteps, Answer, Composer, Filter, Parts};
+use crate::trusted::semantics::game::OnTopology;
 use crate::trusted::semantics::skeleton::Skeleton;
 use crate::trusted::semantics::{Fault, Faults, Joint, NodeStep, Semantics};
 use crate::trusted::term::{Action, Address, Label, Literal, Message, Op, Query, Selection, Step, Term, Terms};
@@ -38,6 +39,8 @@ pub struct Storyteller {
     semantics: Semantics,
     depth: usize,
     steps: Vec<(Label, Told)>,
+    /// While one step is told: the parts of its target. Steps that lead elsewhere are left out early.
+    wanted: Option<Vec<Term>>,
     branches: FxHashMap<(Term, Step), Branch>,
 }
 
@@ -77,7 +80,7 @@ impl Storyteller {
         topology: &Topology,
     ) -> Result<Story> {
         let (links, action) = terms.labels.parts(label);
-        let (stories, _) = self.stories(terms, source, Query::of(action))?;
+        let stories = self.ways(terms, [source, target], action, topology)?;
         let mut best: Option<(usize, Story)> = None;
         for (own, (reached, story)) in stories {
             let (own_links, own_action) = terms.labels.parts(own);
@@ -93,6 +96,32 @@ impl Storyteller {
             }
         }
         Ok(best.map_or(Story::of(action), |(_, story)| story))
+    }
+
+    /// At least one way for each step between the states. Each listener could double them, so few others are made.
+    fn ways(
+        &mut self,
+        terms: &mut Terms,
+        [source, target]: [Term; 2],
+        action: Action,
+        topology: &Topology,
+    ) -> Result<Vec<(Label, Told)>> {
+        let query = Query::of(action);
+        if !terms.op(source).is_static() {
+            return Ok(self.stories(terms, source, query)?.0);
+        }
+        let wanted = Skeleton::of(terms, source).0.parts_of(terms, target);
+        let mut ways = Vec::new();
+        for is_lossy in [false, true] {
+            self.wanted.clone_from(&wanted);
+            let found = self.composed(terms, source, query, &mut OnTopology { topology, is_lossy });
+            self.wanted = None;
+            ways = found?.0;
+            if ways.iter().any(|&(own, (reached, _))| reached == target && terms.labels.action(own) == action) {
+                break;
+            }
+        }
+        Ok(ways)
     }
 
     /// Each step that the filter admits, once for each way to take it. A fault that it admits is an error.
@@ -207,8 +236,10 @@ impl Parts for Storyteller {
     type Local = Told;
 
     fn steps(&mut self, terms: &mut Terms, (part, _): Told, query: Query) -> Result<Answer<'_, Told>> {
-        let (steps, faults) = self.stories(terms, part, query)?;
-        self.steps = steps;
+        let wanted = self.wanted.take();
+        let (mut steps, faults) = self.stories(terms, part, query)?;
+        steps.retain(|(_, (target, _))| wanted.as_ref().is_none_or(|wanted| wanted.contains(target)));
+        (self.steps, self.wanted) = (steps, wanted);
         Ok((&self.steps, faults))
     }
 

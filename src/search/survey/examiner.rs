@@ -75,7 +75,12 @@ impl Examiner {
 
     /// How many decision nodes there are for each state of the last part.
     pub fn nodes_per_state(&mut self) -> usize {
-        self.space().nodes() / self.graph().size().0.max(1)
+        self.space().nodes() / self.states().max(1)
+    }
+
+    /// How many states of the last part were expanded.
+    pub fn states(&self) -> usize {
+        self.graph().size().0
     }
 
     fn graph(&self) -> &Graph {

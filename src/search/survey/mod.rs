@@ -2,8 +2,12 @@
 //! parts where their diagrams are costly.
 
 mod examiner;
+mod first;
 mod listing;
+mod probes;
 mod workers;
+
+pub use probes::probe;
 
 use crate::support::limits::Budget;
 use crate::support::progress::Progress;
@@ -13,6 +17,7 @@ use crate::trusted::property::Occurrences;
 use crate::trusted::term::Quantifiers;
 use crate::trusted::topology::Set;
 use examiner::{Examiner, Report};
+use first::UntilFailure;
 use listing::{Listing, Mask};
 use rustc_hash::FxHashSet;
 
@@ -40,6 +45,8 @@ pub struct Plan {
     pub uses_symmetry: bool,
     /// The topologies are taken one by one even if that is slower.
     pub always_splits: bool,
+    /// One failing topology is enough.
+    pub stops_at_failure: bool,
 }
 
 pub struct Survey {
@@ -48,6 +55,8 @@ pub struct Survey {
     pub failing: Set,
     /// If there is one, some topologies are undecided.
     pub limit: Option<Stop>,
+    /// Nobody wanted the rest, so they may be undecided without a limit.
+    pub is_cut_short: bool,
     pub occurrences: Occurrences,
     /// For `<=`: the spec owes an action somewhere.
     pub owes: bool,
@@ -60,7 +69,7 @@ pub struct Survey {
 
 impl Default for Plan {
     fn default() -> Plan {
-        Plan { threads: None, uses_symmetry: true, always_splits: false }
+        Plan { threads: None, uses_symmetry: true, always_splits: false, stops_at_failure: false }
     }
 }
 
@@ -89,22 +98,19 @@ fn with_symmetry(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn P
 fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
     let subject = &coverage.subject().clone();
     let listing = if subject.moves() { None } else { Listing::fine(&mut coverage)? };
-    let (failing, holding, occurrences) = (coverage.space.nothing(), coverage.space.nothing(), Occurrences::default());
-    let survey = Survey {
-        coverage,
-        failing,
-        holding,
-        limit: None,
-        occurrences,
-        owes: false,
-        uses_symmetry: false,
-        classes: None,
+    let until_failure = UntilFailure::new(progress, FEW_STATES);
+    let progress = if plan.stops_at_failure { &until_failure } else { progress };
+    let mut surveyor = Surveyor { subject, budget, plan, progress, survey: Survey::new(coverage), examiner: None };
+    let outcome = match listing {
+        _ if subject.moves() => surveyor.at_once(None, budget.states),
+        Some(listing) if plan.always_splits => surveyor.in_parts(&listing),
+        listing => surveyor.as_suits(listing.as_ref()),
     };
-    let mut surveyor = Surveyor { subject, budget, plan, progress, survey, examiner: None };
-    match listing {
-        _ if subject.moves() => surveyor.at_once(None, budget.states)?,
-        Some(listing) if plan.always_splits => surveyor.in_parts(&listing)?,
-        listing => surveyor.as_suits(listing.as_ref())?,
+    match outcome {
+        Err(stop) if stop.is_limit() && !progress.is_wanted() => {
+            (surveyor.survey.limit, surveyor.survey.is_cut_short) = (None, true);
+        }
+        other => other?,
     }
     surveyor.use_symmetry()?;
     Ok(surveyor.survey)
@@ -126,6 +132,13 @@ impl Surveyor<'_> {
             return Ok(());
         }
         let has_costly_sets = self.examiner()?.nodes_per_state() >= COSTLY_NODES_PER_STATE;
+        if self.plan.stops_at_failure {
+            self.probe()?;
+            if !self.survey.failing.is_empty() {
+                (self.survey.limit, self.survey.is_cut_short) = (None, true);
+                return Ok(());
+            }
+        }
         if let Some(fine) = fine
             && !self.shares_states(fine)?
         {
@@ -162,7 +175,16 @@ impl Surveyor<'_> {
         let examiner = self.examiner()?;
         let topologies = examiner.space().import(&topologies)?;
         let report = examiner.examine(&topologies, most_states, progress)?;
-        self.survey.add(report)
+        self.add(report)
+    }
+
+    /// Gives a limit if the rest of the survey is not wanted.
+    fn add(&mut self, report: Report) -> Result<()> {
+        self.survey.add(report)?;
+        if !self.survey.failing.is_empty() {
+            self.progress.report_failure();
+        }
+        self.progress.require_wanted()
     }
 
     /// Whether the topologies are best taken at once, going by how many states a few of them have in common.
@@ -174,7 +196,7 @@ impl Surveyor<'_> {
                 return Ok(true);
             }
             let is_large = report.limit.is_some();
-            self.survey.add(report)?;
+            self.add(report)?;
             if is_large && listing.count <= MOST_TOPOLOGIES_AFTER_LIMIT {
                 return Ok(false);
             }
@@ -198,7 +220,7 @@ impl Surveyor<'_> {
             job.run(threads, &mut |report| {
                 done += 1;
                 self.progress.report_parts(if listing.is_fine { "topologies" } else { "parts" }, done, pending.len());
-                self.survey.add(report)
+                self.add(report)
             })?;
             // A worker's store depends on the parts that it had before. So that the words of a message do not, they
             // come from a new one.
@@ -211,7 +233,7 @@ impl Surveyor<'_> {
                 }
             } else if let Some(&mask) = pending.get(done) {
                 let report = self.examine(listing, mask, self.budget.states)?;
-                self.survey.add(report)?;
+                self.add(report)?;
                 (done, threads, self.examiner) = (done + 1, Some(1), None);
             }
         }
@@ -256,6 +278,20 @@ impl Surveyor<'_> {
 }
 
 impl Survey {
+    fn new(coverage: Coverage) -> Survey {
+        Survey {
+            failing: coverage.space.nothing(),
+            holding: coverage.space.nothing(),
+            coverage,
+            limit: None,
+            is_cut_short: false,
+            occurrences: Occurrences::default(),
+            owes: false,
+            uses_symmetry: false,
+            classes: None,
+        }
+    }
+
     fn add(&mut self, report: Report) -> Result<()> {
         if let Some(findings) = &report.findings {
             self.coverage.add(findings)?;

@@ -1,11 +1,12 @@
 //! The witness of a run that another search has found.
 
-use super::{Conclusion, ConclusionKind, Explainer, Flaw, Hop, Question, Run, Witness, replay};
-use crate::support::diagnostic::Diagnostic;
+use super::{Conclusion, ConclusionKind, Explainer, Flaw, Hop, Move, Question, Run, Witness, replay};
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Quiet;
-use crate::support::stop::Result;
+use crate::support::stop::{Rejection, Result};
+use crate::trusted::hunt::Goal;
 use crate::trusted::property::{Evaluator, Model};
-use crate::trusted::term::{State, Value};
+use crate::trusted::term::{State, Term, Value};
 use crate::trusted::theory::data_code::DataCode;
 use crate::trusted::topology::Topology;
 use std::collections::VecDeque;
@@ -40,6 +41,64 @@ impl Run {
     }
 }
 
+impl Witness {
+    /// Why a point meets a goal. If that takes too long to tell, the witness only says that it does.
+    pub fn of_part(model: &mut Model, goal: &Goal, point: &(Term, Topology)) -> Result<Witness> {
+        let start = model.state_of(point.0).ok_or(Rejection::WitnessFails)?;
+        let question = Question::at(model, goal, start, &point.1)?;
+        let mut explainer = Explainer::of_one_point(model);
+        match (explainer.explain(question), explainer) {
+            (Ok(topology), Explainer { hops, conclusion: Some(conclusion), ending, .. }) => {
+                replay::replayed(model, Run { start, topology, hops: hops.into() }, conclusion, ending)
+            }
+            (_, Explainer { program, .. }) => {
+                Ok(Witness::at(point, Conclusion::plain(program.code.data.span(goal.formula), goal.value)))
+            }
+        }
+    }
+
+    /// The start, and the point after each move.
+    pub fn points(&self) -> impl Iterator<Item = (Term, &Topology)> {
+        let moves = self.moves.iter().map(|own| match own {
+            Move::Step { target, topology, .. } => (*target, topology),
+            Move::Change { state, after, .. } => (*state, after),
+        });
+        std::iter::once((self.start, &self.topology)).chain(moves)
+    }
+}
+
+impl Question {
+    fn at(model: &mut Model, goal: &Goal, state: State, topology: &Topology) -> Result<Question> {
+        let Goal { formula, values, value } = goal.clone();
+        let (topologies, whole) = (model.space().only(topology)?, Some((formula, value)));
+        Ok(Question {
+            formula,
+            values,
+            value,
+            state,
+            topologies,
+            is_after_steps: true,
+            whole,
+            premise: None,
+            negation: None,
+        })
+    }
+}
+
+impl Explainer<'_> {
+    fn of_one_point(model: &mut Model) -> Explainer<'_> {
+        Explainer {
+            program: Arc::clone(&model.subject().theory.program),
+            evaluator: Evaluator::new(model, &Quiet),
+            seeks_fewest_changes: false,
+            follows_chains: true,
+            hops: VecDeque::new(),
+            conclusion: None,
+            ending: None,
+        }
+    }
+}
+
 impl Conclusion {
     /// Why a formula without step operators fails at a point. `None` if it does not.
     pub fn of_invariant(
@@ -48,26 +107,8 @@ impl Conclusion {
         (state, topology): &(State, Topology),
         ranks: Ranks,
     ) -> Result<Option<Conclusion>> {
-        let question = Question {
-            formula,
-            values: values.to_vec(),
-            value: false,
-            state: *state,
-            topologies: model.space().only(topology)?,
-            is_after_steps: true,
-            whole: Some((formula, false)),
-            premise: None,
-            negation: None,
-        };
-        let mut explainer = Explainer {
-            program: Arc::clone(&model.subject().theory.program),
-            evaluator: Evaluator::new(model, &Quiet),
-            seeks_fewest_changes: false,
-            follows_chains: false,
-            hops: VecDeque::new(),
-            conclusion: None,
-            ending: None,
-        };
+        let question = Question::at(model, &Goal { formula, values: values.to_vec(), value: false }, *state, topology)?;
+        let mut explainer = Explainer::of_one_point(model);
         if explainer.narrowed(&question, formula, false)?.is_some() {
             explainer.explain(question)?;
             return Ok(explainer.conclusion);
@@ -76,9 +117,14 @@ impl Conclusion {
     }
 
     pub fn of_error(error: &Diagnostic) -> Conclusion {
+        let flaw = Some(Flaw::Error(Box::new(error.clone())));
+        Conclusion { flaw, ..Conclusion::plain(error.span().unwrap_or_default(), false) }
+    }
+
+    fn plain(part: Span, value: bool) -> Conclusion {
         Conclusion {
-            part: error.span().unwrap_or_default(),
-            value: false,
+            part,
+            value,
             kind: ConclusionKind::Plain,
             whole: None,
             premise: None,
@@ -87,7 +133,7 @@ impl Conclusion {
             variables: Vec::new(),
             cycle: Vec::new(),
             reads: Vec::new(),
-            flaw: Some(Flaw::Error(Box::new(error.clone()))),
+            flaw: None,
         }
     }
 }

@@ -6,6 +6,7 @@ mod cycle;
 mod descend;
 mod ending;
 mod given;
+pub mod legs;
 mod paths;
 mod rank;
 mod reads;

@@ -3,11 +3,11 @@
 use super::{Conclusion, Ending, Hop, Move, Run, Witness};
 use crate::search::story::Storyteller;
 use crate::support::stop::{self, Rejection, Result};
+use crate::trusted::hunt::labels_between;
 use crate::trusted::property::Model;
 use crate::trusted::semantics::Semantics;
-use crate::trusted::semantics::compose::Parts;
 use crate::trusted::semantics::graph::Edge;
-use crate::trusted::term::{Query, State, Term};
+use crate::trusted::term::{State, Term};
 use crate::trusted::topology::{Assumption, Topology};
 
 struct Replayer<'a> {
@@ -66,14 +66,9 @@ impl Replayer<'_> {
     fn step(&mut self, source: State, (label, target): Edge) -> Result<Move> {
         let (source, target) = (self.model.term(source), self.model.term(target));
         let terms = &mut self.model.terms;
-        let (links, action) = terms.labels.parts(label);
-        // A step that is listed exists, whatever faults lie beside it.
-        let (steps, _) = self.semantics.steps(terms, source, Query::of(action))?;
-        let mut steps = steps.to_vec();
-        if self.assumption.lossy {
-            steps.iter_mut().for_each(|(own, _)| *own = terms.labels.lossy(*own));
-        }
-        require(source == self.state && steps.contains(&(label, target)) && self.topology.meets(&terms.labels, links))?;
+        let labels =
+            labels_between(terms, &mut self.semantics, [source, target], &self.topology, self.assumption.lossy)?;
+        require(source == self.state && labels.contains(&label))?;
         self.state = target;
         let story = self.storyteller.tell(terms, source, (label, target), &self.topology)?;
         Ok(Move::Step { topology: self.topology.clone(), source, label, target, story })

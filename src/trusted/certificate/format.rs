@@ -163,6 +163,8 @@ pub enum EvidenceRecord {
     Classes(Vec<Vec<Index>>),
     /// The links that are up.
     Topology(Vec<(String, String)>),
+    /// The points of a run: each is a term, and the links that are up.
+    Run(Vec<(Index, Vec<(String, String)>)>),
     /// There is nothing to store: the claim is to be decided again.
     Evaluation,
     /// The section's refutations.

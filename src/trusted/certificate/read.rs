@@ -9,6 +9,7 @@ use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::progress::Quiet;
 use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::hunt::Violation;
 use crate::trusted::induction::checker::Refutation;
 use crate::trusted::induction::{Invariant, Obligations};
 use crate::trusted::judge::{Citing, Evidence, Judge, Status, bisimilarity};
@@ -296,8 +297,7 @@ impl Reader<'_> {
                 weigh(kernel, Evidence::Refinement(&refinement))
             }
             EvidenceRecord::Topology(links) => {
-                let topology =
-                    Topology::new(links.iter().map(|(from, to)| tables.names.link(from, to)).collect::<Checked<_>>()?);
+                let topology = topology(tables, links)?;
                 if lemma.formula.is_some() {
                     let instance = self.theory.instances(lemma).iter().position(|own| own == values);
                     let subject = Subject::new(self.theory, index, instance.ok_or("the claim has no such instance")?);
@@ -306,6 +306,15 @@ impl Reader<'_> {
                 }
                 let (failure, _) = Game::refute(&mut kernel.terms, &claim, topology)?;
                 weigh(kernel, Evidence::Failure(&failure))
+            }
+            EvidenceRecord::Run(points) => {
+                let point =
+                    |(term, links): &(Index, Vec<_>)| Ok((entry(&tables.terms, *term)?, topology(tables, links)?));
+                let run = points.iter().map(point).collect::<Checked<Vec<_>>>()?;
+                let subject =
+                    Subject::with_values(self.theory, index, values).ok_or("the claim has no such instance")?;
+                let violation = Violation::replay(&subject, &mut kernel.terms, &run)?;
+                weigh(kernel, Evidence::Violation(&violation))
             }
             EvidenceRecord::Evaluation | EvidenceRecord::Induction | EvidenceRecord::Cycle(_) => Ok(Status::Unproved),
         }
@@ -342,6 +351,10 @@ fn sides(kernel: &mut Kernel, claim: &Claim, expansions: Checked<Vec<Theorem>>, 
         // Format 2 expands a state even if it has a fault that `under` rules out, which Step does not accept.
         _ => kernel.sides(claim)?,
     })
+}
+
+fn topology(tables: &Tables<'_>, links: &[(String, String)]) -> Checked<Topology> {
+    Ok(Topology::new(links.iter().map(|(from, to)| tables.names.link(from, to)).collect::<Checked<_>>()?))
 }
 
 /// What the formula gives on one topology.

@@ -19,10 +19,10 @@ mod citing;
 pub use citing::Citing;
 
 use super::coverage::{Coverage, Subject};
+use super::hunt::Violation;
 use super::induction::{Invariant, Solver};
 use super::kernel::refinement::Refinement;
 use super::kernel::{Kernel, Theorem};
-use super::property::Violation;
 use super::rules::{Grade, Rule, RuleSet};
 use super::semantics::difference::Difference;
 use super::semantics::game::Failure;
@@ -70,6 +70,7 @@ pub enum Evidence<'a> {
     Refinement(&'a Refinement),
     Failure(&'a Failure),
     Coverage(&'a Coverage),
+    Violation(&'a Violation),
 }
 
 pub struct Judge {
@@ -115,6 +116,9 @@ impl Judge {
         let (theory, terms) = (&*self.theory, &mut kernel.terms);
         let lemma = &theory.lemmas[index];
         require(theory.has_instance(terms, lemma, values))?;
+        let is_this = |subject: &Subject| {
+            Arc::ptr_eq(&subject.theory, &self.theory) && subject.index == index && subject.values() == values
+        };
         let (holds, grade, rules) = match (evidence, lemma.relation) {
             (Evidence::Theorem(theorem), Relation::Rooted | Relation::Branching) => {
                 let claimed = equation(theory, terms, lemma, values)?;
@@ -154,12 +158,13 @@ impl Judge {
                 (false, Grade::Strong, RuleSet::default())
             }
             (Evidence::Coverage(coverage), Relation::Refines | Relation::Satisfies) => {
-                let subject = coverage.subject();
-                require(
-                    Arc::ptr_eq(&subject.theory, &self.theory) && subject.index == index && subject.values() == values,
-                )?;
+                require(is_this(coverage.subject()))?;
                 let rules = lemma.is_refinement().then_some(Rule::Step).into_iter().collect();
                 (coverage.outcome()?.ok_or(Rejection::OtherClaim)?, Grade::Strong, rules)
+            }
+            (Evidence::Violation(violation), Relation::Satisfies) => {
+                require(is_this(violation.subject()))?;
+                (false, Grade::Strong, RuleSet::default())
             }
             _ => return Err(Rejection::OtherClaim.into()),
         };

@@ -6,9 +6,10 @@ use crate::support::limits::Budget;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::hunt::Violation;
 use crate::trusted::property::Model;
 use crate::trusted::syntax::Parser;
-use crate::trusted::term::{Address, Link, Literal, State, Value};
+use crate::trusted::term::{Address, Link, Literal, Term, Value};
 use crate::trusted::theory::Theory;
 use crate::trusted::topology::Topology;
 use std::sync::Arc;
@@ -157,7 +158,7 @@ fn findings_count_once_they_cover_every_topology_of_their_own_lemma() {
 const COUNTER: &str = "locations A, B; proc P(n: Nat) = sense(B, tau.P(n + 1), 0);";
 
 /// The first state, and those of the next steps, on the topology with just `A -> B`.
-fn counting(subject: &Subject, steps: usize) -> (Model, Vec<(State, Topology)>) {
+fn counting(subject: &Subject, steps: usize) -> (Model, Vec<(Term, Topology)>) {
     let mut model = Model::new(subject, Budget::default()).unwrap();
     let topology = Topology::new(vec![Link { from: Address(0), to: Address(1) }]);
     let mut run = vec![(0, topology.clone())];
@@ -165,23 +166,20 @@ fn counting(subject: &Subject, steps: usize) -> (Model, Vec<(State, Topology)>) 
         model.expand(run[index].0).unwrap();
         run.push((model.graph().row(run[index].0)[0].1, topology.clone()));
     }
+    let run = run.into_iter().map(|(state, topology)| (model.term(state), topology)).collect();
     (model, run)
 }
 
 #[test]
-fn a_violation_is_a_run_from_the_start_to_where_the_invariant_is_false() {
-    let claim = "[[P(0)]]@A |= always(A.n < 2)";
-    let prover = open(&format!("{COUNTER} lemma l: {claim} under {{B -/> A}} by induction;"), None);
-    let (mut model, run) = counting(&Subject::new(&prover.theory, 0, 0), 2);
-    assert!(model.violation(&run).is_ok());
-    let on = |links: &[(u8, u8)]| -> Vec<(State, Topology)> {
-        let links = links.iter().map(|&(from, to)| Link { from: Address(from), to: Address(to) });
-        run.iter().map(|point| (point.0, Topology::new(links.clone().collect()))).collect()
-    };
-    let (skipping, moving) = (vec![run[0].clone(), run[2].clone()], [&on(&[])[..1], &run].concat());
-    for wrong in [&[], &run[..2], &run[1..], &skipping, &moving, &on(&[]), &on(&[(0, 1), (1, 0)])] {
-        assert_eq!(model.violation(wrong).err(), Some(Rejection::WitnessFails.into()), "{wrong:?}");
-    }
+fn a_violation_proves_a_negated_claim_and_no_other() {
+    let claim = "[[P(0)]]@A !|= always(A.n < 1)";
+    let mut prover = open(&format!("{COUNTER} lemma l: {claim}; lemma k: {claim};"), None);
+    let subject = Subject::new(&prover.theory, 0, 0);
+    let (mut model, run) = counting(&subject, 1);
+    let violation = Violation::replay(&subject, &mut model.terms, &run).unwrap();
+    let mut judge = Judge::new(Arc::clone(&prover.theory));
+    let mut weigh = |index: usize| judge.weigh(&mut prover.kernel, index, &[], Evidence::Violation(&violation));
+    assert_eq!([weigh(1), weigh(0)], [Err(Rejection::OtherClaim.into()), Ok(Status::Proved)]);
 }
 
 #[test]
@@ -191,9 +189,10 @@ fn a_violation_on_more_addresses_counts_only_under_any_size_and_for_its_own_scri
     let [own, other] = [(); 2].map(|()| open(&script, None).theory);
     let enlarged = |theory: &Arc<Theory>| theory.enlarged(Parser::new(|_, _, _| None), &[2]).unwrap();
     let status = |theory: &Arc<Theory>, about: usize, claim: usize| {
-        let (mut model, run) = counting(&Subject::new(theory, about, 0), 1);
+        let subject = Subject::new(theory, about, 0);
+        let (mut model, run) = counting(&subject, 1);
         let mut judge = Judge::new(Arc::clone(&own));
-        let outcome = judge.weigh_violation(claim, &model.violation(&run).unwrap());
+        let outcome = judge.weigh_violation(claim, &Violation::replay(&subject, &mut model.terms, &run).unwrap());
         assert_eq!(outcome.is_ok(), judge.status(claim) == Status::Refuted);
         judge.status(claim)
     };

@@ -12,19 +12,16 @@
 //! | `runs` | `possibly`, `always` and `inevitably` |
 //! | `region` | The points that those have met, and the fixed point over them |
 //! | `sweep` | The same operators at less cost, where the nodes move freely and nothing is found |
-//! | `violation` | One given run that makes an `always` false |
 
 mod evaluate;
 mod model;
 mod nodes;
 mod steps;
-mod violation;
 
 pub use evaluate::{Evaluator, Points};
 pub use model::Model;
 pub use nodes::{StateReader, deployed};
-pub use steps::StepSet;
-pub use violation::Violation;
+pub use steps::{Changes, StepSet};
 
 use crate::support::diagnostic::Span;
 use crate::support::progress::Progress;
@@ -56,6 +53,7 @@ pub struct Occurrences {
 impl Model {
     /// Evaluates the lemma's formula at the first state, on those of the topologies that meet `under`.
     pub fn examine(&mut self, topologies: &Set, progress: &dyn Progress) -> Result<Examination> {
+        self.require_all_topologies()?;
         if self.subject().moves() && self.terms.budget.sweeps {
             // In a model of its own, a sweep that gives up leaves no trace in the order of terms or of errors.
             let mut model = Model::new(self.subject(), self.terms.budget)?;

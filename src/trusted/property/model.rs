@@ -7,7 +7,7 @@ use crate::trusted::coverage::Subject;
 use crate::trusted::semantics::graph::{Edge, Graph, Reading};
 use crate::trusted::term::{Label, MessageSet, State, Term, Terms};
 use crate::trusted::theory::data_code::DataCode;
-use crate::trusted::topology::{Manager, Part, Set, Space};
+use crate::trusted::topology::{Manager, Part, Set, Space, Topology};
 use rustc_hash::FxHashMap;
 
 pub struct Model {
@@ -16,6 +16,8 @@ pub struct Model {
     formula: DataCode,
     graph: Graph,
     part: Part,
+    /// Its space assumes more than the claim does.
+    is_narrowed: bool,
     /// By label: where on the part such a step exists, for some choice of the links from `?`.
     existence: Vec<Option<Set>>,
     /// The labels of the steps that were taken, each once, and by label whether it is among them.
@@ -28,14 +30,32 @@ pub struct Model {
 impl Model {
     /// The subject is a lemma with `|=` or `!|=`.
     pub fn new(subject: &Subject, budget: Budget) -> Result<Model> {
+        Model::assuming(subject, budget, None)
+    }
+
+    /// For questions about one topology, where no set could hold all that meet `under`. It gives no findings.
+    pub fn on_one_topology(subject: &Subject, budget: Budget, topology: &Topology) -> Result<Model> {
+        Model::assuming(subject, budget, Some(topology))
+    }
+
+    fn assuming(subject: &Subject, budget: Budget, only: Option<&Topology>) -> Result<Model> {
         let formula = subject.lemma().formula.ok_or(Rejection::OtherClaim)?;
         let mut terms = subject.store(budget);
-        let claim = subject.claim(&mut terms)?;
+        let mut claim = subject.claim(&mut terms)?;
+        if let Some(topology) = only {
+            let literals = topology.literals(&terms.signature.known_addresses());
+            claim.assumption.constraints = Vec::from_iter(terms.labels.constraint(literals));
+        }
         let graph =
             Graph::new(&mut terms, claim.left, Reading { is_lossy: claim.assumption.lossy, sorts_by_action: false })?;
         let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
         let (existence, taken, is_taken, images) = Default::default();
-        Ok(Model { terms, subject: subject.clone(), formula, graph, part, existence, taken, is_taken, images })
+        let (subject, is_narrowed) = (subject.clone(), only.is_some());
+        Ok(Model { terms, subject, formula, graph, part, is_narrowed, existence, taken, is_taken, images })
+    }
+
+    pub(super) fn require_all_topologies(&self) -> Result<()> {
+        if self.is_narrowed { Err(Rejection::OtherClaim.into()) } else { Ok(()) }
     }
 
     pub fn subject(&self) -> &Subject {
@@ -61,11 +81,6 @@ impl Model {
     /// The state that the term is, reachable or not, if it has the operators of the first at its top.
     pub fn state_of(&mut self, term: Term) -> Option<State> {
         self.graph.state_of(&self.terms, term)
-    }
-
-    /// Those in focus. They meet `under`.
-    pub(super) fn topologies(&self) -> &Set {
-        self.part.topologies()
     }
 
     pub(super) fn terms_and_parts(&mut self, state: State) -> (&mut Terms, &[Term]) {

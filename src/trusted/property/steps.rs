@@ -34,6 +34,11 @@ impl Changes {
         self == Changes::default()
     }
 
+    /// Whether the two have a kind in common.
+    pub fn meet(self, other: Changes) -> bool {
+        self.link_down && other.link_down || self.link_up && other.link_up || self.other && other.other
+    }
+
     /// The same steps, read from their targets to their sources.
     pub fn reversed(self) -> Changes {
         Changes { link_down: self.link_up, link_up: self.link_down, ..self }

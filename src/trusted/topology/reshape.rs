@@ -2,7 +2,7 @@
 
 use super::{Set, Space, Topology};
 use crate::support::stop::Result;
-use crate::trusted::term::{Address, Link, Literal};
+use crate::trusted::term::{Address, Link};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 
@@ -63,9 +63,7 @@ impl Space {
 
     /// The set of just this topology.
     pub fn only(&mut self, topology: &Topology) -> Result<Set> {
-        let links = self.known().flat_map(|from| self.known().map(move |to| Link { from, to }));
-        let mut literals: Vec<Literal> =
-            links.map(|Link { from, to }| Literal::new(from, to, topology.has(from, to))).collect();
+        let mut literals = topology.literals(&Vec::from_iter(self.known()));
         literals.sort_by_key(|literal| self.variable(literal.link));
         self.cube(&literals)
     }

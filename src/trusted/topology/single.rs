@@ -21,6 +21,12 @@ impl Topology {
         self.0.binary_search(&Link { from, to }).is_ok()
     }
 
+    /// One for each link between these addresses.
+    pub fn literals(&self, addresses: &[Address]) -> Vec<Literal> {
+        let from = |&from: &Address| addresses.iter().map(move |&to| Literal::new(from, to, self.has(from, to)));
+        addresses.iter().flat_map(from).collect()
+    }
+
     pub fn is_symmetric(&self) -> bool {
         self.0.iter().all(|link| self.has(link.to, link.from))
     }

@@ -112,6 +112,14 @@ fn a_lemma_over_the_budget_holds_up_no_other_and_blames_none() {
 }
 
 #[test]
+fn a_failure_is_shown_without_waiting_for_its_count() {
+    let mut session = Session::start(&[], &["--budget", "100000"]);
+    session.write(MAIN, &crate::read("tests/cases/hunt/waits_for_count.rcnt"));
+    assert!(session.verdict("slow").message.ends_with("the count is not known"));
+    assert!(lenses(&mut session)[0].ends_with(": check in full"));
+}
+
+#[test]
 fn the_budget_ends_formulas_and_long_evaluations_too() {
     let items = "fun slow(n: 0..99): Bool = n == 0 or slow(n - 1) and slow(n - 1);
         lemma formula: G(0) |= always(can(a));

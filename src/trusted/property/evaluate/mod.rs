@@ -115,6 +115,9 @@ impl<'a> Evaluator<'a> {
 
     pub(super) fn refute(&mut self, topologies: &Set) -> Result<()> {
         self.refuted = self.refuted.or(topologies)?;
+        if !topologies.is_empty() {
+            self.progress.report_failure();
+        }
         Ok(())
     }
 

@@ -34,6 +34,8 @@ struct Question<'a> {
     asked: &'a Set,
     /// Those of `asked` on which a run to an end is known. It stays right if the search is stopped.
     answered: Set,
+    /// The whole formula is false on those.
+    refutes: bool,
 }
 
 impl Evaluator<'_> {
@@ -83,17 +85,15 @@ impl Evaluator<'_> {
                 outcome => return outcome,
             }
         }
-        let an_end_refutes = refuting == Some(operator.modality == Modality::Possibly);
+        let refutes = refuting == Some(operator.modality == Modality::Possibly);
         let mut ending = Vec::new();
         for (&start, asked) in points.states.iter().zip(points.sets) {
-            let mut question = Question { start, asked, answered: self.model.space().nothing() };
+            let mut question = Question { start, asked, answered: self.model.space().nothing(), refutes };
             let outcome = match operator.steps.changes.is_empty() {
                 true => self.first_end_fixed(operator, &mut question),
                 false => self.first_end_moving(operator, &mut question),
             };
-            if an_end_refutes {
-                self.refute(&question.answered)?;
-            }
+            self.note_answers(&question)?;
             outcome?;
             ending.push(question.answered);
         }
@@ -123,6 +123,7 @@ impl Evaluator<'_> {
                 question.answered = question.answered.or(end)?;
             }
             if !question.answered.is_empty() {
+                self.note_answers(question)?;
                 for set in &mut sets {
                     *set = set.without(&question.answered)?;
                 }
@@ -171,7 +172,12 @@ impl Evaluator<'_> {
         let outcome = region.work_backwards(self.model, operator.steps, Runs::Some);
         question.answered = question.asked.and(region.ending(question.start))?;
         outcome?;
+        self.note_answers(question)?;
         Ok(question.answered == *question.asked)
+    }
+
+    fn note_answers(&mut self, question: &Question<'_>) -> Result<()> {
+        if question.refutes { self.refute(&question.answered) } else { Ok(()) }
     }
 
     pub(super) fn ends_among(&mut self, operator: Operator<'_>, layer: Points<'_>) -> Result<Vec<Set>> {
@@ -181,6 +187,7 @@ impl Evaluator<'_> {
                 self.model.expand(state)?;
                 let (states, steps) = self.model.graph().size();
                 self.progress.report("exploring", states, steps);
+                self.progress.require_wanted()?;
             }
         }
         self.work = 0;

@@ -1,0 +1,258 @@
+//! Hunting for the failure of a formula: on request, and beside a search that has grown large.
+
+use super::verdict::{Counts, RunEvidence};
+use super::{Aim, Evidence, Prover, Settings, Status, Verdict};
+use crate::search::hunt::{self, Catch, Effort, Hunt, Quarry};
+use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::MOVES_OF_A_BRIEF_HUNT;
+use crate::support::progress::Progress;
+use crate::support::stop::{Exhausted, Result, Stop};
+use crate::support::wording::{counted, grouped};
+use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::kernel::Kernel;
+use crate::trusted::syntax::ast::Relation;
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+/// In steps of the search: a state costs so many, as does a part of the topologies, and as a move of the hunt is allowed to.
+const WORK_OF_A_STATE: u64 = 10;
+const WORK_OF_A_PART: u64 = 2_000;
+const WORK_OF_A_MOVE: u64 = 500;
+/// The work after which a search is large: one that counts, and one that is after the first failure.
+const LARGE_COUNT: u64 = 10_000_000;
+const LARGE_SEARCH: u64 = 500_000;
+/// Whoever lowers the limit on states wants an answer soon, so the hunt shrinks with it.
+const STATES_PER_MOVE: u64 = 20;
+const LEAST_MOVES: u64 = 1_000;
+/// With more links open from one address, the steps of a single state may be too many. The hunt then goes first.
+const MOST_OPEN_LINKS: usize = 11;
+
+/// Passes on what a search reports, and hunts a little further each time that its work has doubled.
+pub(super) struct Lookout<'a> {
+    subject: &'a Subject,
+    settings: Settings,
+    progress: &'a dyn Progress,
+    hunt: RefCell<Option<Hunt>>,
+    /// `None` once there is nothing to hunt for.
+    next_work: Cell<Option<u64>>,
+    catch: RefCell<Option<Catch>>,
+    /// The search could add nothing to the catch.
+    ends_search: Cell<bool>,
+}
+
+impl<'a> Lookout<'a> {
+    pub fn new(subject: &'a Subject, settings: Settings, progress: &'a dyn Progress) -> Lookout<'a> {
+        let large = if settings.aim == Aim::Count { LARGE_COUNT } else { LARGE_SEARCH };
+        let next_work = Cell::new(hunt::can_fail_on_a_run(subject).then_some(large));
+        let (hunt, catch, ends_search) = Default::default();
+        let lookout = Lookout { subject, settings, progress, hunt, next_work, catch, ends_search };
+        let is_wide = || hunt::most_open_links(subject, settings.budget).is_ok_and(|open| open > MOST_OPEN_LINKS);
+        if subject.theory.program.declarations.addresses.len() > MOST_OPEN_LINKS && is_wide() {
+            lookout.hunt(MOVES_OF_A_BRIEF_HUNT / 4);
+        }
+        lookout
+    }
+
+    /// For a search that has ended without a verdict. Hunts for what is left of a brief hunt.
+    pub fn into_catch(self) -> Option<(Catch, Effort)> {
+        self.hunt(MOVES_OF_A_BRIEF_HUNT);
+        Some((self.catch.into_inner()?, self.hunt.into_inner()?.effort))
+    }
+
+    fn note_work(&self, work: u64) {
+        if self.next_work.get().is_some_and(|next| work >= next) {
+            self.next_work.set(Some(2 * work));
+            self.hunt((work / WORK_OF_A_MOVE).min(MOVES_OF_A_BRIEF_HUNT));
+        }
+    }
+
+    /// Nobody has asked for this hunt, so whatever stops it is left for the search to meet.
+    fn hunt(&self, moves: u64) {
+        if self.next_work.get().is_none() {
+            return;
+        }
+        let mut hunt = self.hunt.borrow_mut();
+        let hunt = hunt.get_or_insert_with(|| self.settings.hunt(self.subject));
+        let moves = moves.min((self.settings.budget.states as u64 / STATES_PER_MOVE).max(LEAST_MOVES));
+        let catch = match hunt.go_on(moves, self.progress).and_then(|_| hunt.catch()) {
+            Ok(Some(catch)) => catch,
+            Ok(None) => return,
+            Err(_) => return self.next_work.set(None),
+        };
+        // A search goes breadth first, and would end at an error that is nearer than the failure.
+        let is_nearer = |error: Catch| error.witness.steps() <= catch.witness.steps();
+        let is_counted =
+            || hunt::is_same_on_all_topologies(self.subject) && !hunt.error().ok().flatten().is_some_and(is_nearer);
+        self.ends_search.set(self.settings.aim != Aim::Count || is_counted());
+        self.catch.replace(Some(catch));
+        self.report_failure();
+    }
+}
+
+impl Progress for Lookout<'_> {
+    fn report(&self, phase: &'static str, states: usize, transitions: usize) {
+        self.progress.report(phase, states, transitions);
+        self.note_work(WORK_OF_A_STATE * states as u64 + transitions as u64);
+    }
+
+    fn report_parts(&self, noun: &'static str, done: usize, all: usize) {
+        self.progress.report_parts(noun, done, all);
+        self.note_work(WORK_OF_A_PART * done as u64);
+    }
+
+    fn report_failure(&self) {
+        self.next_work.set(None);
+        self.progress.report_failure();
+    }
+
+    fn is_wanted(&self) -> bool {
+        !self.ends_search.get()
+    }
+}
+
+impl Settings {
+    fn hunt(&self, subject: &Subject) -> Hunt {
+        Hunt::new(subject, self.budget, self.seed, self.plan.threads)
+    }
+}
+
+impl Prover {
+    /// The moves that a hunt for this lemma may make, if the user has asked for one and a run can make its formula false.
+    pub(super) fn moves_to_hunt(&self, index: usize) -> Option<u64> {
+        let Aim::Hunt { moves } = self.settings.aim else { return None };
+        let has_instances = self.theory.lemmas[index].instances() > 0;
+        (has_instances && hunt::can_fail_on_a_run(&Subject::new(&self.theory, index, 0))).then_some(moves)
+    }
+
+    /// For a claim with `|=`, which one run refutes. The choices of values for its variables share the moves.
+    pub(super) fn check_by_hunt(&mut self, index: usize, moves: u64, progress: &dyn Progress) -> Verdict {
+        let theory = Arc::clone(&self.theory);
+        let (lemma, mut verdict) = (&theory.lemmas[index], Verdict::new(&theory.lemmas[index]));
+        let subjects: Vec<Subject> =
+            (0..lemma.instances() as usize).map(|own| Subject::new(&theory, index, own)).collect();
+        let outcome = self
+            .hunt_among(&subjects, moves, progress, &mut verdict)
+            .and_then(|evidence| self.weigh(index, &verdict.instance(), evidence, &mut verdict));
+        progress.finish();
+        verdict.status = self.judge.status(index);
+        if let Err(stop) = outcome {
+            verdict.is_invalid = matches!(stop, Stop::Invalid(_));
+            verdict.status = if stop.is_limit() { Status::Limit } else { verdict.status };
+            verdict.diagnostics.push(self.diagnose(stop, lemma.name_span));
+        }
+        verdict
+    }
+
+    /// A failure is worth more than an error, so an error is given only if all moves are made without one.
+    pub(super) fn hunt_among(
+        &mut self,
+        subjects: &[Subject],
+        moves: u64,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Result<Evidence> {
+        let (mut all, mut tried) = (Effort { seed: self.settings.seed, ..Effort::default() }, 0);
+        let mut with_error: Option<(&Subject, Hunt)> = None;
+        while let Some(subject) = subjects.get(tried).filter(|_| all.moves < moves) {
+            let mut hunt = self.settings.hunt(subject);
+            let outcome = hunt.go_on((moves - all.moves).div_ceil((subjects.len() - tried) as u64), progress);
+            all.add(hunt.effort);
+            (verdict.hunt, tried) = (Some(all), tried + 1);
+            if outcome != Ok(false) {
+                verdict.set_values(subject);
+            }
+            if let Some(catch) = outcome.and_then(|_| hunt.catch())? {
+                verdict.diagnostics.extend(self.errors_on_the_way(subject, &hunt));
+                return self.caught(catch, verdict);
+            } else if hunt.effort.errors > 0 {
+                with_error.get_or_insert((subject, hunt));
+            }
+        }
+        if let Some((subject, hunt)) = with_error
+            && let Some(catch) = hunt.error()?
+        {
+            verdict.set_values(subject);
+            return self.caught(catch, verdict);
+        }
+        Err(nothing_found(all, tried, subjects.len()))
+    }
+
+    fn errors_on_the_way(&self, subject: &Subject, hunt: &Hunt) -> Option<Diagnostic> {
+        let Quarry::Error(error) = hunt.error().ok()??.quarry else { return None };
+        let runs = counted(hunt.effort.errors as usize, "other run");
+        let warning = Diagnostic::warning(format!("{runs} of the hunt reached an error, such as: {}", error.message));
+        Some(Diagnostic { places: error.places, ..warning }.at(subject.lemma().name_span, "the verdict stands"))
+    }
+
+    /// The new kernel has the terms of the witness. An error is given as such, and leaves its run in the verdict.
+    fn caught(&mut self, Catch { quarry, witness, terms }: Catch, verdict: &mut Verdict) -> Result<Evidence> {
+        self.kernel = Kernel::new(terms, false);
+        match quarry {
+            Quarry::Failure(violation) => {
+                Ok(Evidence::Run(Box::new(RunEvidence { violation: Some(violation), witness })))
+            }
+            Quarry::Error(error) => {
+                verdict.evidence = Evidence::Run(Box::new(RunEvidence { violation: None, witness }));
+                Err(Stop::Invalid(error))
+            }
+        }
+    }
+
+    /// For a catch beside a search that has ended at the limit. The topologies are counted if a set can hold them.
+    pub(super) fn caught_by_the_way(
+        &mut self,
+        subject: &Subject,
+        (catch, effort): (Catch, Effort),
+        limit: Stop,
+        verdict: &mut Verdict,
+    ) -> Result<Evidence> {
+        let count = |Coverage { mut space, .. }| space.count(&space.assumed().clone());
+        verdict.topologies = Coverage::new(subject, self.settings.budget).and_then(count).ok().map(|all| {
+            let failing = if hunt::is_same_on_all_topologies(subject) { all.clone() } else { 1u8.into() };
+            let is_lower_bound = failing != all;
+            let is_cut_short = is_lower_bound && self.settings.aim != Aim::Count;
+            Counts { all, failing, is_lower_bound, is_cut_short, moves: subject.moves(), symmetry: None }
+        });
+        if verdict.topologies.as_ref().is_some_and(|counts| counts.is_lower_bound && !counts.is_cut_short) {
+            verdict.diagnostics.push(self.more_may_fail(subject, limit));
+        }
+        verdict.hunt = Some(effort);
+        self.caught(catch, verdict)
+    }
+
+    /// Gives the error back, and puts a run to it in the verdict if there is anything to tell of one.
+    pub(super) fn with_run(
+        &mut self,
+        subject: &Subject,
+        stop: Stop,
+        progress: &dyn Progress,
+        verdict: &mut Verdict,
+    ) -> Stop {
+        let (Stop::Invalid(error), Evidence::None) = (&stop, &verdict.evidence) else { return stop };
+        // The lemmas of a cycle share their kernel, so it cannot be replaced.
+        let has_runs = matches!(subject.lemma().relation, Relation::Refines | Relation::Satisfies);
+        if !has_runs || self.order.cycle(subject.index).is_some() {
+            return stop;
+        }
+        let catch = hunt::run_to_error(subject, error, self.settings.budget, self.settings.plan.threads, progress);
+        let tells = |catch: &Catch| !catch.witness.moves.is_empty() || !catch.witness.topology.links().is_empty();
+        catch.filter(tells).and_then(|catch| self.caught(catch, verdict).err()).unwrap_or(stop)
+    }
+}
+
+fn nothing_found(effort: Effort, tried: usize, choices: usize) -> Stop {
+    let mut error = match effort.runs {
+        0 => Diagnostic::error("the hunt found no topology that meets `under`").help("check that its parts agree"),
+        runs => {
+            let tried =
+                format!("{}, with {} in all", counted(runs as usize, "run"), counted(effort.moves as usize, "move"));
+            Diagnostic::error(format!("the hunt found no failure in {tried}")).note("that proves nothing").help(
+                "try another `--seed`, or more moves with `--hunt=MOVES`; without `--hunt`, all states are searched",
+            )
+        }
+    };
+    if choices > 1 {
+        error = error.note(format!("it tried {} of {} of values", grouped(tried), counted(choices, "choice")));
+    }
+    Stop::Limit(Box::new(error), Exhausted::Other)
+}
