@@ -10,6 +10,7 @@ mod editor;
 mod generate;
 mod groups;
 mod growth;
+mod hunt;
 mod induction;
 mod linear;
 mod maude;
@@ -30,7 +31,7 @@ use runner::Runner;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Group = (&'static str, fn(&mut Runner) -> Result<()>);
 
-const GROUPS: [Group; 15] = [
+const GROUPS: [Group; 16] = [
     ("normalize", groups::normalize),
     ("threads", groups::threads),
     ("minimize", groups::minimize),
@@ -38,6 +39,7 @@ const GROUPS: [Group; 15] = [
     ("refinement", groups::refinement),
     ("aodv", aodv::aodv),
     ("moving", moving::moving),
+    ("hunt", hunt::hunt),
     ("induction", induction::induction),
     ("check", groups::check),
     ("certificate", groups::certificate),

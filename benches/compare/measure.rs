@@ -29,8 +29,12 @@ pub enum Outcome {
 }
 
 pub fn measure(command: &mut Command, limit: Duration) -> io::Result<Outcome> {
+    measure_up_to(REPEATS, command, limit)
+}
+
+pub fn measure_up_to(repeats: usize, command: &mut Command, limit: Duration) -> io::Result<Outcome> {
     let mut runs: Vec<Run> = Vec::new();
-    while runs.first().is_none_or(|first| first.time < SHORT && runs.len() < REPEATS) {
+    while runs.first().is_none_or(|first| first.time < SHORT && runs.len() < repeats) {
         // Files, unlike pipes, never block the child while nobody reads.
         let (stdout, stderr): (File, File) = (tempfile::tempfile()?, tempfile::tempfile()?);
         command.stdin(Stdio::null()).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);

@@ -10,7 +10,7 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 use crate::Result;
-use crate::measure::{Outcome, Run, measure};
+use crate::measure::{Outcome, Run, measure, measure_up_to};
 use crate::table;
 
 pub struct Runner {
@@ -76,6 +76,14 @@ impl Runner {
         let result: &str = if right { &results[middle] } else { "**wrong**" };
         table::print_row(self.group, name, &table::time(runs[middle].time), runs.len(), peak_bytes, result);
         Ok(right.then_some(runs[middle].time))
+    }
+
+    /// Runs a command once, and prints nothing.
+    pub fn once(&self, command: &mut Command) -> Result<Run> {
+        match measure_up_to(1, command, self.limit)? {
+            Outcome::Ended(mut runs) => Ok(runs.remove(0)),
+            Outcome::Stopped { .. } => Err(format!("{command:?} took over {} s", self.limit.as_secs()).into()),
+        }
     }
 
     /// Prints the row of a job that has measured and checked itself.
