@@ -14,6 +14,7 @@ mod faults;
 #[cfg(unix)]
 mod files;
 mod growth;
+mod hunt;
 mod induction;
 mod input_forms;
 mod laws;

@@ -1,7 +1,5 @@
 //! Claims with `|=`: their counts, witnesses, warnings and limits.
 
-mod hunt;
-
 use crate::{Folder, check, piped, rcnt, read};
 use serde_json::json;
 

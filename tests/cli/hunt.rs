@@ -35,7 +35,8 @@ fn moves(lemma: &Value) -> Vec<&str> {
 #[test]
 fn the_first_failure_does_not_wait_for_the_count() {
     let file = "tests/cases/hunt/waits_for_count.rcnt";
-    rcnt(&["check", file, "--first"]).expect(0, "fails on at least 2 of 4 topologies, each held fixed; the count is not known");
+    rcnt(&["check", file, "--first"])
+        .expect(0, "fails on at least 2 of 4 topologies, each held fixed; the count is not known");
     let slow = rcnt(&["check", file, "--first", "--format", "json"]).json();
     assert_eq!((&slow["lemmas"][0]["failing_is_lower_bound"], &slow["diagnostics"]), (&json!(true), &json!([])));
     assert_eq!(moves(&slow["lemmas"][0]).len(), 2);
@@ -149,13 +150,16 @@ fn a_plain_check_hunts_where_its_search_is_too_large() {
 #[test]
 fn an_error_comes_with_the_links_and_the_run_that_reach_it() {
     for options in [&[][..], &["--hunt=2000"]] {
-        let found = rcnt(&[&["check", VALUE_ERROR, "--format", "json"], options].concat()).expect(2, "outside the sort").json();
+        let found =
+            rcnt(&[&["check", VALUE_ERROR, "--format", "json"], options].concat()).expect(2, "outside the sort").json();
         let (lemma, witness) = (&found["lemmas"][0], &found["lemmas"][0]["witness"]);
         assert_eq!((&lemma["status"], &witness["fault"]["kind"]), (&json!("unproved"), &json!("error")));
         assert_eq!((&witness["topology"], moves(lemma).len()), (&json!([["B", "A"], ["C", "A"]]), 2));
     }
     piped(&["simulate", VALUE_ERROR, "--lemma", "l"], "next 2\n").expect(2, "Here the script reaches an error");
-    rcnt(&["check", VALUE_ERROR, "--format", "html"]).expect(2, "\"counterexample\"").expect(2, "Here the script reaches");
+    rcnt(&["check", VALUE_ERROR, "--format", "html"])
+        .expect(2, "\"counterexample\"")
+        .expect(2, "Here the script reaches");
 }
 
 #[test]
