@@ -5,12 +5,13 @@ use crate::report::json::LemmaRecord;
 use crate::script::{Settings, Status};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;
-use crate::support::progress::Quiet;
+use crate::support::progress::{Progress, Quiet};
 use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
 use crate::trusted::property::{Evaluator, Model, Points};
 use crate::trusted::term::{Quantifiers, State};
 use fastrand::Rng;
+use std::cell::Cell;
 
 const LEMMAS: usize = 8;
 const STATES_COMPARED: usize = 120;
@@ -220,4 +221,49 @@ fn a_condition_that_is_remembered_from_a_shallow_call_still_nests_too_deep() {
     let found = reports(text, Budget::default());
     assert_eq!([found[0].0, found[1].0, found[2].0], [Status::Proved, Status::Unproved, Status::Unproved]);
     assert_eq!(found, reports(text, plain()));
+}
+
+#[test]
+fn an_error_inside_nested_quantifiers_is_evaluated_once() {
+    let text = "
+        locations A, B;
+        proc P(n: 0..1) = 0;
+        fun parents(l: Loc): set(Loc) = if(l == A, {B}, {A});
+        fun rooted(l: Loc): Bool = exists k in parents(l) . rooted(k);
+        fun endless(l: Loc): Bool = exists k: Loc . endless(k);
+        lemma cycle: [[P(0)]]@A || [[P(0)]]@B |= A.n == 0 and rooted(A);
+        lemma deep: [[P(0)]]@A || [[P(0)]]@B |= A.n == 0 and endless(A);";
+    let found = reports(text, Budget::default());
+    assert!(found.iter().all(|(_, _, errors)| errors[0].message.contains("nest more than")), "{found:?}");
+    assert_eq!(found, reports(text, plain()));
+}
+
+struct MostStates(Cell<usize>);
+
+impl Progress for MostStates {
+    fn report(&self, _: &'static str, states: usize, _: usize) {
+        self.0.set(self.0.get().max(states));
+    }
+}
+
+#[test]
+fn a_sweep_starts_no_search_that_the_answer_does_not_need() {
+    let text = "
+        locations A, B;
+        actions a;
+        proc P(n: Nat) = if(n == 0, sense(B, a.P(1), 0), a.P(n + 1));
+        net N = encap(Msg, [[P(0)]]@A);
+        lemma at_once: N |= {A -> B} implies possibly(Any + Move, {A -> B} or always(Any + Move, A.n >= 0));
+        lemma later: N |= {A -> B} implies possibly(Any + Move, A.n == 1 and ({A -> B} or always(A.n >= 0)));";
+    let theory = open_as(text, None, Settings::default()).theory;
+    for index in 0..2 {
+        let most_states = |budget: Budget| {
+            let mut model = Model::new(&Subject::new(&theory, index, 0), Budget { states: 500, ..budget }).unwrap();
+            let (topologies, most) = (model.space().everything(), MostStates(Cell::new(0)));
+            model.examine(&topologies, &most).unwrap();
+            most.0.get()
+        };
+        assert!(most_states(plain()) < 10);
+        assert_eq!(most_states(Budget::default()), most_states(plain()), "lemma {index}");
+    }
 }

@@ -18,6 +18,8 @@ const BATCH: usize = 512;
 impl Evaluator<'_> {
     pub(super) fn require_no_end(&mut self, operator: Operator<'_>, points: Points<'_>) -> Result<()> {
         require(operator.steps.changes == Changes::ALL, Rejection::NeedsFullSearch)?;
+        // An operator in the body might search without end, from a point that the full search would never come to.
+        require(!self.program.code.data.needs(operator.body).steps, Rejection::NeedsFullSearch)?;
         let assumed = self.model.space().assumed().clone();
         let everywhere = vec![assumed.clone(); BATCH];
         let (mut reached, mut done) = (Reached::default(), 0);

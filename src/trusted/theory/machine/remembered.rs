@@ -79,7 +79,8 @@ impl Machine<'_> {
                 Vertex::Holds(holds) => return Ok(holds),
                 Vertex::Unknown => break,
                 Vertex::Asks(look) => {
-                    let Some(fact) = self.fact(look) else { return self.holds(condition) };
+                    // An error is told in the words of the place, and of the calls, where the condition meets it.
+                    let Ok(Some(fact)) = self.fact(look) else { return self.holds(condition) };
                     self.memory.remembered.seen.push(Some(fact));
                     vertex = self.memory.remembered.child(vertex, fact);
                 }
@@ -101,7 +102,7 @@ impl Machine<'_> {
     /// The same as `holds`, with the body's `local_query`, and its variable in the last slot.
     pub(super) fn holds_locally(&mut self, body: DataCode, query: Query) -> Result<bool> {
         let Some(&Value::Address(address)) = self.memory.slots.last() else { return self.holds(body) };
-        let Some(fact) = self.fact(Look { address, query }) else { return self.holds(body) };
+        let Some(fact) = self.fact(Look { address, query })? else { return self.holds(body) };
         self.note(Some(fact));
         Ok(matches!(self.memory.remembered.facts[fact.0 as usize].1, Value::Bool(true)))
     }
@@ -112,7 +113,7 @@ impl Machine<'_> {
         let value = self.follow(path, address)?;
         if self.first_seen.is_some() {
             let path = self.memory.remembered.first_like(self.data, path);
-            let fact = self.fact(Look { address, query: Query::Path(path) });
+            let fact = self.fact(Look { address, query: Query::Path(path) })?;
             self.note(fact);
         }
         Ok(value)
@@ -130,26 +131,26 @@ impl Machine<'_> {
         }
     }
 
-    /// `None` if the look is an error, or must be made anew each time.
+    /// `None` if the look must be made anew each time.
     #[inline]
-    fn fact(&mut self, look: Look) -> Option<Fact> {
-        let process = self.nodes.as_ref()?.process(look.address)?;
+    fn fact(&mut self, look: Look) -> Result<Option<Fact>> {
+        let Some(process) = self.nodes.as_ref().and_then(|nodes| nodes.process(look.address)) else { return Ok(None) };
         match self.memory.remembered.facts_of_processes.get(&(look, process)) {
-            Some(&fact) => Some(fact),
-            None => self.new_fact(look, process),
+            Some(&fact) => Ok(Some(fact)),
+            None => self.new_fact(look, process).map(Some),
         }
     }
 
     #[cold]
-    fn new_fact(&mut self, look: Look, process: Term) -> Option<Fact> {
+    fn new_fact(&mut self, look: Look, process: Term) -> Result<Fact> {
         let before = self.memory.remembered.seen.len();
         let value = self.answer(look);
         // The fact stands for all that was seen on the way to it.
         let remembered = &mut self.memory.remembered;
         remembered.seen.truncate(before);
-        let fact = Fact(remembered.facts.insert_full((look, value.ok()?)).0 as u32);
+        let fact = Fact(remembered.facts.insert_full((look, value?)).0 as u32);
         remembered.facts_of_processes.insert((look, process), fact);
-        Some(fact)
+        Ok(fact)
     }
 }
 
