@@ -5,7 +5,7 @@ pub mod smtlib;
 pub mod table;
 pub mod witness;
 
-use crate::script::{Evidence, Verdict};
+use crate::script::{Evidence, Status, Verdict};
 use crate::support::wording::{counted, grouped};
 
 /// What follows the lemma's name, if it is by induction and something was found out.
@@ -14,7 +14,11 @@ pub fn remark(verdict: &Verdict) -> Option<String> {
         let Evidence::Induction(evidence) = &verdict.evidence else { return None };
         if let Some(shown) = evidence.witness.as_ref().filter(|shown| shown.breach.is_none()) {
             let size = counted(shown.subject.theory.program.declarations.addresses.len(), "node");
-            let end = if verdict.is_invalid { "reaches an error" } else { "breaks it" };
+            let end = match verdict.status {
+                _ if verdict.is_invalid => "reaches an error",
+                Status::Refuted => "breaks it",
+                _ => "breaks it, with a few numbers in the place of all",
+            };
             return Some(format!("a run on {size} {end}"));
         }
         let all = counted(evidence.obligations.list().len(), "obligation");

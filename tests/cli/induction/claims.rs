@@ -253,3 +253,18 @@ fn the_witness_of_an_exists_may_be_the_variable_around_it() {
     piped(&["check", "-"], script("==")).expect(0, "proved");
     piped(&["check", "-"], script("<")).expect(1, "refuted");
 }
+
+#[test]
+fn huge_invariants_and_states_stop_at_a_limit() {
+    let claim = |sort: &str, formula: &str| {
+        format!(
+            "locations A; proc P(v: {sort}) = tau.P(v);
+             lemma l: forall v: {sort} . encap(Msg, [[P(v)]]@A) |= always({formula}) under any_size;"
+        )
+    };
+    let conjuncts: Vec<String> = (0..7000).map(|number| format!("A.v + {number} >= 0")).collect();
+    piped(&["check", "-"], claim("Nat", &conjuncts.join(" and "))).expect(3, "too large");
+    let record = |level: usize| format!("sort R{0} = {{r{0}(R{1}, R{1}, R{1}, R{1})}};", level + 1, level);
+    let records: String = (0..14).map(record).collect();
+    piped(&["check", "-"], format!("sort R0 = Nat; {records} {}", claim("R14", "true"))).expect(3, "too large");
+}

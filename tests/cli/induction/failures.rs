@@ -161,7 +161,10 @@ fn a_rank_can_fall_on_an_address() {
         piped(&["check", "-", "--format", "json"], script).json()["lemmas"][0]["witness"]["fault"]["text"].to_string()
     };
     assert!(fault(script("x, -x")).contains("it is [B, ..] at B, and [A, ..] at A"));
-    assert!(fault(script("-x").replace("l < me", "l > me")).contains("it is [-A] at A, and [-B] at B"));
+    assert!(
+        fault(script("-x").replace("x.up == y and x != y", "x == A and y == B"))
+            .contains("it is [-A] at A, and [-B] at B")
+    );
 }
 
 #[test]
