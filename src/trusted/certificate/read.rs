@@ -160,7 +160,7 @@ impl Reader<'_> {
             Record::Lemma(name, evidence) if self.needs_evaluation(&evidence) => {
                 let index = self.lemmas.get(&*name).filter(|&&index| {
                     let lemma = &self.theory.lemmas[index];
-                    !lemma.is_equation() && !lemma.is_by_induction()
+                    bisimilarity(lemma.relation).is_none() && !lemma.is_by_induction()
                 });
                 index.into_iter().for_each(|&index| self.findings[index].needs_evaluation = true);
             }

@@ -69,7 +69,11 @@ impl<'a> Premises<'a> {
         {
             require(claim.store == terms.id(), Rejection::IllSorted)?;
             let key = premises.key(terms, claim, [claim.left, claim.right])?;
-            premises.claims.entry(key).or_default().push((source, claim));
+            // The instances of a family may all state one claim.
+            let known = premises.claims.entry(key).or_default();
+            if known.iter().all(|(_, other)| *other != claim) {
+                known.push((source, claim));
+            }
         }
         Ok(premises)
     }
