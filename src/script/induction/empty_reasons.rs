@@ -57,10 +57,14 @@ fn premises(data: &Expressions, part: DataCode) -> Vec<(DataCode, Diagnostic)> {
             vec![(operands[0], idle_premise(data.span(operands[0])))]
         }
         Datum::Acyclic { relation, .. } => {
-            vec![with(*relation, "the relation of this `acyclic` is always empty", "this holds for no two addresses")]
+            vec![with(
+                *relation,
+                "the relation of this `acyclic` is always empty where it is asked",
+                "this holds for no two addresses",
+            )]
         }
         Datum::Quantified { is_universal: true, variables, .. } => {
-            let message = "this `forall` ranges over a collection that is always empty";
+            let message = "this `forall` ranges over a collection that is always empty where it is asked";
             let collections = variables.iter().filter_map(Ranging::collection);
             collections.map(|collection| with(collection, message, "so nothing is ever asked of a member")).collect()
         }

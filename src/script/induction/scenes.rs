@@ -4,14 +4,14 @@
 use crate::script::mend;
 use crate::search::induction::breaking::BreakingState;
 use crate::search::induction::runs::{self, Found};
+use crate::search::induction::unlisted::{self, Unlisted};
 use crate::search::induction::{invariant, small};
-use crate::support::diagnostic::Diagnostic;
+use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, RUN_WORK, RUN_WORK_ON_MORE_ADDRESSES};
 use crate::support::wording::counted;
 use crate::trusted::coverage::Subject;
 use crate::trusted::syntax::Parser;
-use crate::trusted::term::{Shape, Sort};
-use crate::trusted::theory::data_code::Ranging;
+use crate::trusted::term::Sort;
 use crate::trusted::theory::{Sample, Theory};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -24,12 +24,12 @@ const SMALL_NUMBERS: RangeInclusive<i64> = -1..=4;
 pub struct Scenes<'a> {
     theory: &'a Arc<Theory>,
     index: usize,
-    unlisted: Vec<&'a Ranging>,
+    unlisted: Vec<Unlisted<'a>>,
 }
 
 impl<'a> Scenes<'a> {
     pub fn new(theory: &'a Arc<Theory>, index: usize) -> Scenes<'a> {
-        Scenes { theory, index, unlisted: invariant::unlisted(theory, &theory.lemmas[index]) }
+        Scenes { theory, index, unlisted: unlisted::find(theory, &theory.lemmas[index]) }
     }
 
     pub fn has_few_addresses(&self) -> bool {
@@ -40,10 +40,13 @@ impl<'a> Scenes<'a> {
         self.theory.program.declarations.addresses.len()
     }
 
+    fn sampled(&self) -> impl Iterator<Item = Span> {
+        self.unlisted.iter().filter(|own| own.can_be_sampled).map(|own| own.variable.span)
+    }
+
     /// `None` if no variable needs one.
     pub fn sample(&self, state: Option<&BreakingState>) -> Option<Sample> {
-        let numeric = self.unlisted.iter().filter(|variable| is_number(variable));
-        let variables: Vec<_> = numeric.map(|variable| variable.span).collect();
+        let variables: Vec<Span> = self.sampled().collect();
         let numbers = SMALL_NUMBERS.chain(state.iter().flat_map(|state| state.numbers.iter().copied())).collect();
         (!variables.is_empty()).then_some(Sample { variables, numbers })
     }
@@ -92,8 +95,8 @@ impl<'a> Scenes<'a> {
 
     /// For a run or a state that is shown.
     pub fn with_sampled_variables(&self, mut error: Diagnostic) -> Diagnostic {
-        for variable in self.unlisted.iter().filter(|variable| is_number(variable)) {
-            error = error.at(variable.span, "only a few numbers were tried for this");
+        for span in self.sampled() {
+            error = error.at(span, "only a few numbers were tried for this");
         }
         error
     }
@@ -107,13 +110,9 @@ impl<'a> Scenes<'a> {
                 "no run and no state is sought on as many as {addresses}: to see one, declare fewer `locations`{advice}"
             ));
         }
-        match self.unlisted.iter().find(|variable| !is_number(variable)) {
-            Some(variable) => error.at(variable.span, "to see a run or a state, give this sort bounds for now"),
+        match self.unlisted.iter().find(|own| !own.can_be_sampled) {
+            Some(own) => error.at(own.variable.span, "to see a run or a state, give this sort bounds for now"),
             None => error,
         }
     }
-}
-
-fn is_number(variable: &Ranging) -> bool {
-    matches!(*variable.sort().shape, Shape::Nat | Shape::Int)
 }

@@ -3,9 +3,8 @@
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::property::{Model, StepSet};
-use crate::trusted::term::Sort;
-use crate::trusted::theory::code::Template;
-use crate::trusted::theory::data_code::{DataCode, Datum, Ranging, StepsItem};
+
+use crate::trusted::theory::data_code::{DataCode, Datum, StepsItem};
 use crate::trusted::theory::{Assumed, Lemma, LinkCode, Theory};
 
 /// On more, one state has too many steps to list quickly.
@@ -31,32 +30,6 @@ pub fn body(theory: &Theory, lemma: &Lemma) -> Result<DataCode> {
         Some(Datum::Modal(_, _, body)) => Ok(*body),
         _ => Err(Rejection::OtherClaim.into()),
     }
-}
-
-/// The variables without a bound whose values evaluation may have to list, for the lemma or for one that it cites.
-pub fn unlisted<'a>(theory: &'a Theory, lemma: &Lemma) -> Vec<&'a Ranging> {
-    let (program, mut variables) = (&theory.program, Vec::new());
-    let templates = program.code.templates_reached(vec![lemma.sides[0]]);
-    for &template in &templates {
-        if let Template::Sum(binders, _) = &program.code.entry(template).template
-            && !program.has_plan(template)
-        {
-            variables.extend(&binders.variables);
-        }
-    }
-    let mut expressions = program.code.expressions_reached(&templates, lemma.formula);
-    for cited in lemma.cited() {
-        expressions.extend(program.code.expressions_reached(&[], theory.lemmas[cited].formula));
-    }
-    for expression in expressions {
-        if let Datum::Quantified { variables: bound, .. } = program.code.data.datum(expression) {
-            variables.extend(bound);
-        }
-    }
-    variables.retain(|variable| variable.listed_sort().is_some_and(Sort::is_endless));
-    variables.sort_by_key(|variable| variable.span);
-    variables.dedup_by_key(|variable| variable.span);
-    variables
 }
 
 pub fn any_step(model: &mut Model) -> Result<StepSet> {

@@ -6,6 +6,7 @@
 //! | `breaking` | Finds small states in which an obligation fails, and replays them |
 //! | `runs` | Seeks a real run that breaks the invariant |
 //! | `small` | Small values for the claim's variables |
+//! | `unlisted` | The variables that evaluation cannot list, and which of them can be sampled |
 //! | `invariant` | What `breaking` and `runs` share |
 //! | `idle` | Finds steps and premises that never apply |
 //! | `workers` | Shares the obligations among threads |
@@ -16,6 +17,7 @@ pub mod invariant;
 pub mod runs;
 pub mod small;
 pub mod solver;
+pub mod unlisted;
 mod workers;
 
 use crate::support::limits::{Budget, REFUTING_WORK};

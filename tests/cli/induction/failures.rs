@@ -200,6 +200,21 @@ fn a_variable_over_all_numbers_is_sampled_and_never_refutes() {
 }
 
 #[test]
+fn no_run_is_shown_that_only_the_sample_makes() {
+    for (process, formula) in [
+        ("tau.P(n + 1)", "exists k: Nat . k * 2 == A.n or k * 2 + 1 == A.n"),
+        ("tau.P(n + 1)", "not forall k: Nat . k * 2 != A.n and k * 2 + 1 != A.n"),
+        ("tau.P(if(forall k: Nat . k < 100, 1, n * 2))", "A.n != 1 and A.n != 8"),
+    ] {
+        let script = format!(
+            "locations A; proc P(n: Nat) = {process}; lemma l: encap(Msg, [[P(0)]]@A) |= always({formula}) by induction;"
+        );
+        let report = piped(&["check", "-", "--format", "json"], script).json();
+        assert_eq!(report["lemmas"][0]["witness"], Value::Null, "{formula}");
+    }
+}
+
+#[test]
 fn where_nothing_can_be_shown_the_error_says_why() {
     let claim = "lemma l: encap(Msg, par l: Loc . [[P([])]]@l) |= always(size(A.q) < 2) under any_size;";
     let lists = format!("locations A; proc P(q: list(Nat)) = sum r: list(Nat) . tau.P(r); {claim}");
