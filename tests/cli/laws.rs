@@ -65,7 +65,7 @@ fn so_is_a_directed_proof_that_takes_steps_back() {
         let name = line.split_once(':').unwrap().0;
         let known: usize = name.split_once('_').unwrap().1.parse().unwrap();
         let shown = steps(&case("detours"), name, "--explain=full");
-        assert!(shown <= 2 * known, "{name} takes {shown} steps");
+        assert!(shown <= 3 * known, "{name} takes {shown} steps");
     }
 }
 

@@ -29,14 +29,14 @@ impl<'k> Neighbours<'k> {
         kernel: &'k mut Kernel,
         sides: [Term; 2],
         permitted: &'k Permitted,
-        nodes: usize,
+        (effort, nodes): (Effort, usize),
         progress: &'k dyn Progress,
     ) -> Neighbours<'k> {
         let mut graph = Graph::new(World::new(kernel, permitted, progress)).with_explanations_enabled();
         graph::set_goal(&mut graph, sides);
         rewrites::load(&mut graph, permitted);
         let limit = graph.analysis.size() + nodes;
-        graph.analysis.begin(Effort::Wide, limit);
+        graph.analysis.begin(effort, limit);
         Neighbours { graph, given: FxHashMap::default(), known: FxHashMap::default() }
     }
 

@@ -84,7 +84,7 @@ pub fn instances_at(world: &mut World<'_>, term: Term) -> Vec<Derived> {
     let Some(class) = world.id(term) else { return Vec::new() };
     let mut instances = Vec::new();
     for rule in rules.iter() {
-        if !could_start(world, &rule.pattern, &rule.sorts, op) {
+        if rule.needs > world.effort || !could_start(world, &rule.pattern, &rule.sorts, op) {
             continue;
         }
         for found in (Matcher { world, view: &view, sorts: &rule.sorts }).root(&rule.pattern, class) {

@@ -5,6 +5,7 @@
 //! The terms near that path are rewritten with the rules that it uses, small ones first, and the shortest path
 //! through all that was seen takes its place, again and again.
 
+use super::compiled::Effort;
 use super::neighbours::Neighbours;
 use super::task::{Citation, Derived, Permitted};
 use super::trail::{Origin, Step, Trail, proved};
@@ -19,7 +20,7 @@ use std::rc::Rc;
 
 /// The work for each step of the proof, and for all of them, in e-nodes of a saturation.
 const NODES_PER_STEP: usize = 400;
-const MOST_NODES: usize = 12_000;
+const MOST_NODES: usize = 8000;
 /// The terms that are rewritten in one round, beside those of the path.
 const TERMS_PER_ROUND: usize = 24;
 /// The search ends after this many rounds without a shorter path.
@@ -33,7 +34,7 @@ pub fn shortened(
     lemmas: &[Citation],
     progress: &dyn Progress,
 ) -> Derived {
-    let mut shortener = Shortener { kernel, trail, lemmas, progress, nodes_left: MOST_NODES, before: 0, after: 0 };
+    let mut shortener = Shortener { kernel, trail, lemmas, progress, before: 0, after: 0 };
     match shortener.shortened(found.theorem) {
         Ok(shorter) if shorter.theorem.grade() <= found.theorem.grade() => shorter,
         // The long proof is still a proof, and a limit that matters is met again.
@@ -44,8 +45,7 @@ pub fn shortened(
 /// For a proof in the kernel's log. Its order is worth keeping, so a new one must save a third of the steps.
 pub fn much_shorter(kernel: &mut Kernel, proof: Theorem) -> Option<Theorem> {
     let trail = Trail::from_log(kernel, proof)?;
-    let mut shortener =
-        Shortener { kernel, trail, lemmas: &[], progress: &Quiet, nodes_left: MOST_NODES, before: 0, after: 0 };
+    let mut shortener = Shortener { kernel, trail, lemmas: &[], progress: &Quiet, before: 0, after: 0 };
     let shorter = shortener.shortened(proof).ok()?.theorem;
     (3 * shortener.after <= 2 * shortener.before && shorter.grade() <= proof.grade()).then_some(shorter)
 }
@@ -55,7 +55,6 @@ struct Shortener<'a> {
     trail: Trail,
     lemmas: &'a [Citation],
     progress: &'a dyn Progress,
-    nodes_left: usize,
     /// The steps of the parts that are done.
     before: usize,
     after: usize,
@@ -81,7 +80,13 @@ impl Shortener<'_> {
             _ => {
                 let steps = self.trail.steps(&mut self.kernel.terms, theorem).ok_or(Rejection::Mismatch)?;
                 let sides = [theorem.left(), theorem.right()];
-                let fewer = if steps.len() > 1 { self.shortest(sides, &steps)? } else { steps.to_vec() };
+                let mut fewer = steps.to_vec();
+                // The rules that make terms up give far more steps to try, so a long path is cut without them first.
+                for (effort, short_enough) in [(Effort::Sober, 6), (Effort::Wide, 1)] {
+                    if fewer.len() > short_enough {
+                        fewer = self.shortest(sides, &fewer, effort)?;
+                    }
+                }
                 self.before += steps.len();
                 self.after += fewer.len();
                 proved(self.kernel, sides[0], &fewer)
@@ -89,7 +94,7 @@ impl Shortener<'_> {
         }
     }
 
-    fn shortest(&mut self, sides: [Term; 2], steps: &[Step]) -> Result<Vec<Step>> {
+    fn shortest(&mut self, sides: [Term; 2], steps: &[Step], effort: Effort) -> Result<Vec<Step>> {
         // An anonymous step holds only in some contexts, so it stays where it is.
         let instances = steps.iter().map(Step::instance).filter(|used| used.theorem.grade() != Grade::Anonymous);
         let instances: Vec<&Rc<Derived>> = instances.collect();
@@ -98,9 +103,8 @@ impl Shortener<'_> {
             rules: instances.iter().fold(RuleSet::NONE, |rules, used| rules.union(used.theorem.rules())),
             lemmas: self.lemmas.iter().filter(is_cited).cloned().collect(),
         };
-        let nodes = self.nodes_left.min(NODES_PER_STEP * steps.len());
-        self.nodes_left -= nodes;
-        let mut neighbours = Neighbours::new(self.kernel, sides, &permitted, nodes, self.progress);
+        let nodes = MOST_NODES.min(NODES_PER_STEP * steps.len());
+        let mut neighbours = Neighbours::new(self.kernel, sides, &permitted, (effort, nodes), self.progress);
         instances.into_iter().for_each(|instance| neighbours.give(instance));
 
         let mut map = Map::new(neighbours.terms(), sides);

@@ -16,6 +16,11 @@ impl Meeting<'_> {
         }
         self.remembered(Some(label), targets, |meeting| {
             let sides = targets.map(|target| meeting.kernel().terms.prefix(label, target));
+            if let Some(gathered) = meeting.with_silent_steps_gathered(label, targets)?
+                && let Some(theorem) = meeting.after(gathered, sides, Self::by_operands)?
+            {
+                return Ok(Some(theorem));
+            }
             for target in targets {
                 if let Some(skipped) = meeting.without_inert_step(label, target)?
                     && let Some(theorem) = meeting.after(skipped, sides, Self::by_operands)?
@@ -25,6 +30,35 @@ impl Meeting<'_> {
             }
             Ok(None)
         })
+    }
+
+    /// Of the target with more silent steps, if it has several, makes those lead to the other target that can.
+    /// Removing one step repeats the work on all others, so they should be simple by then.
+    fn with_silent_steps_gathered(&mut self, label: Label, targets: [Term; 2]) -> Found {
+        let heads = [self.expander.head(targets[0])?, self.expander.head(targets[1])?];
+        let terms = &self.kernel().terms;
+        let silent_steps = heads.map(|head| {
+            let steps = terms.summands(head.right()).into_iter().filter_map(|summand| terms.step(summand));
+            steps.filter(|&(own, _)| terms.labels.is_tau(own)).collect::<Vec<(Label, Term)>>()
+        });
+        let side = usize::from(silent_steps[1].len() > silent_steps[0].len());
+        if silent_steps[side].len() < 2 || silent_steps[side].len() == silent_steps[1 - side].len() {
+            return Ok(None);
+        }
+        let mut parts = Vec::new();
+        for &(silent, next) in &silent_steps[side] {
+            parts.extend(self.behind(silent, [next, targets[1 - side]])?.filter(|part| !part.is_trivial()));
+        }
+        if parts.is_empty() {
+            return Ok(None);
+        }
+        let kernel = self.kernel();
+        let mut rest = kernel.terms.summands(heads[side].right());
+        rest.retain(|&summand| parts.iter().all(|part| part.left() != summand));
+        let (gathered, rest) = (kernel.sum(&parts)?, kernel.terms.sum(rest));
+        let gathered = kernel.beside(gathered, rest)?;
+        let inside = kernel.transitivity(heads[side], gathered)?;
+        kernel.congruence(Op::Prefix(label), &[inside]).map(Some)
     }
 
     /// `label.t = label.u`, where `t` has a silent step to `u` that loses none of its other options.
