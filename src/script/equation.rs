@@ -225,7 +225,7 @@ impl Prover {
                 error.message = OTHER_RULES.to_owned();
                 let needed = listed(&theorem.rules().without(permitted.rules).names(), "and");
                 let automatic = format!("it also needs {needed}; or leave out `by`, and it is proved automatically");
-                let help = self.rules_to_add(equation, &permitted, theorem.rules(), progress)?;
+                let help = self.rules_to_add(equation, &permitted, theorem.rules(), progress);
                 Attempt::Failed(Some(error.help(help.unwrap_or(automatic))), None)
             }
             Truth::False(disproof) => {
@@ -233,7 +233,7 @@ impl Prover {
                 Attempt::Failed(Some(error), Some(disproof))
             }
             Truth::Unknown(why) => {
-                let error = match (self.rules_to_add(equation, &permitted, RuleSet::all(), progress)?, why) {
+                let error = match (self.rules_to_add(equation, &permitted, RuleSet::all(), progress), why) {
                     (Some(help), _) => Diagnostic { message: OTHER_RULES.to_owned(), ..error.help(help) },
                     (None, Some(why)) => error.note(format!("whether it is true is not known: {why}")),
                     (None, None) => error.help(WITHOUT_INDUCTION),
@@ -340,20 +340,16 @@ impl Prover {
         })
     }
 
-    /// Which of `candidates` to add, if rewriting succeeds with them.
+    /// The fewest rules to add, if rewriting succeeds with any. The `likely` ones are tried first.
     fn rules_to_add(
         &mut self,
         equation: [Term; 2],
         permitted: &Permitted,
-        candidates: RuleSet,
+        likely: RuleSet,
         progress: &dyn Progress,
-    ) -> Result<Option<String>> {
-        let wider = Permitted { rules: permitted.rules.union(candidates), lemmas: permitted.lemmas.clone() };
-        let Ok(Ok(derived)) = rewrite::prove_quickly(&mut self.kernel, equation, &wider, progress) else {
-            return Ok(None);
-        };
-        let missing = derived.theorem.rules().without(permitted.rules);
-        Ok((!missing.is_empty()).then(|| format!("add {}", listed(&missing.names(), "and"))))
+    ) -> Option<String> {
+        let missing = rewrite::missing_rules(&mut self.kernel, equation, permitted, likely, progress)?;
+        Some(format!("add {}", listed(&missing.names(), "and")))
     }
 
     fn describe_stuck(&self, stuck: &Stuck, hints: Option<&Hints>, place: Span, verdict: &mut Verdict) -> Diagnostic {

@@ -6,7 +6,8 @@ use crate::report::derivation::Detail;
 use crate::report::derive::derive;
 use crate::script::Prover;
 use crate::search::linearize::Linearizer;
-use crate::search::rewrite::{Permitted, prove, prove_quickly};
+use crate::search::linearize::tactics::Tactics;
+use crate::search::rewrite::{Permitted, missing_rules, prove, prove_quickly};
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
@@ -99,6 +100,30 @@ fn a_derivation_is_not_much_longer_than_the_steps_that_made_its_claim() {
         let derivation = derive(&mut prover.kernel, &[theorem], true, Detail::Full);
         let shown: usize = derivation.chains().map(|chain| chain.lines.len()).sum();
         assert!(shown <= 3 * made, "{shown} steps for {made} on{}", show(&prover, [start, end]));
+    }
+}
+
+#[test]
+fn the_missing_rules_suffice_and_are_no_more_than_those_that_made_the_claim() {
+    let mut prover = open(DECLARATIONS, None);
+    let mut random = Random::new(13);
+    let rules: Vec<Rule> = axioms().filter(|&rule| rule > Rule::Ch5).collect();
+    for _ in 0..12 {
+        let kernel = &mut prover.kernel;
+        let parts = [(); 2].map(|()| {
+            let rule = rules[random.0.usize(..rules.len())];
+            random.instance(kernel, rule, 0)
+        });
+        let known = kernel.sum(&parts).unwrap();
+        let sides = [known.left(), known.right()];
+        let missing = missing_rules(kernel, sides, &Permitted::default(), RuleSet::all(), &Quiet).unwrap_or_default();
+        assert!(
+            missing.iter().count() <= known.rules().iter().count(),
+            "{:?}{}",
+            missing.names(),
+            show(&prover, sides)
+        );
+        by(&mut prover, sides, missing);
     }
 }
 

@@ -126,7 +126,7 @@ fn written_expansions_are_short_and_paste_back_together() {
 
 #[test]
 fn a_failed_expansion_shows_only_the_summands_that_differ() {
-    insta::assert_snapshot!(rcnt(&["check", "tests/cases/written/residual.rcnt"]).expect(1, "add Ch6 and Ch7").err);
+    insta::assert_snapshot!(rcnt(&["check", "tests/cases/written/residual.rcnt"]).expect(1, "add Ch7").err);
 }
 
 #[test]

@@ -76,6 +76,13 @@ fn no_line_hides_a_term_that_is_put_in_to_be_taken_out() {
 }
 
 #[test]
+fn a_hint_names_a_least_set_of_rules() {
+    rcnt(&["check", &case("hint_not_minimal")]).expect(1, "Help: add Br\n");
+    check("lemma l: ({}, a).0 || ({}, b).0 = ({}, b).0 || ({}, a).0 by T2;", &[]).expect(1, "Help: add Law1\n");
+    check("lemma l: forall x . 0 | x + x ||_ 0 = x || 0 by Br, S3;", &[]).expect(1, "Help: add LM3 and S1\n");
+}
+
+#[test]
 fn a_note_shows_parts_of_the_claim() {
     let claim = "forall x . ({}, a).encap(m, {A -> B} |> x) + ({}, b).0 = ({}, a).{A -> B} |> encap(m, x) + ({}, b).0";
     let run = check(&format!("lemma l: {claim} by Law13, Law14, Ecp3, TRes2;"), &[]).expect(1, "add Law16");

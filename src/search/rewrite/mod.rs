@@ -5,6 +5,7 @@ mod directed;
 mod graph;
 mod join;
 mod matcher;
+mod missing;
 mod neighbours;
 mod quick;
 mod redex;
@@ -18,6 +19,7 @@ mod trail;
 mod view;
 
 pub use directed::{Directed, Expander, Toolbox};
+pub use missing::missing_rules;
 pub use quick::prove_quickly;
 pub use redex::optional;
 pub use shorten::{much_shorter, tree_size};
