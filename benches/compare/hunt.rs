@@ -17,7 +17,8 @@ pub fn hunt(runner: &mut Runner) -> Result<()> {
     let waiting: PathBuf = in_repository("tests/cases/hunt/waits_for_count.rcnt");
     runner.job("`waits_for_count --first`", check(&waiting).arg("--first"), told)?;
     for name in ["aodv_8", "tree_10", "tree_20"] {
-        runner.job(&format!("`{name}`, plain"), &mut check(&model(name)), told)?;
+        runner
+            .job(&format!("`{name}`, plain"), &mut check(&model(name)), |run| told(run).or_else(|_| not_found(run)))?;
         seeds(runner, name, &model(name))?;
     }
     let mut command: Command = check(&model("self_entry"));
@@ -64,7 +65,10 @@ fn told(run: &Run) -> Result<String> {
     Ok(format!("a witness of {} moves{}", witness_length(run)?, after.unwrap_or_default()))
 }
 
+/// A hunt may miss a fault, and that is a result too.
 fn not_found(run: &Run) -> Result<String> {
     expect_exit(run, 3)?;
-    Ok(format!("not found in {} moves", first_lemma(run)?["hunt"]["moves"]))
+    Ok(first_lemma(run)?["hunt"]["moves"]
+        .as_u64()
+        .map_or("`limit`".to_owned(), |moves| format!("not found in {moves} moves")))
 }

@@ -24,6 +24,8 @@ const LARGE_SEARCH: u64 = 500_000;
 /// Whoever lowers the limit on states wants an answer soon, so the hunt shrinks with it.
 const STATES_PER_MOVE: u64 = 20;
 const LEAST_MOVES: u64 = 1_000;
+/// Of a claim's choices of values, to see whether a hunt has anything to follow.
+const MOST_INSTANCES_TRIED: u128 = 64;
 /// With more links open from one address, the steps of a single state may be too many. The hunt then goes first.
 const MOST_OPEN_LINKS: usize = 11;
 
@@ -120,8 +122,12 @@ impl Prover {
     /// The moves that a hunt for this lemma may make, if the user has asked for one and a run can make its formula false.
     pub(super) fn moves_to_hunt(&self, index: usize) -> Option<u64> {
         let Aim::Hunt { moves } = self.settings.aim else { return None };
-        let has_instances = self.theory.lemmas[index].instances() > 0;
-        (has_instances && hunt::can_fail_on_a_run(&Subject::new(&self.theory, index, 0))).then_some(moves)
+        let is_worth_it = |instance: usize| {
+            let subject = Subject::new(&self.theory, index, instance);
+            hunt::can_fail_on_a_run(&subject) && hunt::leads_nowhere(&subject, self.settings.budget) != Ok(true)
+        };
+        let instances = self.theory.lemmas[index].instances().min(MOST_INSTANCES_TRIED) as usize;
+        (0..instances).any(is_worth_it).then_some(moves)
     }
 
     /// For a claim with `|=`, which one run refutes. The choices of values for its variables share the moves.

@@ -240,24 +240,26 @@ fn naive_failures(prover: &Prover, formula: &Formula) -> Option<usize> {
 }
 
 #[test]
-fn a_hunt_refutes_only_what_fails_and_finds_nearly_all_that_a_run_shows() {
-    let (mut random, mut found, mut missed, mut holding) = (Rng::with_seed(23), 0, 0, 0);
+fn a_hunt_refutes_only_what_fails_and_finds_all_that_a_run_shows() {
+    let (mut random, mut found, mut holding) = (Rng::with_seed(23), 0, 0);
     for round in 0..900 {
         let formula = Formula::random(&mut random, 1 + round % 3, round % 2 == 0);
         let text = format!("{}lemma l: N |= {} under {};", model(&mut random), formula.text(), assumption(&mut random));
         let mut prover = open(&text, None);
-        prover.settings.aim = Aim::Hunt { moves: 200 };
         let Some(expected) = naive_failures(&prover, &formula) else { continue };
+        // A hunt that finds nothing makes all its moves.
+        let must_be_found = expected > 0 && formula.is_shown_by_a_run(false);
+        prover.settings.aim = Aim::Hunt { moves: if must_be_found { 200_000 } else { 200 } };
         let verdict = prover.check(0, &Quiet);
         match (verdict.hunt, verdict.status, expected > 0) {
             (None, status, fails) => assert_eq!(status, if fails { Status::Refuted } else { Status::Proved }, "{text}"),
             (_, Status::Refuted, true) => found += 1,
-            (_, Status::Limit, true) => missed += usize::from(formula.is_shown_by_a_run(false)),
+            (_, Status::Limit, true) => assert!(!must_be_found, "{text}"),
             (_, Status::Limit, false) => holding += 1,
             (_, status, _) => panic!("{status:?} for {text}\n{:?}", verdict.diagnostics),
         }
     }
-    assert!(found > 100 && holding > 30 && missed < found / 20, "{found} found, {missed} missed, {holding} hold");
+    assert!(found > 100 && holding > 30, "{found} found, {holding} hold");
 }
 
 #[test]

@@ -119,6 +119,39 @@ fn other_claims_are_decided_as_ever_under_hunt() {
     check(items, &["--hunt"]).expect(0, "3 lemmas: 3 proved");
 }
 
+const STEPS: &str =
+    "proc P(x: 0..2) = if(x < 2, a.P(x + 1)); proc Q(k: 0..1) = b.Q(k); net N = encap(Msg, [[P(0)]]@A || [[Q(0)]]@B);";
+
+#[test]
+fn so_is_a_formula_that_leaves_a_run_nothing_to_follow() {
+    for formula in ["always(A.x < 2) or always(A.x < 1)", "if(possibly(A.x == 2), always(A.x < 1), true)"] {
+        check(&format!("{STEPS} lemma l: N |= {formula};"), &["--hunt"]).expect(1, "fails on 64 of 64");
+    }
+}
+
+#[test]
+fn a_part_that_moves_the_nodes_is_not_explained_as_if_they_stood_still() {
+    let formula = "after(a, possibly(LinkUp, {A -> B}) and A.x == 0)";
+    for formula in [formula, "always(a, can(Move, {A -> B}) and A.x == 0)"] {
+        let found = check(&format!("{STEPS} lemma l: N |= {formula};"), &["--hunt", "--format", "json"]).json();
+        let part = found["lemmas"][0]["witness"]["fault"]["part"].as_str().unwrap();
+        assert!(part.contains("A.x == 0"), "{part}");
+    }
+}
+
+#[test]
+fn a_hunt_reports_no_error_that_the_formula_does_not_reach() {
+    for claim in [
+        "N |= always(possibly(A.x == 5) implies A.k == 0)",
+        "N |= always(not (possibly(A.x == 2) or A.k == 0) implies A.x > 2)",
+        "[[sense(B, P(head(tail([0]))), 0)]]@A || [[Q(0)]]@B |= always(Move, B.k == 0)",
+    ] {
+        let items = format!("{STEPS} lemma l: {claim};");
+        check(&items, &[]).expect(0, "1 proved");
+        check(&items, &["--hunt=300"]).expect(3, "no failure found");
+    }
+}
+
 #[test]
 fn each_choice_of_values_is_hunted() {
     let script = flood(4, "lemma l: forall k: 0..2 . N |= always(near(4 - k));");

@@ -141,6 +141,12 @@ impl Scope {
         })
     }
 
+    /// Up to so many, from sparse to dense. They are the same on each run.
+    pub fn samples(&self, count: usize) -> Vec<Links> {
+        let random = &mut Rng::with_seed(1);
+        (0..count).filter_map(|index| self.draw(random, self.everyone(), index as f64 / count as f64, false)).collect()
+    }
+
     /// Raises links until there is every path that `under` asks for.
     pub fn connect(&self, random: &mut Rng, rows: &mut [Nodes]) -> Option<()> {
         for start in 0..rows.len() {

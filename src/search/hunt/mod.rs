@@ -39,9 +39,11 @@ use crate::trusted::term::FxIndexSet;
 use crate::trusted::topology::Topology;
 use batches::{Round, shorter};
 use corpus::Corpus;
-use links::Scope;
+use links::{Links, Scope};
 use plan::Plan;
+use walker::{Fit, Looks, Walker};
 
+const STARTS_TRIED: usize = 256;
 const MOVES_OF_A_BATCH: u64 = 1000;
 /// Rounds double up to so many batches. Each learns from those before it, and can keep that many threads busy.
 const MOST_BATCHES_OF_A_ROUND: u64 = 64;
@@ -152,6 +154,20 @@ pub fn run_to_error(
     hunt.go_on(MOVES_OF_A_BRIEF_HUNT / 10, progress).and_then(|_| hunt.catch()).ok()?
 }
 
+/// Whether, on each of many topologies, the formula leaves a run nothing to follow from the first state.
+pub fn leads_nowhere(subject: &Subject, budget: Budget) -> Result<bool> {
+    let mut terms = subject.store(budget);
+    let (mut walker, mut has_start) = (Walker::new(subject, &mut terms)?, false);
+    for start in walker.scope.samples(STARTS_TRIED) {
+        let walk = walker.walk(&Plan { start, events: Vec::new() }, Fit::SameAction, Looks::Everywhere)?;
+        if walk.end.is_some() || !walk.last().watches.is_empty() {
+            return Ok(false);
+        }
+        has_start = true;
+    }
+    Ok(has_start)
+}
+
 fn scope(subject: &Subject, budget: Budget) -> Result<Scope> {
     let mut terms = subject.store(budget);
     let assumption = subject.claim(&mut terms)?.assumption;
@@ -165,9 +181,6 @@ pub fn most_open_links(subject: &Subject, budget: Budget) -> Result<usize> {
 
 /// Up to so many topologies that meet `under`, from sparse to dense. They are the same on each run.
 pub fn sample_topologies(subject: &Subject, budget: Budget, count: usize) -> Result<Vec<Topology>> {
-    let (scope, random) = (scope(subject, budget)?, &mut fastrand::Rng::with_seed(1));
-    let samples =
-        (0..count).filter_map(|index| scope.draw(random, scope.everyone(), index as f64 / count as f64, false));
-    let distinct: FxIndexSet<Topology> = samples.map(|links| links.topology()).collect();
+    let distinct: FxIndexSet<Topology> = scope(subject, budget)?.samples(count).iter().map(Links::topology).collect();
     Ok(distinct.into_iter().collect())
 }

@@ -94,6 +94,9 @@ impl Rover<'_, '_> {
     }
 
     fn step(&mut self, walk: &mut Walk, habits: &Temperament) -> Result<Moved> {
+        if !walk.last().watches.iter().any(|watch| watch.steps.has_actions()) {
+            return Ok(None);
+        }
         let mut options = self.options(walk, habits)?;
         let loss_rate = if self.walker.monitor.network.assumption().lossy { habits.loss_rate } else { 0.0 };
         while let Some(index) = weighted(&mut self.random, options.iter().map(|option| option.0)) {

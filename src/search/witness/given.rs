@@ -42,8 +42,14 @@ impl Run {
 }
 
 impl Witness {
-    /// Why a point meets a goal. If that takes too long to tell, the witness only says that it does.
+    /// Why a point meets a goal, in a model of its one topology. Nothing moves there, so for a goal with changes of
+    /// topology the witness only says that it is met. So it does if the reason takes too long to tell.
     pub fn of_part(model: &mut Model, goal: &Goal, point: &(Term, Topology)) -> Result<Witness> {
+        let data = &model.subject().theory.program.code.data;
+        let plain = Witness::at(point, Conclusion::plain(data.span(goal.formula), goal.value));
+        if data.needs(goal.formula).moves {
+            return Ok(plain);
+        }
         let start = model.state_of(point.0).ok_or(Rejection::WitnessFails)?;
         let question = Question::at(model, goal, start, &point.1)?;
         let mut explainer = Explainer::of_one_point(model);
@@ -51,9 +57,7 @@ impl Witness {
             (Ok(topology), Explainer { hops, conclusion: Some(conclusion), ending, .. }) => {
                 replay::replayed(model, Run { start, topology, hops: hops.into() }, conclusion, ending)
             }
-            (_, Explainer { program, .. }) => {
-                Ok(Witness::at(point, Conclusion::plain(program.code.data.span(goal.formula), goal.value)))
-            }
+            _ => Ok(plain),
         }
     }
 

@@ -11,7 +11,7 @@
 use super::network::{Network, Point};
 use super::reader::PointReader;
 use crate::support::stack::deep;
-use crate::support::stop::{Rejection, Result};
+use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::property::{StateReader, StepSet, deployed};
 use crate::trusted::syntax::ast::Binary;
@@ -215,9 +215,13 @@ impl Monitor {
     }
 }
 
+/// Here and in `all`, a part that is open may guard the later ones, so their errors do not count.
 fn any(outcomes: impl Iterator<Item = Result<Outcome>>) -> Result<Outcome> {
     let mut open: Option<Vec<Watch>> = None;
     for outcome in outcomes {
+        if open.is_some() && matches!(outcome, Err(Stop::Invalid(_))) {
+            break;
+        }
         match outcome? {
             Outcome::Met => return Ok(Outcome::Met),
             Outcome::Missed => {}
@@ -231,6 +235,9 @@ fn any(outcomes: impl Iterator<Item = Result<Outcome>>) -> Result<Outcome> {
 fn all(outcomes: impl Iterator<Item = Result<Outcome>>) -> Result<Outcome> {
     let mut open: Option<Vec<Watch>> = None;
     for outcome in outcomes {
+        if open.is_some() && matches!(outcome, Err(Stop::Invalid(_))) {
+            return Ok(Outcome::Open(Vec::new()));
+        }
         match outcome? {
             Outcome::Met => {}
             Outcome::Missed => return Ok(Outcome::Missed),
