@@ -457,6 +457,10 @@ pub struct Lsp {
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     pub budget: Duration,
 
+    /// Exit when this process has gone; many editors pass it
+    #[arg(long = "clientProcessId", value_name = "ID")]
+    pub editor_process: Option<u32>,
+
     /// Has no effect; many editors pass it
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,

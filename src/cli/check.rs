@@ -3,7 +3,7 @@
 use super::arguments::{Check, CheckFormat, Constants, Memory, Search, Size, Verify};
 use super::output::Output;
 use super::terminal::Terminal;
-use super::{Exit, Outcome};
+use super::{Exit, Outcome, signals};
 use crate::report::certificate::Writer;
 use crate::report::derivation::Detail;
 use crate::report::diagnostics::Renderer;
@@ -23,9 +23,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
+impl Memory {
+    pub fn budget(&self) -> Budget {
+        Budget { memory: self.max_memory, interrupt: Some(signals::interrupt()), ..Budget::default() }
+    }
+}
+
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
-        let budget = Budget { states: self.max_states as usize, memory: memory.max_memory, ..Budget::default() };
+        let budget = Budget { states: self.max_states as usize, ..memory.budget() };
         Settings {
             budget,
             keeps_proofs,
@@ -87,6 +93,10 @@ pub fn check(options: &Check, terminal: &Terminal, output: &mut Output) -> Outco
         certificate.iter().try_for_each(|certificate| certificate.spare(&prover.sources))?;
         reporter.begin(&file, &prover, options.files.len() > 1);
         for (index, is_asked) in prover.plan(&names) {
+            terminal.reader.look();
+            if terminal.reader.has_left() {
+                return Ok(Exit::Failure);
+            }
             let mut verdict = prover.check_each(index, terminal, &mut |prover, instance| {
                 writer.iter_mut().for_each(|writer| writer.add(&mut prover.kernel, instance));
                 if is_asked {

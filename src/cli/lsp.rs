@@ -15,7 +15,7 @@ pub fn serve(options: &Lsp, has_output_file: bool) -> Outcome {
         return Err(error.help("set your editor to run it for `.rcnt` files; `rcnt check FILE` checks a script here"));
     }
     let settings = options.size.settings(&options.memory, true);
-    let was_shut_down = editor::serve(Options { settings, time_for_lemma: options.budget });
+    let was_shut_down = editor::serve(Options { settings, time_for_lemma: options.budget }, options.editor_process);
     // The protocol asks for these two statuses.
     Ok(if was_shut_down { Exit::Success } else { Exit::Failure })
 }

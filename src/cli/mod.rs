@@ -7,6 +7,8 @@ mod lines;
 mod lsp;
 mod normalize;
 mod output;
+mod reader;
+mod signals;
 mod simulate;
 mod terminal;
 
@@ -17,7 +19,9 @@ use crate::trusted::rules::{FAMILIES, Rule, RuleSet};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, FromArgMatches};
 use output::Output;
+use reader::Reader;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 use terminal::Terminal;
 
@@ -37,12 +41,17 @@ type Outcome = Result<Exit, Diagnostic>;
 pub fn run() -> ExitCode {
     let command = Arguments::command().color(terminal::color_of_usage());
     let arguments = Arguments::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
-    let terminal = Terminal::new(arguments.color, arguments.output.is_some());
+    let writes_certificate = matches!(&arguments.command, Command::Check(options) if options.certificate.is_some());
+    let is_on_standard_output = arguments.output.as_deref().is_none_or(|path| path == Path::new("-"));
+    let reader = Reader::new(is_on_standard_output && !writes_certificate);
+    let terminal = Terminal::new(arguments.color, arguments.output.is_some(), reader);
     let exit = execute(&arguments, &terminal).unwrap_or_else(|error| {
         terminal.complain(&error);
         Exit::Invalid
     });
     ExitCode::from(match exit {
+        // As a shell reports a command that SIGPIPE has ended.
+        _ if terminal.reader.has_left() => 141,
         Exit::Success => 0,
         Exit::Failure => 1,
         Exit::Invalid => 2,

@@ -10,7 +10,7 @@ use crate::report::{Page, html, text};
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::Budget;
+
 use crate::support::stop::Stop;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::term::Op;
@@ -18,7 +18,7 @@ use crate::trusted::theory::{Extras, Input};
 use std::path::Path;
 
 pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Outcome {
-    let budget = Budget { memory: options.memory.max_memory, ..Budget::default() };
+    let budget = options.memory.budget();
     let settings = Settings { budget, keeps_proofs: options.explain.is_some(), ..Settings::default() };
     let extras = Extras { subject: Some(&options.term), ..Extras::default() };
     let Some(mut prover) = open(&options.file, extras, &options.constants, settings, terminal, output)? else {

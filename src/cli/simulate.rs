@@ -5,7 +5,7 @@ use super::lines::Lines;
 use super::normalize::{exit_for, open};
 use super::output::Output;
 use super::terminal::Terminal;
-use super::{Exit, Outcome};
+use super::{Exit, Outcome, signals};
 use crate::report::trace::Trace;
 use crate::report::{Page, html};
 use crate::script::{Prover, Status, Verdict, unknown_lemma};
@@ -17,6 +17,7 @@ use crate::trusted::theory::Extras;
 use std::io::IsTerminal;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use unicode_normalization::UnicodeNormalization;
 
 struct Shell<'a> {
@@ -130,6 +131,8 @@ impl Shell<'_> {
                 let exit = self.refuse(refusal);
                 if !lines.are_typed() {
                     return Ok(exit);
+                } else if let dropped @ 1.. = lines.drop_pasted() {
+                    self.terminal.say(&format!("Note: {} of the paste did not run\n", counted(dropped, "more line")));
                 }
             }
             let line = if self.output.has_failed() { None } else { lines.read(self.output)? };
@@ -137,10 +140,34 @@ impl Shell<'_> {
             outcome = match Command::parse(&line, &self.simulator.prover.theory.program.declarations) {
                 Ok(Command::Quit) => return Ok(Exit::Success),
                 Ok(Command::Save(path)) => self.save(&path).map_err(|error| Stop::from(error).into()),
+                Ok(command) if lines.are_typed() => self.execute_until_ctrl_c(&command),
                 Ok(command) => self.answer(|simulator, page| simulator.execute(&command, page)),
                 Err(error) => Err(Stop::from(error).into()),
             };
         }
+    }
+
+    /// What a stopped command had to tell is dropped, since it may be very long.
+    fn execute_until_ctrl_c(&mut self, command: &Command) -> Result<(), Refusal> {
+        let (before, mut page) = (self.simulator.trace().moves.len(), Page::new(self.terminal.look.width));
+        let (outcome, is_stopped) = signals::interruptible(|| {
+            let outcome = self.simulator.execute(command, &mut page);
+            let lines = page.text.split_inclusive('\n').take_while(|_| !signals::interrupt().load(Relaxed));
+            self.output.stream(|out| lines.into_iter().try_for_each(|line| out.write_all(line.as_bytes())));
+            outcome
+        });
+        if !is_stopped {
+            return outcome;
+        }
+        let length = self.simulator.trace().moves.len();
+        let undo = if length > before {
+            format!(", and `back {}` undoes this command", length - before)
+        } else {
+            String::new()
+        };
+        let note = Diagnostic::warning(format!("stopped; the run has {}", counted(length, "move")));
+        self.output.print("\n");
+        Err(Stop::from(note.help(format!("`steps` lists what can happen next{undo}"))).into())
     }
 
     fn answer<T>(&mut self, write: impl FnOnce(&mut Simulator, &mut Page) -> T) -> T {

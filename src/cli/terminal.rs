@@ -1,5 +1,6 @@
 //! The user's terminal: its width, its colours, messages and the progress line.
 
+use super::reader::Reader;
 use crate::report::Look;
 use crate::report::diagnostics::Renderer;
 use crate::support::diagnostic::Diagnostic;
@@ -19,6 +20,7 @@ const NARROWEST: usize = 40;
 pub struct Terminal {
     /// Of the results.
     pub look: Look,
+    pub reader: Reader,
     colors_messages: bool,
     shows_progress: bool,
     reports: Cell<u32>,
@@ -44,7 +46,7 @@ pub fn color_of_usage() -> ColorChoice {
 }
 
 impl Terminal {
-    pub fn new(choice: ColorChoice, writes_file: bool) -> Terminal {
+    pub fn new(choice: ColorChoice, writes_file: bool, reader: Reader) -> Terminal {
         let is_plain = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         let colors = |is_terminal: bool| {
@@ -56,6 +58,7 @@ impl Terminal {
         let width = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok()).or_else(measured);
         Terminal {
             look: Look { width: width.unwrap_or(Look::default().width).max(NARROWEST), color: colors(shows_results) },
+            reader,
             colors_messages: colors(std::io::stderr().is_terminal()),
             shows_progress: std::io::stderr().is_terminal(),
             reports: Cell::new(0),
@@ -69,10 +72,12 @@ impl Terminal {
         Renderer::new(self.colors_messages)
     }
 
-    /// If standard error is closed, there is nobody to tell.
+    /// If standard error is closed, there is nobody to tell. Work that the reader's leaving cut short needs no word.
     pub fn say(&self, text: &str) {
         self.finish();
-        _ = std::io::stderr().write_all(text.as_bytes());
+        if !self.reader.has_left() {
+            _ = std::io::stderr().write_all(text.as_bytes());
+        }
     }
 
     pub fn show(&self, sources: &Sources, diagnostics: &[Diagnostic]) {
@@ -88,10 +93,11 @@ impl Terminal {
     /// Updates the progress line now and then. `describe` is given the seconds that the phase has lasted.
     fn update(&self, phase: &'static str, describe: impl FnOnce(f64) -> String) {
         let is_new_phase = self.started.get().is_none_or(|(_, current, _)| current != phase);
-        if !self.shows_progress
-            || !self.reports.replace(self.reports.get().wrapping_add(1)).is_multiple_of(REPORTS_PER_UPDATE)
-                && !is_new_phase
-        {
+        let is_due = self.reports.replace(self.reports.get().wrapping_add(1)).is_multiple_of(REPORTS_PER_UPDATE);
+        if is_due {
+            self.reader.look();
+        }
+        if !self.shows_progress || !is_due && !is_new_phase {
             return;
         }
         let now = Instant::now();

@@ -1,6 +1,6 @@
 //! The commands that actions and lenses name. One that edits the text is answered when its work ends.
 
-use super::features::actions::{CHECK_IN_FULL, COMMANDS, FILL_BY, STOP_FULL_CHECK};
+use super::features::actions::{CHECK_IN_FULL, COMMANDS, EDITING, FILL_BY, STOP_FULL_CHECK};
 use super::protocol::client::Client;
 use super::protocol::{Reply, parameters, refusal};
 use super::proving::Options;
@@ -48,6 +48,8 @@ impl Commands {
         let name = request.command.as_str();
         if !COMMANDS.contains(&name) {
             return Err(refusal(ErrorCode::InvalidParams, format!("there is no command `{name}`")));
+        } else if EDITING.contains(&name) && !client.capabilities.applies_edits {
+            return Err(refusal(ErrorCode::RequestFailed, "this editor has not declared that it applies edits"));
         }
         let place: TextDocumentPositionParams = parameters(request.arguments.into_iter().next().unwrap_or_default())?;
         let (script, cursor) = workspace.cursor(&place)?;
@@ -108,11 +110,11 @@ impl Commands {
 
 fn apply(edits: Edits, uri: Uri, workspace: &Workspace, client: &mut Client) -> Reply<()> {
     let edits = edits.map_err(|why| refusal(ErrorCode::RequestFailed, why))?;
-    let (script, file) = workspace.file(&uri)?;
-    let document = workspace.documents.get(script.snapshot.files.path(file));
+    let (script, _) = workspace.file(&uri)?;
+    let document = workspace.buffers().find(|document| document.uri == uri);
     let line_ending = if document.is_some_and(|document| document.has_crlf) { "\r\n" } else { "\n" };
     let edits = edits.iter().map(|(span, text)| TextEdit::new(script.range(*span), text.replace('\n', line_ending)));
-    let edit = if client.takes_versioned_edits {
+    let edit = if client.capabilities.takes_versioned_edits {
         let version = document.map(|document| document.version);
         let text_document = OptionalVersionedTextDocumentIdentifier { uri, version };
         let change = TextDocumentEdit { text_document, edits: edits.map(OneOf::Left).collect() };

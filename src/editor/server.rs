@@ -3,9 +3,10 @@
 use super::commands::{Commands, Finished};
 use super::features::diagnostics::Published;
 use super::features::{actions, completion, hover, navigation};
+use super::protocol::capabilities::Capabilities;
 use super::protocol::client::Client;
 use super::protocol::frames::{self, Malformed};
-use super::protocol::{Reply, parameters, refusal};
+use super::protocol::{Reply, parameters, process, refusal};
 use super::proving::Options;
 use super::proving::verdicts::{News, Verdicts};
 use super::proving::worker::without_panic;
@@ -25,6 +26,10 @@ use std::time::{Duration, Instant};
 /// Verdicts that come within this time are sent together.
 const GATHERING: Duration = Duration::from_millis(30);
 
+/// While nothing happens, the imports are read again this often, unless that takes more than a small share of the time.
+const LOOK_AT_DISK: Duration = Duration::from_secs(1);
+const REST_AFTER_A_LOOK: u32 = 100;
+
 enum Event {
     Message(Message),
     Malformed(Malformed),
@@ -32,7 +37,9 @@ enum Event {
     Finished(Finished),
     /// Nothing is waiting, and the editor has not been told everything.
     Idle,
-    EndOfInput,
+    TimeToLookAtDisk,
+    /// Its input has ended, or its process.
+    EditorGone,
 }
 
 #[derive(PartialEq, Eq)]
@@ -52,13 +59,15 @@ struct Server {
     is_analysed: bool,
     /// When to tell the editor what has changed.
     due: Option<Instant>,
+    rest: Duration,
+    events: Sender<Event>,
 }
 
 /// Serves on the standard streams until the editor ends it. Gives whether the editor asked for a shutdown first.
-pub fn serve(options: Options) -> bool {
+pub fn serve(options: Options, editor_process: Option<u32>) -> bool {
     let (sender, events) = mpsc::channel();
-    let (for_news, for_edits) = (sender.clone(), sender.clone());
-    thread::spawn(move || read_input(&sender));
+    let [for_news, for_edits, for_input] = [(); 3].map(|()| sender.clone());
+    thread::spawn(move || read_input(&for_input));
     let mut server = Server {
         phase: Phase::Starting,
         client: Client::default(),
@@ -68,10 +77,13 @@ pub fn serve(options: Options) -> bool {
         published: Published::default(),
         is_analysed: true,
         due: None,
+        rest: LOOK_AT_DISK,
+        events: sender,
     };
+    editor_process.into_iter().for_each(|id| server.end_with(id));
     while !server.client.is_gone {
         match server.next(&events) {
-            Event::EndOfInput => break,
+            Event::EditorGone => break,
             Event::Message(Message::Notification(notification)) if notification.method == "exit" => break,
             event => {
                 if let Err(fault) = without_panic(|| server.handle(event)) {
@@ -88,7 +100,7 @@ fn read_input(events: &Sender<Event>) {
     while let Ok(frame) = frames::read(&mut input) {
         _ = events.send(frame.map_or_else(Event::Malformed, Event::Message));
     }
-    _ = events.send(Event::EndOfInput);
+    _ = events.send(Event::EditorGone);
 }
 
 impl Server {
@@ -96,8 +108,22 @@ impl Server {
     fn next(&self, events: &Receiver<Event>) -> Event {
         match self.due {
             Some(due) => events.recv_timeout(due.saturating_duration_since(Instant::now())).unwrap_or(Event::Idle),
-            None => events.recv().unwrap_or(Event::EndOfInput),
+            None => events.recv_timeout(self.rest).unwrap_or(Event::TimeToLookAtDisk),
         }
+    }
+
+    fn end_with(&self, process: u32) {
+        let events = self.events.clone();
+        process::when_gone(process, move || _ = events.send(Event::EditorGone));
+    }
+
+    /// An editor need not tell of changes to files, and a verdict must not outlive the text that it is about.
+    fn look_at_disk(&mut self) {
+        let start = Instant::now();
+        if self.workspace.has_stale_import() {
+            self.outdated().forget_disk();
+        }
+        self.rest = LOOK_AT_DISK.max(start.elapsed() * REST_AFTER_A_LOOK);
     }
 
     fn handle(&mut self, event: Event) {
@@ -115,7 +141,7 @@ impl Server {
                     self.client.log_error(format!("{method}: {}", error.message));
                 }
             }
-            Event::Message(_) | Event::EndOfInput => {}
+            Event::Message(_) | Event::EditorGone => {}
             Event::Malformed(malformed) => self.client.reject(malformed),
             Event::News(news) => {
                 self.verdicts.learn(news);
@@ -126,6 +152,7 @@ impl Server {
                 self.commands.finish(finished, &self.workspace, &mut self.client);
             }
             Event::Idle => self.publish(),
+            Event::TimeToLookAtDisk => self.look_at_disk(),
         }
     }
 
@@ -134,7 +161,12 @@ impl Server {
         match (&self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
-                self.client.learn(&params["capabilities"]);
+                self.client.capabilities = Capabilities::new(&params["capabilities"]);
+                // From a container, the editor's process cannot be seen at all.
+                let process = params["processId"].as_u64().and_then(|id| id.try_into().ok());
+                if let Some(id) = process.filter(|&id| process::is_running(id) == Some(true)) {
+                    self.end_with(id);
+                }
                 let about = json!({ "name": "rcnt", "version": env!("CARGO_PKG_VERSION") });
                 Ok(Some(json!({ "capabilities": capabilities(), "serverInfo": about })))
             }
@@ -160,11 +192,11 @@ impl Server {
     }
 
     fn query(&self, method: &str, params: Value) -> Reply<Value> {
-        let (workspace, verdicts) = (&self.workspace, &self.verdicts);
+        let (workspace, verdicts, capabilities) = (&self.workspace, &self.verdicts, &self.client.capabilities);
         Ok(match method {
             "textDocument/hover" => {
                 let (script, cursor) = workspace.cursor(&parameters(params)?)?;
-                json!(hover::hover(script, cursor, verdicts))
+                json!(hover::hover(script, cursor, verdicts).map(|hover| capabilities.hover(hover)))
             }
             "textDocument/definition" => {
                 let (script, cursor) = workspace.cursor(&parameters(params)?)?;
@@ -178,20 +210,25 @@ impl Server {
             "textDocument/documentSymbol" => {
                 let request: DocumentSymbolParams = parameters(params)?;
                 let (script, file) = workspace.file(&request.text_document.uri)?;
-                json!(navigation::outline(script, file))
+                json!(capabilities.outline(&request.text_document.uri, navigation::outline(script, file)))
             }
             "textDocument/completion" => {
                 let request: CompletionParams = parameters(params)?;
                 let (script, cursor) = workspace.cursor(&request.text_document_position)?;
                 let trigger = request.context.map(|context| context.trigger_kind);
                 let is_dot = trigger == Some(CompletionTriggerKind::TRIGGER_CHARACTER);
-                json!(completion::completions(script, cursor, is_dot))
+                let offered = completion::completions(script, cursor, is_dot).into_iter();
+                json!(Vec::from_iter(offered.map(|item| capabilities.completion(item))))
             }
             "textDocument/codeAction" => {
                 let request: CodeActionParams = parameters(params)?;
                 let (script, file) = workspace.file(&request.text_document.uri)?;
                 let [start, end] = [request.range.start, request.range.end].map(|end| script.cursor(file, end));
-                json!(actions::actions(script, start.min(end).to(start.max(end)), verdicts))
+                let mut offered = actions::actions(script, start.min(end).to(start.max(end)), verdicts);
+                offered.retain(|action| {
+                    actions::is_wanted(action, request.context.only.as_deref(), capabilities.applies_edits)
+                });
+                json!(Vec::from_iter(offered.into_iter().filter_map(|action| capabilities.action(action))))
             }
             "textDocument/codeLens" => {
                 let request: CodeLensParams = parameters(params)?;
@@ -204,7 +241,7 @@ impl Server {
 
     fn take_notice(&mut self, method: &str, mut params: Value) -> Reply<()> {
         match method {
-            "initialized" if self.client.watches_files => self.watch_files(),
+            "initialized" if self.client.capabilities.watches_files => self.watch_files(),
             "textDocument/didOpen" => {
                 let document = parameters::<DidOpenTextDocumentParams>(params)?.text_document;
                 self.edited().set(document.uri, document.version, &document.text)?;
@@ -255,6 +292,7 @@ impl Server {
     }
 
     fn analyse(&mut self) {
+        self.look_at_disk();
         if !std::mem::replace(&mut self.is_analysed, true) {
             self.workspace.analyse();
             self.verdicts.restart(&self.workspace);
@@ -262,13 +300,15 @@ impl Server {
     }
 
     fn publish(&mut self) {
+        if self.phase == Phase::Running {
+            self.analyse();
+        }
         self.due = None;
         if self.phase != Phase::Running {
             return;
         }
-        self.analyse();
         self.published.update(&self.workspace, &self.verdicts, &mut self.client);
-        if self.client.refreshes_lenses {
+        if self.client.capabilities.refreshes_lenses {
             self.client.ask::<CodeLensRefresh>(());
         }
     }

@@ -8,6 +8,12 @@ use crate::trusted::term::Declarations;
 use crate::trusted::theory::{self, Checker, Input, Loaded, Type};
 use rustc_hash::FxHashMap;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+/// An editor waits for each inspection.
+const TIME_FOR_CONSTANTS: Duration = Duration::from_millis(200);
 
 pub struct Inspection {
     pub sources: Sources,
@@ -19,6 +25,8 @@ pub struct Inspection {
     pub types: FxHashMap<Span, Type>,
     /// The errors and warnings that the text alone shows.
     pub diagnostics: Vec<Diagnostic>,
+    /// A constant took too long, so nothing is known of it, nor of the errors in what uses it.
+    pub is_partial: bool,
 }
 
 impl Inspection {
@@ -28,10 +36,13 @@ impl Inspection {
             theory::read(&mut sources, Parser::new(super::mend::explain), input);
         let mut checker = Checker::new(&parser.tree, &sources, errors.clone());
         checker.types = Some(FxHashMap::default());
-        checker.declare(&items, &[]);
-        checker.lemmas(&items);
+        within(TIME_FOR_CONSTANTS, |interrupt| {
+            checker.interrupt = Some(interrupt);
+            checker.declare(&items, &[]);
+            checker.lemmas(&items);
+        });
         let declarations = checker.finish().declarations;
-        let Checker { types, errors: all_errors, warnings, .. } = checker;
+        let Checker { types, errors: all_errors, warnings, interrupted, .. } = checker;
         // With a file missing, every name from it would be reported as well.
         let mut diagnostics = if is_complete { all_errors } else { errors };
         diagnostics.sort_by_key(Diagnostic::span);
@@ -45,7 +56,9 @@ impl Inspection {
             is_complete && !warning.span().is_some_and(|at| faulty.iter().any(|item| item.holds(at)))
         };
         diagnostics.extend(warnings.into_iter().filter(is_reliable));
-        Inspection { sources, tree: parser.tree, items, declarations, types: types.unwrap_or_default(), diagnostics }
+        diagnostics.retain(|error| !error.span().is_some_and(|span| interrupted.contains(&span)));
+        let (types, is_partial) = (types.unwrap_or_default(), !interrupted.is_empty());
+        Inspection { sources, tree: parser.tree, items, declarations, types, diagnostics, is_partial }
     }
 
     pub fn type_of(&self, expr: ExprId) -> Option<&Type> {
@@ -56,6 +69,20 @@ impl Inspection {
     pub fn item_from(&self, place: Span) -> Option<&Item> {
         self.items.iter().rfind(|item| item.span.file == place.file && item.span.start <= place.start)
     }
+}
+
+/// Gives `work` a flag that is set once the time is up.
+fn within(time: Duration, work: impl FnOnce(&'static AtomicBool)) {
+    thread_local! {
+    static INTERRUPT: &'static AtomicBool = Box::leak(Box::default());
+    }
+    let interrupt = INTERRUPT.with(|flag| *flag);
+    interrupt.store(false, Relaxed);
+    std::thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        scope.spawn(move || interrupt.store(ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
+        work(interrupt);
+    });
 }
 
 /// Whether a file is named like a script, or has an item of one.

@@ -51,7 +51,7 @@ impl Simulator {
             Command::Receive(text) => self.offer_receives(page, text)?,
             Command::Run => {
                 self.write_start(page);
-                (0..self.history.length()).for_each(|index| self.write_move(page, index));
+                self.write_moves_from(page, 0)?;
             }
             Command::Help => COMMANDS.iter().for_each(|(form, effect)| page.prose(2, &format!("{form:17}"), effect)),
         }
@@ -72,6 +72,14 @@ impl Simulator {
     pub fn write_move(&self, page: &mut Page, index: usize) {
         write_moves(page, 0, &[self.trace().view(&self.printer(), index)]);
         self.write_remarks(page, index + 1);
+    }
+
+    fn write_moves_from(&self, page: &mut Page, first: usize) -> Result<()> {
+        for index in first..self.history.length() {
+            self.prover.kernel.terms.budget.check_memory()?;
+            self.write_move(page, index);
+        }
+        Ok(())
     }
 
     fn write_remarks(&self, page: &mut Page, after: usize) {
@@ -103,7 +111,10 @@ impl Simulator {
     fn advance(&mut self, page: &mut Page, make: impl FnOnce(&mut Simulator) -> Result<()>) -> Result<()> {
         let (before, was_on_guide) = (self.history.length(), self.history.guide_move().is_some());
         let outcome = make(self);
-        (before..self.history.length()).for_each(|index| self.write_move(page, index));
+        if self.history.length() != before {
+            self.choices.clear();
+        }
+        self.write_moves_from(page, before)?;
         if outcome.is_err() && self.history.length() == before {
             return outcome;
         }

@@ -18,7 +18,8 @@ use crate::trusted::theory::{Extras, Input, Theory, identity};
 impl Simulator {
     pub(super) fn evaluate(&mut self, text: &str) -> std::result::Result<Value, Refusal> {
         let (constants, further) = (&self.constants, &self.prover.theory.further);
-        let extras = Extras { expression: Some(text), constants, further, ..Extras::default() };
+        let interrupt = self.prover.kernel.terms.budget.interrupt;
+        let extras = Extras { expression: Some(text), constants, further, interrupt, ..Extras::default() };
         let opened = Prover::open(as_first_read(&self.prover.sources), extras, Settings::default());
         let sources = match &opened {
             Ok(prover) => &prover.sources,
@@ -48,8 +49,10 @@ impl Simulator {
         }
         let ((state, topology), terms) = (self.history.point(), &mut self.prover.kernel.terms);
         let nodes = deployed(terms, &[state])?;
+        let mut memory = Memory::default();
+        memory.budget.interrupt = terms.budget.interrupt;
         let mut point = PointReader { state: StateReader { terms, data, nodes: &nodes, log: None }, topology };
-        Machine::new(data, &theory.program.declarations, &mut Memory::default()).reading(&mut point, 0).value(code)
+        Machine::new(data, &theory.program.declarations, &mut memory).reading(&mut point, 0).value(code)
     }
 }
 

@@ -30,12 +30,15 @@ struct Usage {
     resident: usize,
     /// All that is mapped, touched or not: spare capacity, stacks and the allocator's arenas too.
     mapped: usize,
+    /// The part of that which is private and writable. What an arena only reserves is not.
+    data: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Limits {
     resident: usize,
     mapped: usize,
+    data: usize,
 }
 
 /// What earlier readings of the resident bytes have shown.
@@ -75,10 +78,12 @@ fn check_if_due(most: Option<usize>) -> Result<(), Shortage> {
     }
     LAST_READING.set(Some(now));
     let Some(stats) = memory_stats::memory_stats() else { return Ok(()) };
-    let usage = Usage { resident: stats.physical_mem, mapped: stats.virtual_mem };
+    let [mapped, data] = ulimits();
+    let own_data = if data == usize::MAX { 0 } else { data_in_use().unwrap_or(stats.virtual_mem) };
+    let usage = Usage { resident: stats.physical_mem, mapped: stats.virtual_mem, data: own_data };
     // Small jobs never need to ask the system for the default.
     let resident = if usage.resident <= LEAST { LEAST } else { most.unwrap_or_else(default_limit) };
-    GAUGE.judge(usage, Limits { resident, mapped: address_space() })
+    GAUGE.judge(usage, Limits { resident, mapped, data })
 }
 
 impl Gauge {
@@ -99,9 +104,14 @@ impl Gauge {
     }
 
     fn judge(&self, usage: Usage, limits: Limits) -> Result<(), Shortage> {
-        let mapped = usage.mapped.saturating_add(SPARE_ADDRESS_SPACE);
-        let shortage = if mapped.saturating_add(self.reserve(usage.resident)) > limits.mapped {
-            Shortage::AddressSpace(limits.mapped)
+        let passed_with = |more: usize| {
+            let bounds = [(usage.mapped, limits.mapped), (usage.data, limits.data)];
+            let is_passed =
+                |&(used, limit): &(usize, usize)| used.saturating_add(SPARE_ADDRESS_SPACE).saturating_add(more) > limit;
+            bounds.into_iter().find(is_passed).map(|(_, limit)| limit)
+        };
+        let shortage = if let Some(limit) = passed_with(self.reserve(usage.resident)) {
+            Shortage::AddressSpace(limit)
         } else if usage.resident > limits.resident {
             Shortage::Memory(limits.resident)
         } else {
@@ -111,7 +121,7 @@ impl Gauge {
         // The allocator may keep the pages that stopped work has freed, and hands them out first. They are still
         // resident, so later work is short of memory only once the process grows again.
         let stopped_at = self.stopped_at.fetch_min(usage.resident, Relaxed);
-        if usage.resident <= stopped_at.saturating_add(SLACK) && mapped <= limits.mapped {
+        if usage.resident <= stopped_at.saturating_add(SLACK) && passed_with(0).is_none() {
             return Ok(());
         }
         self.stopped_at.store(usage.resident, Relaxed);
@@ -138,18 +148,24 @@ fn available() -> Option<usize> {
     usize::try_from(of_machine.min(of_group)).ok()
 }
 
-/// The lower of `ulimit -v` and `ulimit -d`.
+/// `ulimit -v` and `ulimit -d`.
 #[cfg(target_os = "linux")]
-fn address_space() -> usize {
-    let limits = [rlimit::Resource::AS, rlimit::Resource::DATA];
-    let lowest = limits.iter().filter_map(|resource| resource.get_soft().ok()).min();
-    lowest.and_then(|bytes| usize::try_from(bytes).ok()).unwrap_or(usize::MAX)
+fn ulimits() -> [usize; 2] {
+    let bytes = |resource: rlimit::Resource| usize::try_from(resource.get_soft().ok()?).ok();
+    [rlimit::Resource::AS, rlimit::Resource::DATA].map(|resource| bytes(resource).unwrap_or(usize::MAX))
 }
 
 /// Elsewhere, what is reported as mapped is not what the limits count.
 #[cfg(not(target_os = "linux"))]
-fn address_space() -> usize {
-    usize::MAX
+fn ulimits() -> [usize; 2] {
+    [usize::MAX; 2]
+}
+
+/// What `ulimit -d` counts, on Linux.
+fn data_in_use() -> Option<usize> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmData:")?.strip_suffix("kB"))?;
+    Some(kibibytes.trim().parse::<usize>().ok()? << 10)
 }
 
 #[cfg(test)]
@@ -159,12 +175,12 @@ mod tests {
     const M: usize = 1 << 20;
 
     fn judge(gauge: &Gauge, resident: usize, mapped: usize, limits: Limits) -> Result<(), Shortage> {
-        gauge.judge(Usage { resident: resident * M, mapped: mapped * M }, limits)
+        gauge.judge(Usage { resident: resident * M, mapped: mapped * M, data: resident * M }, limits)
     }
 
     #[test]
     fn address_space_is_left_for_everything_to_double() {
-        let limits = Limits { resident: usize::MAX, mapped: 1000 * M };
+        let limits = Limits { resident: usize::MAX, mapped: 1000 * M, data: usize::MAX };
         assert_eq!(judge(&Gauge::new(), 400, 500, limits), Ok(()));
         assert_eq!(judge(&Gauge::new(), 480, 500, limits), Err(Shortage::AddressSpace(1000 * M)));
         // Arenas and stacks count, though nothing is in them.
@@ -172,8 +188,15 @@ mod tests {
     }
 
     #[test]
+    fn a_limit_on_data_does_not_count_what_is_only_reserved() {
+        let limits = Limits { resident: usize::MAX, mapped: usize::MAX, data: 400 * M };
+        assert_eq!(judge(&Gauge::new(), 180, 2000, limits), Ok(()));
+        assert_eq!(judge(&Gauge::new(), 190, 200, limits), Err(Shortage::AddressSpace(400 * M)));
+    }
+
+    #[test]
     fn a_table_that_holds_most_of_the_memory_gets_room_to_double() {
-        let limits = Limits { resident: usize::MAX, mapped: 800 * M };
+        let limits = Limits { resident: usize::MAX, mapped: 800 * M, data: usize::MAX };
         let last_of = |readings: &[usize]| {
             let gauge = Gauge::new();
             readings.iter().map(|&resident| judge(&gauge, resident, resident, limits)).collect::<Vec<_>>().pop()
@@ -186,7 +209,7 @@ mod tests {
 
     #[test]
     fn pages_that_the_allocator_keeps_count_as_free() {
-        let (gauge, limits) = (Gauge::new(), Limits { resident: 100 * M, mapped: usize::MAX });
+        let (gauge, limits) = (Gauge::new(), Limits { resident: 100 * M, mapped: usize::MAX, data: usize::MAX });
         let stopped = Err(Shortage::Memory(100 * M));
         assert_eq!(judge(&gauge, 100, 300, limits), Ok(()));
         assert_eq!(judge(&gauge, 130, 300, limits), stopped);

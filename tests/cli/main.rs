@@ -6,6 +6,7 @@ mod commands;
 mod data;
 mod diagnostics;
 mod docs;
+mod edges;
 mod editor;
 mod errors;
 mod explanations;
@@ -29,6 +30,8 @@ mod properties;
 mod protocols;
 mod simulator;
 mod sizes;
+#[cfg(target_os = "linux")]
+mod terminal;
 mod written;
 
 use serde_json::Value;

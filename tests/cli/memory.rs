@@ -34,6 +34,12 @@ fn a_limit_on_address_space_is_no_abort() {
 }
 
 #[test]
+fn threads_do_not_count_against_a_limit_on_data() {
+    let aodv = format!("{}/proofs/aodv.rcnt", env!("CARGO_MANIFEST_DIR"));
+    Folder::with(&[]).shell(&format!("ulimit -d 400000; rcnt check '{aodv}' --threads 8")).expect(0, "proved");
+}
+
+#[test]
 fn memory_that_stopped_work_has_freed_serves_the_next() {
     // It needs about half of the limit.
     let fits =

@@ -2,7 +2,6 @@
 
 mod destination;
 mod replacement;
-mod signals;
 
 use crate::script::inspection::may_be_script;
 use crate::support::diagnostic::Diagnostic;

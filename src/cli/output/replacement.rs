@@ -1,6 +1,6 @@
 //! Replacing a file all at once.
 
-use super::signals;
+use crate::cli::signals;
 use std::fs::{File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Seek};
 use std::path::{Path, PathBuf};

@@ -18,6 +18,8 @@ pub const STOP_FULL_CHECK: &str = "rcnt.stopFullCheck";
 pub const FILL_BY: &str = "rcnt.fillBy";
 pub const WRITE_OUT: &str = "rcnt.writeOutProof";
 pub const COMMANDS: [&str; 4] = [CHECK_IN_FULL, STOP_FULL_CHECK, FILL_BY, WRITE_OUT];
+/// These ask the editor to apply an edit.
+pub const EDITING: [&str; 2] = [FILL_BY, WRITE_OUT];
 
 /// Editors ask at each move of the cursor, so what takes proving is offered as a command.
 pub fn actions(script: &Analysis, selection: Span, verdicts: &Verdicts) -> Vec<CodeAction> {
@@ -63,6 +65,17 @@ pub fn actions(script: &Analysis, selection: Span, verdicts: &Verdicts) -> Vec<C
         offer(CodeActionKind::REFACTOR_REWRITE, title.to_owned(), WRITE_OUT, lemma.name_span);
     }
     actions
+}
+
+/// Whether the editor can carry it out, and has asked for its kind.
+pub fn is_wanted(action: &CodeAction, only: Option<&[CodeActionKind]>, applies_edits: bool) -> bool {
+    let kind = action.kind.as_ref().map_or("", CodeActionKind::as_str);
+    let covers = |wanted: &CodeActionKind| {
+        let rest = kind.strip_prefix(wanted.as_str());
+        wanted.as_str().is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    };
+    let edits = action.command.as_ref().is_some_and(|command| EDITING.contains(&command.command.as_str()));
+    (applies_edits || !edits) && only.is_none_or(|only| only.iter().any(covers))
 }
 
 /// The lemma around the cursor, or the one that ends on its line.

@@ -20,13 +20,16 @@ impl Published {
     /// Sends what has changed.
     pub fn update(&mut self, workspace: &Workspace, verdicts: &Verdicts, client: &mut Client) {
         let mut current = BTreeMap::new();
-        for document in workspace.documents.values() {
+        for document in workspace.buffers() {
             let empty = PublishDiagnosticsParams::new(document.uri.clone(), Vec::new(), Some(document.version));
             current.insert(document.uri.to_string(), empty);
         }
         for script in workspace.scripts() {
             for (severity, diagnostic) in of_script(workspace, script, verdicts) {
-                let Some(place) = script.location(diagnostic.span().unwrap_or_default()) else { continue };
+                let span = diagnostic.span().unwrap_or_default();
+                let Some(place) = script.location(span).filter(|_| workspace.speaks_of(script, span.file)) else {
+                    continue;
+                };
                 let empty = || PublishDiagnosticsParams::new(place.uri.clone(), Vec::new(), None);
                 let shown = &mut current.entry(place.uri.to_string()).or_insert_with(empty).diagnostics;
                 // Scripts that share an import find the same errors in it.
@@ -43,7 +46,7 @@ impl Published {
         }
         for (name, new) in &current {
             if self.0.get(name) != Some(new) {
-                client.notify::<PublishDiagnostics>(new.clone());
+                client.notify::<PublishDiagnostics>(client.capabilities.diagnostics(new.clone()));
             }
         }
         self.0 = current;

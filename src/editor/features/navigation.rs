@@ -20,7 +20,9 @@ pub fn references(workspace: &Workspace, script: &Analysis, cursor: Span, with_d
     for (_, symbol) in script.names.at(cursor) {
         let declared = script.names.symbols[symbol].span;
         for (other, file) in workspace.scripts_with(script.snapshot.files.path(declared.file)) {
-            let declared = Span { file, ..declared };
+            // The script of a second buffer stands in for that of the first.
+            let is_own = other.snapshot.files.root() == script.snapshot.files.root();
+            let (other, declared) = if is_own { (script, declared) } else { (other, Span { file, ..declared }) };
             let uses = other.names.uses.iter().filter(|&&(_, used)| other.names.symbols[used].span == declared);
             let spans = uses.map(|&(span, _)| span).chain(with_declaration.then_some(declared));
             found.extend(spans.filter_map(|span| other.location(span)));

@@ -1,6 +1,7 @@
-//! The editor at the other end: what it can do, and sending to it.
+//! The editor at the other end: sending to it.
 
 use super::Reply;
+use super::capabilities::Capabilities;
 use super::frames::Malformed;
 use lsp_server::{Message, Notification, Request, RequestId, Response};
 use lsp_types::notification::{LogMessage, Notification as NotificationKind};
@@ -11,22 +12,13 @@ use std::io::{self, Write};
 
 #[derive(Default)]
 pub struct Client {
-    pub refreshes_lenses: bool,
-    pub watches_files: bool,
-    pub takes_versioned_edits: bool,
+    pub capabilities: Capabilities,
     /// Writing to it has failed.
     pub is_gone: bool,
     requests_sent: i32,
 }
 
 impl Client {
-    pub fn learn(&mut self, capabilities: &Value) {
-        let has = |pointer: &str| capabilities.pointer(pointer) == Some(&Value::Bool(true));
-        self.refreshes_lenses = has("/workspace/codeLens/refreshSupport");
-        self.watches_files = has("/workspace/didChangeWatchedFiles/dynamicRegistration");
-        self.takes_versioned_edits = has("/workspace/workspaceEdit/documentChanges");
-    }
-
     pub fn reply(&mut self, id: RequestId, reply: Reply<Value>) {
         self.send(Response { id, response_result: reply }.into());
     }

@@ -1,8 +1,10 @@
 //! The Language Server Protocol, as far as `lsp-server` and `lsp-types` leave it to a server.
 
+pub mod capabilities;
 pub mod client;
 pub mod frames;
 pub mod lines;
+pub mod process;
 pub mod uri;
 
 use lsp_server::{ErrorCode, ResponseError};

@@ -16,14 +16,21 @@ const NEEDED_BY_ALL: [&str; 3] = ["import", "locations", "messages"];
 const TIME_FOR_WARNINGS: Duration = Duration::from_secs(2);
 
 pub fn open(files: &Files, job: &Job) -> Result<Prover, Unloadable> {
-    job.watched(Some(TIME_FOR_WARNINGS), || Prover::open(files.input(), Extras::default(), job.settings)).0
+    let extras = Extras { interrupt: Some(job.abandoned), ..Extras::default() };
+    job.watched(Some(TIME_FOR_WARNINGS), || Prover::open(files.input(), extras, job.settings)).0
 }
 
 /// What is left of the script, and its prover. Blanks stand for the dropped items, so that all spans stay right.
 pub fn salvage(snapshot: &Snapshot, job: &Job) -> Option<(Files, Prover)> {
+    salvage_noting(snapshot, job, &mut Vec::new())
+}
+
+/// The same. `missed` gets the errors that a partial inspection could not find.
+pub fn salvage_noting(snapshot: &Snapshot, job: &Job, missed: &mut Vec<Diagnostic>) -> Option<(Files, Prover)> {
     let mut files = snapshot.files.clone();
     let mut faulty: Vec<Span> = snapshot.items.iter().filter(|item| item.is_broken).map(|item| item.span).collect();
-    for _ in 0..MOST_ROUNDS {
+    for round in 0..MOST_ROUNDS {
+        let is_whole = round == 0 && faulty.is_empty();
         for item in faulty {
             if is_needed_by_all(&files.text(item.file)[item.range()]) {
                 return None;
@@ -34,6 +41,9 @@ pub fn salvage(snapshot: &Snapshot, job: &Job) -> Option<(Files, Prover)> {
             Ok(prover) => return Some((files, prover)),
             Err(unloadable) => unloadable.errors,
         };
+        if is_whole && snapshot.is_partial {
+            missed.clone_from(&errors);
+        }
         let places = errors.iter().filter_map(Diagnostic::span);
         faulty = places.filter_map(|place| Some(snapshot.item_around(place)?.span)).collect();
         if faulty.is_empty() || job.cancellation.is_cancelled() {

@@ -73,7 +73,7 @@ impl Verdicts {
         // What made a lemma be skipped may lie outside its fingerprint.
         self.outcomes.retain(|lemma, outcome| current.contains(lemma) && outcome.standing != Standing::Skipped);
         self.full_checks.retain(|lemma, _| current.contains(lemma));
-        self.warnings.retain(|root, _| workspace.documents.contains_key(root));
+        self.warnings.retain(|root, _| workspace.is_open(root));
         self.cancel_background();
         for script in workspace.scripts() {
             let is_wanted =

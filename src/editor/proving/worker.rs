@@ -27,20 +27,22 @@ pub struct Job {
     /// A prover with these stops when `watched` tells it to.
     pub settings: Settings,
     pub cancellation: Cancellation,
+    /// Like the flag in the settings, but time does not set it.
+    pub abandoned: &'static AtomicBool,
     interrupt: &'static AtomicBool,
 }
 
 impl Worker {
     pub fn new(mut settings: Settings) -> Worker {
         // A budget is copied freely, so its flag is static. Workers last as long as the process.
-        let interrupt: &'static AtomicBool = Box::leak(Box::default());
+        let [interrupt, abandoned]: &'static [AtomicBool; 2] = Box::leak(Box::default());
         settings.budget.interrupt = Some(interrupt);
         let (queue, jobs) = mpsc::channel::<(Cancellation, Work)>();
         thread::spawn(move || {
             for (cancellation, work) in jobs {
                 if !cancellation.is_cancelled() {
                     // The panic has been printed, and the next job must still run.
-                    _ = without_panic(|| work(&Job { settings, cancellation, interrupt }));
+                    _ = without_panic(|| work(&Job { settings, cancellation, abandoned, interrupt }));
                 }
             }
         });
@@ -70,11 +72,13 @@ impl Job {
     /// Runs `work`, and interrupts it if the job is cancelled or the time is up. Also gives whether it did.
     pub fn watched<T>(&self, time: Option<Duration>, work: impl FnOnce() -> T) -> (T, bool) {
         self.interrupt.store(self.cancellation.is_cancelled(), Relaxed);
+        self.abandoned.store(self.cancellation.is_cancelled(), Relaxed);
         let start = Instant::now();
         let result = thread::scope(|scope| {
             let (_running, ended) = mpsc::channel::<()>();
             scope.spawn(move || {
                 while ended.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    self.abandoned.store(self.cancellation.is_cancelled(), Relaxed);
                     if self.cancellation.is_cancelled() || time.is_some_and(|time| start.elapsed() >= time) {
                         self.interrupt.store(true, Relaxed);
                     }

@@ -7,10 +7,11 @@ use crate::editor::protocol::lines::Lines;
 use crate::editor::protocol::uri;
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::Span;
+use crate::trusted::source::{Source, read_script};
 use crate::trusted::syntax::ast::ItemKind;
 use crate::trusted::theory::{Input, identity};
 use lsp_types::{Location, Position, Range, Uri};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub struct Analysis {
@@ -43,6 +44,19 @@ impl Analysis {
         Analysis { names: Names::of(&inspection), inspection, snapshot: Arc::new(snapshot), imports, files }
     }
 
+    /// The texts are compared, since a checkout can keep a file's size, and its time to the clock's tick.
+    pub fn has_stale_import(&self, documents: &Documents) -> bool {
+        let files = &self.snapshot.files;
+        let has_changed = |(source, (path, text)): (&Source, &(PathBuf, Arc<str>))| {
+            let is_changed_on_disk = || read_regular(path).as_deref() != Some(text);
+            identity(Path::new(&source.name)) != *path || !documents.contains_key(path) && is_changed_on_disk()
+        };
+        let has_come = |path: &Path| files.number_of(&identity(path)).is_none() && read_regular(path).is_some();
+        let sources = &self.inspection.sources;
+        sources.files().zip(files.iter()).skip(1).filter(|(_, (path, _))| !is_device(path)).any(has_changed)
+            || sources.paths().any(has_come)
+    }
+
     pub fn text(&self, span: Span) -> &str {
         self.inspection.sources.text(span)
     }
@@ -62,4 +76,13 @@ impl Analysis {
     pub fn location(&self, span: Span) -> Option<Location> {
         Some(Location::new(self.files[span.file as usize].0.clone()?, self.range(span)))
     }
+}
+
+/// Reading a pipe or a device again would give something else, or wait.
+fn is_device(path: &Path) -> bool {
+    path.exists() && !path.is_file()
+}
+
+fn read_regular(path: &Path) -> Option<String> {
+    path.is_file().then(|| read_script(path).ok()).flatten()
 }

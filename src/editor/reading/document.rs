@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Document {
     pub uri: Uri,
     pub version: i32,
     /// The editor's text, with `\n` for each of its line endings.
-    pub shown: String,
+    pub shown: Arc<str>,
     pub decoded: Arc<str>,
     pub has_crlf: bool,
 }

@@ -23,6 +23,8 @@ pub struct Snapshot {
     /// Sorted by place.
     pub items: Vec<ItemPlace>,
     pub lemmas: Vec<LemmaPlace>,
+    /// Its inspection gave up on a constant, so it may have errors that only loading it shows.
+    pub is_partial: bool,
     places: FxHashMap<Fingerprint, Span>,
 }
 
@@ -103,6 +105,7 @@ impl Snapshot {
         items.sort_by_key(|item| item.span);
         Snapshot {
             files: Files(files.collect()),
+            is_partial: inspection.is_partial,
             lemmas: lemmas(inspection, fingerprint(declarations)),
             places: items.iter().map(|item| (item.fingerprint, item.span)).collect(),
             items,

@@ -14,11 +14,22 @@ use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Workspace {
-    pub documents: Documents,
+    /// Each with the identity of its file. The one that was edited last comes last.
+    buffers: Vec<(PathBuf, Document)>,
+    /// Of several buffers of one file, the last. It is what an `import` reads.
+    documents: Documents,
     /// For each document, as a script of its own. Those that an edit has outdated are missing.
     analyses: BTreeMap<PathBuf, Analysis>,
     /// The documents that no other one imports. The others are read as parts of these.
     roots: BTreeSet<PathBuf>,
+    twins: Vec<Twin>,
+}
+
+/// A buffer of a file that is also open under another URI. Its text may differ, so its script is read again with it.
+struct Twin {
+    uri: Uri,
+    script: Analysis,
+    file: u32,
 }
 
 impl Workspace {
@@ -34,7 +45,9 @@ impl Workspace {
         }
         let decoded = decode(shown.as_bytes()).map_or_else(|| shown.as_str().into(), Arc::from);
         let path = self.path_of(&uri);
-        let document = Document { uri, version, shown, decoded, has_crlf: text.contains("\r\n") };
+        let document = Document { uri, version, shown: shown.into(), decoded, has_crlf: text.contains("\r\n") };
+        self.buffers.retain(|(_, other)| other.uri != document.uri);
+        self.buffers.push((path.clone(), document.clone()));
         match self.documents.insert(path.clone(), document) {
             Some(_) => self.analyses.retain(|_, analysis| analysis.snapshot.files.number_of(&path).is_none()),
             // It may be an import that was missing.
@@ -44,15 +57,26 @@ impl Workspace {
     }
 
     pub fn close(&mut self, uri: &Uri) {
-        self.documents.remove(&self.path_of(uri));
-        self.analyses.clear();
+        self.buffers.retain(|(_, document)| document.uri != *uri);
+        self.forget_analyses();
     }
 
     /// Files on disk have changed. Saving a new file may also have given its path another identity.
     pub fn forget_disk(&mut self) {
-        let documents = std::mem::take(&mut self.documents).into_values();
-        self.documents = documents.map(|document| (uri::to_path(&document.uri), document)).collect();
+        for (path, document) in &mut self.buffers {
+            *path = uri::to_path(&document.uri);
+        }
+        self.forget_analyses();
+    }
+
+    fn forget_analyses(&mut self) {
+        self.documents = self.buffers.iter().cloned().collect();
         self.analyses.clear();
+    }
+
+    /// Whether a file that is not open has changed, come or gone since it was read.
+    pub fn has_stale_import(&self) -> bool {
+        self.analyses.values().any(|analysis| analysis.has_stale_import(&self.documents))
     }
 
     pub fn analyse(&mut self) {
@@ -67,25 +91,64 @@ impl Workspace {
         let is_part_of = |own: &Path, other: &Path| reads(other, own) && (!reads(own, other) || other < own);
         let is_root = |own: &&PathBuf| !self.documents.keys().any(|other| is_part_of(own, other));
         self.roots = self.documents.keys().filter(is_root).cloned().collect();
+        self.twins = self.buffers.iter().filter_map(|(path, buffer)| self.twin(path, buffer)).collect();
+    }
+
+    fn twin(&self, path: &Path, buffer: &Document) -> Option<Twin> {
+        if self.documents[path].uri == buffer.uri {
+            return None;
+        }
+        let mut documents = self.documents.clone();
+        documents.insert(path.to_owned(), buffer.clone());
+        let script = Analysis::new(self.scripts_with(path).next()?.0.snapshot.files.root(), &documents);
+        let file = script.snapshot.files.number_of(path)?;
+        Some(Twin { uri: buffer.uri.clone(), script, file })
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = &Document> {
+        self.buffers.iter().map(|(_, document)| document)
+    }
+
+    pub fn is_open(&self, path: &Path) -> bool {
+        self.documents.contains_key(path)
     }
 
     pub fn scripts(&self) -> impl Iterator<Item = &Analysis> {
+        self.main_scripts().chain(self.twins.iter().map(|twin| &twin.script))
+    }
+
+    fn main_scripts(&self) -> impl Iterator<Item = &Analysis> {
         self.roots.iter().filter_map(|root| self.analyses.get(root))
+    }
+
+    /// The script of a twin speaks of that buffer alone.
+    pub fn speaks_of(&self, script: &Analysis, file: u32) -> bool {
+        self.twin_with(script).is_none_or(|twin| twin.file == file)
+    }
+
+    fn twin_with(&self, script: &Analysis) -> Option<&Twin> {
+        self.twins.iter().find(|twin| std::ptr::eq(&twin.script, script))
     }
 
     /// The scripts that a file is part of, each with the file's number there. Its verdicts come from the first.
     pub fn scripts_with<'a>(&'a self, path: &Path) -> impl Iterator<Item = (&'a Analysis, u32)> {
-        self.scripts().filter_map(move |script| Some((script, script.snapshot.files.number_of(path)?)))
+        self.main_scripts().filter_map(move |script| Some((script, script.snapshot.files.number_of(path)?)))
     }
 
     /// Whether this file of the script is open, and gets its verdicts from that script.
     pub fn shows_verdicts(&self, script: &Analysis, file: u32) -> bool {
+        if let Some(twin) = self.twin_with(script) {
+            return twin.file == file;
+        }
         let path = script.snapshot.files.path(file);
         let first = self.scripts_with(path).next();
         self.documents.contains_key(path) && first.is_some_and(|(first, _)| std::ptr::eq(first, script))
     }
 
     pub fn file(&self, uri: &Uri) -> Reply<(&Analysis, u32)> {
+        if let Some(twin) = self.twins.iter().find(|twin| twin.uri == *uri) {
+            return Ok((&twin.script, twin.file));
+        }
         let path = self.path_of(uri);
         let found = self.scripts_with(&path).next();
         found.ok_or_else(|| refusal(ErrorCode::InvalidParams, format!("{} is not open", uri.as_str())))
@@ -98,7 +161,7 @@ impl Workspace {
 
     /// An open file keeps its identity, even if it is deleted meanwhile.
     fn path_of(&self, uri: &Uri) -> PathBuf {
-        let open = self.documents.iter().find(|(_, document)| document.uri == *uri);
+        let open = self.buffers.iter().find(|(_, document)| document.uri == *uri);
         open.map_or_else(|| uri::to_path(uri), |(path, _)| path.clone())
     }
 }

@@ -61,7 +61,8 @@ impl Theory {
             items.extend(parser.script(file, &sources.file(file).text, &mut errors));
         }
         parser.respect_declarations(&mut items, &sources, &mut errors);
-        let extras = Extras { subject, topology, expression, constants: &script.constants, further: &further };
+        let extras =
+            Extras { subject, topology, expression, constants: &script.constants, further: &further, interrupt: None };
         let loaded = Loaded { parser, items, errors, is_complete: true };
         checked(&mut sources, loaded, self.commentary, extras, sample).ok()
     }

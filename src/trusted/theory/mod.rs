@@ -34,6 +34,7 @@ use crate::trusted::term::{Commentary, Constraint, Kind, Literal, Signature, Ter
 use crate::trusted::topology::Assumption;
 use check::{Checked, Links, Override};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A script without errors. Threads can share it.
 pub struct Theory {
@@ -68,6 +69,8 @@ pub struct Extras<'a> {
     pub constants: &'a [(String, String)],
     /// Addresses beside the declared ones, by ascending index.
     pub further: &'a [Further],
+    /// Another thread sets it to end the evaluation of the constants.
+    pub interrupt: Option<&'static AtomicBool>,
 }
 
 /// Reads, parses and checks a script with its imports.
@@ -108,7 +111,7 @@ fn checked(
         return Err(errors);
     }
     let mut checker = Checker::new(&parser.tree, sources, errors);
-    checker.sample = sample;
+    (checker.sample, checker.interrupt) = (sample, extras.interrupt);
     checker.declare(&items, &overrides);
     let lemmas = checker.lemmas(&items);
     let subject = subject.map(|expr| {

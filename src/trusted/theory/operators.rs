@@ -6,8 +6,8 @@ use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::Value;
 use crate::trusted::term::data::{pairs, sorted};
 
-const LONGEST_LIST: usize = 1_000_000;
-const TOO_LONG: NoValue = NoValue::TooLarge("this list has more than 1,000,000 items");
+pub const LONGEST_LIST: usize = 1_000_000;
+pub const TOO_LONG: NoValue = NoValue::TooLarge("this list has more than 1,000,000 items");
 const OVERFLOW: NoValue = NoValue::TooLarge("this number does not fit in 64 bits");
 
 #[derive(Clone, Copy, Debug)]

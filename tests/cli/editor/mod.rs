@@ -1,9 +1,11 @@
 //! `rcnt lsp`, driven over its standard streams by a small editor.
 
 mod actions;
+mod capabilities;
 mod completion;
 mod connection;
 mod diagnostics;
+mod files;
 mod navigation;
 mod protocol;
 mod session;

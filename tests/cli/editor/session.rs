@@ -38,7 +38,19 @@ impl Session {
 
     pub fn start(on_disk: &[(&str, &str)], options: &[&str]) -> Session {
         let mut session = Session::uninitialized(on_disk, options);
-        let capabilities = json!({ "workspace": { "workspaceEdit": { "documentChanges": true } } });
+        let capabilities = json!({
+            "workspace": { "applyEdit": true, "workspaceEdit": { "documentChanges": true } },
+            "textDocument": {
+                "publishDiagnostics": { "versionSupport": true, "relatedInformation": true },
+                "hover": { "contentFormat": ["markdown"] },
+                "completion": {
+                    "completionItem": { "documentationFormat": ["markdown"] },
+                    "completionItemKind": { "valueSet": [] },
+                },
+                "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": { "valueSet": [] } },
+                "codeAction": { "codeActionLiteralSupport": {}, "isPreferredSupport": true },
+            },
+        });
         session.result("initialize", json!({ "capabilities": capabilities }));
         session.connection.notify("initialized", json!({}));
         session

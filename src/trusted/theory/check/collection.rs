@@ -7,10 +7,14 @@ use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::SORT_DEPTH;
 use crate::trusted::syntax::ast::{Entry, ExprId, Ranging};
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum};
+use crate::trusted::theory::operators::{LONGEST_LIST, TOO_LONG};
 use std::rc::Rc;
 
 impl Checker<'_> {
     pub(super) fn list(&mut self, items: &[ExprId], span: Span, hint: Option<&Type>) -> Option<(Datum, Type)> {
+        if items.len() > LONGEST_LIST {
+            return self.error(TOO_LONG.at(span));
+        }
         let item_hint = if let Some(Type::List(item)) = hint { Some(&**item) } else { None };
         let (codes, item) = match item_hint {
             _ if !items.is_empty() => self.alike(items, item_hint)?,

@@ -5,6 +5,7 @@ use super::scope::{Meaning, defined_twice};
 use super::types::Type;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits;
+use crate::support::memory::Shortage;
 use crate::support::stack::deep;
 use crate::support::stop::Stop;
 use crate::trusted::syntax::ast::{self, Constructor, ExprId, FunctionKind, Ident, Item, ItemKind, Parameter};
@@ -313,6 +314,7 @@ impl<'a> Checker<'a> {
     /// The value of an expression without variables.
     pub(super) fn evaluate_now(&mut self, code: DataCode) -> Option<Value> {
         let mut memory = Memory::default();
+        memory.budget.interrupt = self.interrupt;
         match Machine::new(&self.code.data, &self.declarations, &mut memory).value(code) {
             Ok(value) => {
                 // Other values are not kept, but worked out again where they are used.
@@ -320,6 +322,11 @@ impl<'a> Checker<'a> {
                     self.code.counted_addresses.get_or_insert(self.code.data.span(code));
                 }
                 Some(value)
+            }
+            Err(Stop::Limit(error, _)) if error.span().is_none() => {
+                let span = self.code.data.span(code);
+                self.interrupted.extend((memory.budget.check_memory() == Err(Shortage::Time)).then_some(span));
+                self.error(error.at(span, "while this was evaluated"))
             }
             Err(Stop::Invalid(error) | Stop::Limit(error, _)) => self.error(*error),
             // It calls a function that has an error, or that is being checked.

@@ -38,6 +38,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Meaning, Scope, check_not_built_in, defined_twice};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// The type of a variable, and a sort that holds its values.
 type Typing = (Type, Sort);
@@ -70,6 +71,10 @@ pub struct Checker<'a> {
     /// If present, it is given the type of each expression and field name. The checker never reads it.
     pub types: Option<FxHashMap<Span, Type>>,
     pub sample: Option<&'a Sample>,
+    /// It ends the evaluation of a constant, which is then an error.
+    pub interrupt: Option<&'static AtomicBool>,
+    /// The places of those errors.
+    pub interrupted: Vec<Span>,
     scope: Scope,
     declarations: Declarations,
     code: Code,
@@ -105,6 +110,8 @@ impl<'a> Checker<'a> {
             warnings: Vec::new(),
             types: None,
             sample: None,
+            interrupt: None,
+            interrupted: Vec::new(),
             scope: Scope::default(),
             declarations: Declarations::default(),
             code: Code::default(),
