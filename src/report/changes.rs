@@ -1,10 +1,11 @@
 //! What a step changed, by name.
 
+use super::exact;
 use super::print::Printer;
 use super::state::{outline, parts, structured};
 use crate::trusted::term::{Address, Op, Term, Value};
 use serde::Serialize;
-use serde_json::Value as Json;
+use serde_json::{Map, Value as Json};
 
 /// A process up to this long is shown whole if more than its arguments changed.
 const LONGEST_WHOLE_PROCESS: usize = 40;
@@ -19,6 +20,8 @@ pub struct Change {
     pub text: String,
     pub before: Json,
     pub after: Json,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    exact: Map<String, Json>,
 }
 
 impl Change {
@@ -68,7 +71,8 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn add(&mut self, text: String, before: Json, after: Json) {
         let node = self.node.map(|address| self.printer.address(address));
-        self.changes.push(Change { node, path: self.path.clone(), text, before, after });
+        let exact = exact::fields([("before", &before), ("after", &after)]);
+        self.changes.push(Change { node, path: self.path.clone(), text, before, after, exact });
     }
 
     fn part(&mut self, before: Term, after: Term) {

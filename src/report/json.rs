@@ -2,6 +2,7 @@
 
 use super::derivation::Detail;
 use super::difference::DifferenceView;
+use super::exact;
 use super::failure::FailureView;
 use super::state::structured;
 use super::{Page, leftovers, text};
@@ -45,6 +46,8 @@ pub struct LemmaRecord {
     instances_proved: Option<usize>,
     #[serde(skip_serializing_if = "Map::is_empty")]
     values: Map<String, Json>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    exact: Map<String, Json>,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Witness>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -102,6 +105,8 @@ impl LemmaRecord {
         let printer = Printer::brief(&prover.kernel.terms);
         let counts = verdict.topologies.as_ref();
         let values = verdict.values.iter().filter(|_| verdict.status != Status::Proved);
+        let signature = &prover.kernel.terms.signature;
+        let values = values.map(|(name, value)| (name.to_string(), structured(signature, value))).collect();
         LemmaRecord {
             name: verdict.name.to_string(),
             file: prover.sources.file(verdict.file).name.clone(),
@@ -128,9 +133,8 @@ impl LemmaRecord {
             any_size: verdict.induction.map(|proved| proved.any_size),
             trusts: verdict.induction.and_then(|proved| Some(proved.trusts?.name())),
             instances_proved: (!verdict.values.is_empty()).then_some(verdict.instances),
-            values: values
-                .map(|(name, value)| (name.to_string(), structured(&prover.kernel.terms.signature, value)))
-                .collect(),
+            exact: exact::named("values", &values),
+            values,
             witness: match &verdict.evidence {
                 Evidence::Difference { sides, inequality, instance, is_about_step } => Some(Witness::Difference(
                     DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step),

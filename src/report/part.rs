@@ -12,6 +12,8 @@ pub struct PartView {
     pub part: String,
     pub value: bool,
     pub variables: Map<String, Json>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub exact: Map<String, Json>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cycle: Vec<String>,
     pub reads: Vec<ReadView>,
@@ -24,6 +26,8 @@ pub struct ReadView {
     pub path: Vec<String>,
     pub text: String,
     pub value: Json,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub exact: Map<String, Json>,
 }
 
 impl PartView {

@@ -1,5 +1,6 @@
 //! Telling why a formula is false, or how it comes true.
 
+use super::exact;
 use super::failure::{EndingView, FailureView, FaultView};
 use super::moves::{MoveView, is_shown, quoted_script};
 use super::part::{PartView, ReadView};
@@ -153,7 +154,12 @@ impl Teller<'_> {
         let variables =
             conclusion.variables.iter().map(|(span, value)| (name(span), structured(signature, value))).collect();
         let reads = conclusion.reads.iter().map(|reading| self.read(reading)).collect();
-        FaultView { kind, action: None, text, part: Some(PartView { part, value, variables, cycle, reads }) }
+        FaultView {
+            kind,
+            action: None,
+            text,
+            part: Some(PartView { part, value, exact: exact::named("variables", &variables), variables, cycle, reads }),
+        }
     }
 
     fn rank(&self, values: &[Value], falls: &[bool]) -> String {
@@ -168,18 +174,23 @@ impl Teller<'_> {
     fn read(&self, reading: &Reading) -> ReadView {
         let printer = self.printer;
         match reading {
-            Reading::Argument(node, path, value) => ReadView {
-                node: printer.address(*node),
-                path: path.iter().map(|name| name.to_string()).collect(),
-                text: printer.value(value),
-                value: structured(&printer.terms().signature, value),
-            },
+            Reading::Argument(node, path, value) => {
+                let json = structured(&printer.terms().signature, value);
+                ReadView {
+                    node: printer.address(*node),
+                    path: path.iter().map(|name| name.to_string()).collect(),
+                    text: printer.value(value),
+                    exact: exact::fields([("value", &json)]),
+                    value: json,
+                }
+            }
             Reading::Process(node, process) => {
                 let text = process.map(|process| printer.term(process));
                 ReadView {
                     node: printer.address(*node),
                     path: Vec::new(),
                     value: text.clone().into(),
+                    exact: Default::default(),
                     text: text.unwrap_or("no node".to_owned()),
                 }
             }

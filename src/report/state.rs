@@ -1,5 +1,6 @@
 //! A state of a network, in the user's own names.
 
+use super::exact;
 use super::print::Printer;
 use crate::trusted::term::{Address, Declarations, Op, Term, Terms, Value};
 use serde::Serialize;
@@ -15,6 +16,8 @@ pub struct NodeState {
     pub call: Option<String>,
     /// Those of that call, by name.
     pub arguments: Map<String, Json>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    exact: Map<String, Json>,
 }
 
 #[derive(Serialize)]
@@ -35,11 +38,13 @@ impl StateView {
             let values = call
                 .into_iter()
                 .flat_map(|call| call.arguments.iter().map(|value| structured(&terms.signature, value)));
+            let arguments = names.zip(values).collect();
             NodeState {
                 address: printer.address(address),
                 process: printer.term(process),
                 call: family.map(|family| family.name.to_string()),
-                arguments: names.zip(values).collect(),
+                exact: exact::named("arguments", &arguments),
+                arguments,
             }
         };
         StateView {

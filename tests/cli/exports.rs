@@ -120,3 +120,30 @@ fn no_visible_step_takes_the_name_of_the_silent_one() {
             .expect(2, "would be read as the silent step");
     }
 }
+
+#[test]
+fn latex_has_the_letters_that_its_fonts_have() {
+    let script = "locations A; actions erdős, żar, Ørn, łąka, Δ;
+        lemma l: [[erdős.żar.Ørn.łąka.Δ.0]]@A |= always(not can(Δ));";
+    let latex = piped(&["check", "-", "--format", "latex"], script).expect(1, "\\O{}rn").out;
+    for letter in ["\\selectfont\\H{o}}", "\\selectfont\\.{z}}", "\\selectfont\\l}", "\\selectfont\\k{a}}", "$\\Delta$"]
+    {
+        assert!(latex.contains(letter), "{letter} in {latex}");
+    }
+    assert!(!latex.contains("[U+"), "{latex}");
+}
+
+#[test]
+fn json_has_an_exact_form_of_the_numbers_that_javascript_would_round() {
+    let script = "locations A; actions tick; proc P(n: Int, all: list(Int)) = tick.P(n + 1, [1, -n]);
+        lemma l: forall k: 9007199254740992..9007199254740992 . [[P(k - 1, [])]]@A |= always(A.n <= k);";
+    let report = piped(&["check", "-", "--format", "json"], script).json();
+    let (lemma, witness) = (&report["lemmas"][0], &report["lemmas"][0]["witness"]);
+    let exact = |path: &str| witness.pointer(path).unwrap()["exact"].to_string();
+    assert_eq!(lemma["exact"].to_string(), r#"{"values":{"k":"9007199254740992"}}"#);
+    assert_eq!(exact("/start/nodes/0"), "null");
+    assert_eq!(exact("/run/0/changes/0"), r#"{"after":"9007199254740992"}"#);
+    assert_eq!(exact("/run/1/changes/1"), r#"{"after":[1,"-9007199254740992"]}"#);
+    assert_eq!(exact("/fault/reads/0"), r#"{"value":"9007199254740993"}"#);
+    assert_eq!(witness["fault"]["reads"][0]["value"], 9007199254740993i64);
+}
