@@ -112,7 +112,7 @@ impl Encoder<'_> {
         classes: &[FxIndexSet<Term>],
     ) -> Option<EvidenceRecord> {
         Some(match evidence {
-            Evidence::None | Evidence::Leftovers(_) => return None,
+            Evidence::None | Evidence::Leftovers(_) | Evidence::MissingEquations(_) => return None,
             Evidence::Equation { theorem, .. } => EvidenceRecord::Theorem(self.theorem(*theorem)),
             Evidence::Difference { inequality, .. } => {
                 let formula = inequality.difference.formula();

@@ -5,6 +5,7 @@
 //! generated names becomes a note.
 
 mod premises;
+mod restate;
 
 use super::derivation::{Chain, Derivation, Detail, Line, Reason, Support};
 use super::shortcut::{direct_proof, straightened};
@@ -18,6 +19,7 @@ use crate::trusted::kernel::{Inference, Kernel, Theorem};
 use crate::trusted::rules::{Grade, Rule, RuleSet};
 use crate::trusted::term::{FxIndexSet, Label, Op, State, System, Term, Terms};
 use premises::{Piece, pieces};
+use restate::restated;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -32,6 +34,7 @@ const WORK_TO_UNFOLD_EXP: usize = 400_000;
 /// `links` follow one another. Unless `rooted`, they have their sides behind `({}, tau)`.
 pub fn derive(kernel: &mut Kernel, links: &[Theorem], rooted: bool, detail: Detail) -> Derivation {
     let links = direct_proof(kernel, links).map_or_else(|| links.to_vec(), |direct| vec![direct]);
+    let links: Vec<Theorem> = links.into_iter().map(|link| restated(kernel, link).unwrap_or(link)).collect();
     let start = links.first().map_or(Term::ZERO, |link| link.left());
     let end = links.last().map_or(Term::ZERO, |link| link.right());
     let mut deriver = Deriver {

@@ -16,6 +16,13 @@ pub fn write(page: &mut Page, indent: usize, parts: &[Part]) {
                 let marker = number.as_ref().map_or(String::new(), |number| format!("{number} "));
                 page.comment(indent, |page| page.prose(0, &marker, text));
             }
+            Part::Equality(left, right) => page.comment(indent, |page| {
+                if 4 + left.width() + 3 + right.width() <= page.width {
+                    return page.line(4, &format!("{left} = {right}"));
+                }
+                page.packed_term(4, "", left);
+                page.packed_term(6, "= ", right);
+            }),
             Part::Meanings(pairs) => page.comment(indent, |page| {
                 for (index, (name, term)) in pairs.iter().enumerate() {
                     let entry = format!("{name}: {term}");

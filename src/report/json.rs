@@ -5,7 +5,7 @@ use super::difference::DifferenceView;
 use super::exact;
 use super::failure::FailureView;
 use super::state::structured;
-use super::{Page, leftovers, text};
+use super::{Page, text};
 use crate::report::print::Printer;
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::search::hunt::Effort;
@@ -99,8 +99,8 @@ impl LemmaRecord {
             text::proof(&mut page, 0, prover, verdict, detail);
         }
         let mut items = Page::new(page.width);
-        if let Evidence::Leftovers(open) = &verdict.evidence {
-            leftovers::write(&mut items, 0, prover, open);
+        if let Evidence::Leftovers(_) | Evidence::MissingEquations(_) = &verdict.evidence {
+            text::witness(&mut items, 0, prover, &verdict.evidence);
         }
         let printer = Printer::brief(&prover.kernel.terms);
         let counts = verdict.topologies.as_ref();

@@ -101,7 +101,7 @@ fn sheet(sheet: &Sheet) -> String {
 fn part(part: &Part) -> String {
     let meaning = |(name, term): &(String, String)| step("", &format!("{name} : {term}"), "");
     match part {
-        Part::Definition(name, body, None) => step("", &format!("{name} = {body}"), ""),
+        Part::Definition(name, body, None) | Part::Equality(name, body) => step("", &format!("{name} = {body}"), ""),
         Part::Definition(name, body, Some(solution)) => {
             step("", &format!("{name} = {body}"), &format!("for ${solution}$"))
         }

@@ -8,6 +8,7 @@ pub mod derive;
 pub mod diagnostics;
 mod difference;
 pub mod dot;
+mod equations;
 mod exact;
 pub mod export;
 mod failure;

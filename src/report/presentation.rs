@@ -45,6 +45,8 @@ pub enum Part {
     Proof(Proof),
     /// Prose, with its number if it starts a note.
     Note(Option<String>, String),
+    /// Two terms that a note shows to be equal.
+    Equality(String, String),
     /// Terms beside the names that they stand for.
     Meanings(Vec<(String, String)>),
 }
@@ -160,10 +162,11 @@ impl Presenter<'_> {
                 self.parts.push(Part::Proof(proof));
             }
             Support::Solutions(pairs, omitted) => {
-                let prose = "RSP: both sides solve one guarded system, in which these terms solve the same equation.";
+                let prose = "RSP: both sides solve one guarded system, so its solutions are equal.";
                 self.parts.push(Part::Note(Some(label), prose.to_owned()));
-                let pairs = pairs.iter().map(|pair| pair.map(|solution| self.by_name(solution)).into());
-                self.parts.push(Part::Meanings(pairs.collect()));
+                for &[left, right] in pairs {
+                    self.parts.push(Part::Equality(self.by_name(left), self.by_name(right)));
+                }
                 let omission = format!("... and {}", counted(*omitted, "more pair"));
                 self.parts.extend((*omitted > 0).then_some(Part::Note(None, omission)));
             }

@@ -6,7 +6,7 @@ use super::difference::DifferenceView;
 use super::failure::FailureView;
 use super::obligations::Sheet;
 use super::presentation::present;
-use super::{Look, Page, fragment, hunt, induction, instances, leftovers, lossy};
+use super::{Look, Page, equations, fragment, hunt, induction, instances, leftovers, lossy};
 use crate::report::print::{Notation, Printer};
 use crate::script::{Counts, Evidence, Prover, Status, Verdict};
 use crate::support::wording::{counted, grouped, listed};
@@ -114,6 +114,7 @@ pub fn witness(page: &mut Page, indent: usize, prover: &Prover, evidence: &Evide
             DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(page, indent);
         }
         Evidence::Leftovers(open) => leftovers::write(page, indent, prover, open),
+        Evidence::MissingEquations(missing) => equations::write(page, indent, prover, missing),
         _ => FailureView::of(prover, evidence).iter().for_each(|view| view.write(page, indent)),
     }
 }
@@ -144,6 +145,9 @@ fn result(verdict: &Verdict, explain: bool) -> String {
     let by = if names.is_empty() { String::new() } else { format!("by {}", names.join(", ")) };
     match (&verdict.evidence, &verdict.topologies) {
         (Evidence::Property(_) | Evidence::Run(_), Some(counts)) => format!("formula {}", tally_of(counts)),
+        (Evidence::MissingEquations(missing), _) => {
+            format!("needs {}", counted(missing.completion.equations.len(), "more lemma"))
+        }
         (Evidence::Leftovers(open), _) => leftovers::remark(open),
         (Evidence::Lossy(proof), _) if verdict.status == Status::Refuted => {
             format!("the sides are equal {}", lossy::remark(proof))

@@ -3,17 +3,17 @@
 mod recursion;
 
 use super::goal::{Disproof, Goal};
-use super::{Evidence, Prover, Status, Verdict};
+use super::{Evidence, MissingEquations, Prover, Status, Verdict};
 use crate::search::equivalence::{self, Decision};
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::tactics::Tactics;
-use crate::search::recursion::{Argument, Outcome};
+use crate::search::recursion::{Argument, Completion, Outcome};
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
-use crate::support::wording::{grouped, listed};
+use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::syntax::ast::Relation;
@@ -25,6 +25,8 @@ use std::sync::Arc;
 /// To name the rules that a step lacks, the expansion law is avoided for this many pairs of summands.
 const STEPWISE_PAIRS_FOR_DIAGNOSIS: usize = 200_000;
 const OTHER_RULES: &str = "this step is true, but the rules named did not suffice";
+const ONLY_SERIAL: &str =
+    "RSP, Fold and Cluster take finitely many equations, whose recursion passes through prefixes and `+` alone";
 const WITHOUT_INDUCTION: &str = "try smaller steps in a `proof ... qed` chain. The axioms have no induction, so a law that \
     does not follow from those of `rcnt axioms Law` may be provable only for particular terms";
 /// The states that are explored by the axioms alone, to tell which of them a failed step lacks.
@@ -35,6 +37,7 @@ const MOST_LISTED_AFTER_ERROR: u32 = 4096;
 enum Attempt {
     Done(Derived),
     Failed(Option<Diagnostic>, Option<Disproof>),
+    Lacking(Diagnostic, Completion),
 }
 
 impl Prover {
@@ -58,6 +61,10 @@ impl Prover {
                 Attempt::Failed(diagnostic, disproof) => {
                     verdict.diagnostics.extend(diagnostic);
                     disproof.map_or(Evidence::None, |disproof| disproof.evidence(false))
+                }
+                Attempt::Lacking(error, completion) => {
+                    verdict.diagnostics.push(error.help("put the lines that are printed in the place of this lemma"));
+                    lacking(lemma, hints.as_ref(), completion)
                 }
             },
         })
@@ -108,6 +115,7 @@ impl Prover {
     ) -> Result<Evidence> {
         let (program, values) = (Arc::clone(&self.theory.program), &verdict.instance());
         let (mut links, mut false_step): (Vec<Theorem>, Option<Disproof>) = (Vec::new(), None);
+        let mut missing = Completion::default();
         let (mut current, mut place) = (program.term(&mut self.kernel.terms, start, values)?, program.span(start));
         self.attach([goal.sides[0], current], ("start", "left"), place, lemma, &mut links, verdict)?;
         for ChainStep { rooted, term: code, hints } in steps {
@@ -130,6 +138,13 @@ impl Prover {
                     verdict.diagnostics.push(diagnostic.unwrap_or_else(is_false));
                     false_step = false_step.or(disproof);
                 }
+                Attempt::Lacking(error, completion) => {
+                    verdict
+                        .diagnostics
+                        .push(error.help("put the lemmas that are printed above this one, and cite them"));
+                    missing.equations.extend(completion.equations);
+                    missing.rules = missing.rules.union(completion.rules);
+                }
             }
             current = next;
         }
@@ -141,6 +156,7 @@ impl Prover {
         verdict.lemmas.clear();
         Ok(match self.truth(goal, RuleSet::default(), progress)? {
             Truth::False(disproof) => disproof.evidence(false),
+            _ if false_step.is_none() && !missing.equations.is_empty() => lacking(lemma, None, missing),
             _ => false_step.map_or(Evidence::None, |disproof| disproof.evidence(true)),
         })
     }
@@ -202,7 +218,9 @@ impl Prover {
             Outcome::Proved(derived) => return Ok(Attempt::Done(derived)),
             outcome => matches!(outcome, Outcome::Unguarded),
         };
-        let stuck = match rewrite::prove_with_progress(&mut self.kernel, equation, &permitted, progress)? {
+        let is_hopeless = Argument::is_named_by(permitted.rules) && self.is_plainly_false(equation, progress)?;
+        let search = if is_hopeless { rewrite::prove_quickly } else { rewrite::prove_with_progress };
+        let stuck = match search(&mut self.kernel, equation, &permitted, progress)? {
             Ok(derived) => return Ok(Attempt::Done(derived)),
             Err(stuck) => stuck,
         };
@@ -220,6 +238,9 @@ impl Prover {
         }
         let mut error = self.describe_stuck(&stuck, hints, place, verdict);
         error.notes.extend(unguarded);
+        if Argument::is_named_by(permitted.rules) && matches!(truth, Truth::Unknown(Some(_))) {
+            error.notes.push(ONLY_SERIAL.to_owned());
+        }
         Ok(match truth {
             Truth::True(theorem) => {
                 error.message = OTHER_RULES.to_owned();
@@ -264,7 +285,12 @@ impl Prover {
             let help = format!("add {}", listed(&rules.names(), "and"));
             return Ok(Some(Attempt::Failed(Some(error(OTHER_RULES).help(help)), None)));
         }
-        Ok(None)
+        if !is_named || !matches!(truth, Truth::True(_)) {
+            return Ok(None);
+        }
+        let Some(completion) = self.equations_to_add(equation, permitted, progress)? else { return Ok(None) };
+        let message = format!("this step is true, but it lacks {}", counted(completion.equations.len(), "equation"));
+        Ok(Some(Attempt::Lacking(error(&message), completion)))
     }
 
     /// A `forall` step without `by`. The paper's axioms are tried before the general laws.
@@ -378,11 +404,21 @@ impl Prover {
 
 impl Attempt {
     fn with_notes(mut self, notes: impl IntoIterator<Item = String>) -> Attempt {
-        if let Attempt::Failed(Some(error), _) = &mut self {
+        if let Attempt::Failed(Some(error), _) | Attempt::Lacking(error, _) = &mut self {
             error.notes.extend(notes);
         }
         self
     }
+}
+
+/// `hints` are those of a lemma that has one step.
+fn lacking(lemma: &Lemma, hints: Option<&Hints>, completion: Completion) -> Evidence {
+    let claim_and_hints = hints.map(|hints| [lemma.claim_span, hints.span]);
+    Evidence::MissingEquations(Box::new(MissingEquations {
+        lemma: Arc::clone(&lemma.name),
+        claim_and_hints,
+        completion,
+    }))
 }
 
 enum Truth {

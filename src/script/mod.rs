@@ -25,8 +25,8 @@ mod written_refinement;
 pub use crate::search::survey::Plan;
 pub use crate::trusted::judge::Status;
 pub use verdict::{
-    Breach, Citation, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, PropertyEvidence,
-    RunEvidence, Verdict, WrittenProof,
+    Breach, Citation, Counts, Evidence, Generality, InductionEvidence, InductionWitness, Leftovers, MissingEquations,
+    PropertyEvidence, RunEvidence, Verdict, WrittenProof,
 };
 pub use warnings::nothing_to_check;
 

@@ -6,6 +6,7 @@ use crate::search::equivalence::lossy::LossyProof;
 use crate::search::hunt::Effort;
 use crate::search::induction::Attempt;
 use crate::search::induction::breaking::FieldPath;
+use crate::search::recursion::Completion;
 use crate::search::refinement::leftovers::Leftover;
 use crate::search::refinement::written::Account;
 use crate::search::refinement::{Counterexample, Proof};
@@ -51,6 +52,8 @@ pub enum Evidence {
     Written(Box<WrittenProof>),
     /// What such a proof lacks.
     Leftovers(Box<Leftovers>),
+    /// What a recursive argument lacks.
+    MissingEquations(Box<MissingEquations>),
     Failure(Box<Counterexample>),
     /// A refinement that was checked part by part. Its obligations are gone.
     Surveyed(Box<Coverage>),
@@ -138,6 +141,13 @@ pub struct Leftovers {
     pub to_cite: Vec<String>,
 }
 
+pub struct MissingEquations {
+    pub lemma: Arc<str>,
+    /// The places of the lemma's claim and of what follows `by`, unless its proof is a chain.
+    pub claim_and_hints: Option<[Span; 2]>,
+    pub completion: Completion,
+}
+
 pub struct PropertyEvidence {
     pub coverage: Coverage,
     /// With one of them that has fewest links.
@@ -176,7 +186,10 @@ impl Evidence {
     /// The part of it that the judge takes.
     pub fn for_judge(&self) -> Option<judge::Evidence<'_>> {
         Some(match self {
-            Evidence::None | Evidence::Leftovers(_) | Evidence::Difference { is_about_step: true, .. } => return None,
+            Evidence::None
+            | Evidence::Leftovers(_)
+            | Evidence::MissingEquations(_)
+            | Evidence::Difference { is_about_step: true, .. } => return None,
             // It is about all instances at once, and the judge has been given it.
             Evidence::Induction(_) => return None,
             Evidence::Equation { theorem, .. } => judge::Evidence::Theorem(*theorem),
@@ -205,7 +218,9 @@ impl Evidence {
             Evidence::Property(evidence) if evidence.failing.is_none() => "the formula holds on every topology",
             Evidence::Failure(_) | Evidence::Property(_) | Evidence::Induction(_) => "it fails on some topology",
             Evidence::Run(_) => "a run breaks it",
-            Evidence::Difference { .. } | Evidence::Leftovers(_) | Evidence::None => "the sides differ",
+            Evidence::Difference { .. } | Evidence::Leftovers(_) | Evidence::MissingEquations(_) | Evidence::None => {
+                "the sides differ"
+            }
         }
     }
 }

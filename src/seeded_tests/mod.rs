@@ -15,6 +15,7 @@ mod linear;
 mod lossy;
 mod naive;
 mod normal_forms;
+mod recursive_proofs;
 mod refinement;
 mod rewriting;
 mod shortcuts;

@@ -58,7 +58,7 @@ browserTest("a link breaks, and routing tables show what changed and what the fo
 browserTest("a derivation marks what it rewrites, explains its axioms, and unfolds by keyboard", async (page) => {
   await page.goto(`${senderReceiver}#pair`);
   const clustered = page.locator(".line", { has: page.getByRole("button", { name: "Cluster" }) });
-  assert.deepEqual(await texts(clustered, ".made"), ["({}, deliver).U0"]);
+  assert.deepEqual(await texts(clustered, "> .term"), ["({}, deliver).Pair"]);
 
   const fact = page.locator('[data-fact="pair_2"]');
   assert.equal(await fact.locator(".finer").count(), 0);
@@ -78,6 +78,12 @@ browserTest("a derivation marks what it rewrites, explains its axioms, and unfol
   await lines.nth(4).locator(".chip").hover();
   assert.match((await texts(page, ".tip:visible"))[0], /^Dep5/);
 
+  const ring = `messages m;
+actions a;
+net Up(n: 0..299) = ({}, a).Up((n + 1) % 300);
+net Same = ({}, a).Same;
+lemma ring: encap(m, Up(0)) = Same;`;
+  await page.goto(`${pageOf("check", script("ring.rcnt", ring))}#ring`);
   await page.getByText("Unfold how they solve").first().click();
   await page.locator(".note .finer summary").first().click();
   await page.locator(".note .chain").waitFor();

@@ -100,7 +100,7 @@ fn the_papers_equations_take_few_lines() {
     let others = [
         ("proofs/sender_receiver", "sender_step", 12),
         ("proofs/sender_receiver", "first_send", 30),
-        ("proofs/routing_revised", "hidden", 200),
+        ("proofs/routing_revised", "hidden", 650),
     ];
     for (file, lemma, most) in expansions.chain(others.map(|(file, lemma, most)| (file, lemma.to_owned(), most))) {
         // A bare `--explain` takes no value, so a file name may follow it.

@@ -28,6 +28,7 @@ mod page;
 mod proofs;
 mod properties;
 mod protocols;
+mod recursion;
 mod simulator;
 mod sizes;
 #[cfg(target_os = "linux")]

@@ -9,7 +9,6 @@ use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Quiet;
 use crate::support::wording::counted;
-use crate::trusted::rules::Rule;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::time::Duration;
 
@@ -111,14 +110,13 @@ impl Outcome {
             _ if remark.starts_with("by ") => format!("{status} {remark}"),
             _ => format!("{status}: {remark}"),
         };
-        let is_linear = verdict.rules.has(Rule::Rsp) || verdict.rules.has(Rule::Cluster);
         let is_one_equation = matches!(verdict.evidence, Evidence::Equation { .. }) && verdict.values.is_empty();
         let anchor = |diagnostic: &Diagnostic| snapshot.anchor(diagnostic.clone());
         Outcome {
             standing: Standing::Checked(verdict.status),
             summary,
             diagnostics: remainder::diagnostics(prover, verdict).iter().map(anchor).collect(),
-            has_chain: verdict.status == Status::Proved && is_one_equation && !is_linear,
+            has_chain: verdict.status == Status::Proved && is_one_equation,
             is_cut_short: false,
             report: shortened(&text::verdict(prover, verdict, Some(Detail::Brief), REPORT_LOOK), &verdict.name),
         }

@@ -30,6 +30,7 @@ pub fn pieces(kernel: &Kernel, premises: &[Theorem]) -> Vec<Piece> {
             Some(Inference::Transitivity(first, second))
                 if is_left_expanded
                     || !is_right_expanded
+                    || terms.is_head_normal(first.right())
                     || unexpanded(terms, second.left()) == unexpanded(terms, second.right()) =>
             {
                 pending.extend([*second, *first]);

@@ -26,6 +26,7 @@ pub fn derivation(prover: &mut Prover, name: &str, links: &[Theorem], rooted: bo
             Part::Definition(name, body, solution) => {
                 json!({"kind": "definition", "name": name, "body": body, "solution": solution})
             }
+            Part::Equality(left, right) => json!({"kind": "definition", "name": left, "body": right, "solution": null}),
             Part::Meanings(pairs) => json!({"kind": "meanings", "pairs": pairs}),
             Part::Note(number, text) => {
                 let support = number.as_deref().and_then(|number| support_numbered(&brief, number));

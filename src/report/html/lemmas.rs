@@ -98,7 +98,7 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
             induction::table::write(&mut page, 0, prover, evidence);
             json!({"kind": "text", "text": page.text})
         }
-        Evidence::Leftovers(_) | Evidence::None => {
+        Evidence::Leftovers(_) | Evidence::MissingEquations(_) | Evidence::None => {
             let mut page = Page::new(Look::default().width);
             text::witness(&mut page, 0, prover, &verdict.evidence);
             json!({"kind": "text", "text": page.text})

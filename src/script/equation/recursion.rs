@@ -1,8 +1,10 @@
 //! Written steps that name RSP, Fold or Cluster, and what to tell the author of one that fails.
 
 use crate::script::Prover;
-use crate::search::recursion::{Argument, Outcome};
-use crate::search::rewrite::{self, Directed, Permitted};
+use crate::search::equivalence::{Decision, decide};
+use crate::search::linearize::Linearizer;
+use crate::search::recursion::{Argument, Completion, Outcome, completion};
+use crate::search::rewrite::{self, Derived, Directed, Permitted};
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::listed;
@@ -11,8 +13,8 @@ use crate::trusted::term::{FxIndexSet, Term};
 
 /// The work that is spent on a proof without RSP and Cluster, where they are named.
 const WORK_WITHOUT_RECURSION: usize = 40_000;
-/// What it may take to conclude from equations. A hint does without the first ones if it can.
-const CONCLUDING: [Rule; 7] = [Rule::Ch5, Rule::Cluster, Rule::T2, Rule::Ch7, Rule::Ch6, Rule::Unfold, Rule::Rsp];
+/// The states that are explored to see that such a step is false, before saturation is tried.
+const STATES_TO_REFUTE: usize = 2000;
 
 impl Prover {
     pub(super) fn by_recursion(
@@ -21,24 +23,40 @@ impl Prover {
         permitted: &Permitted,
         progress: &dyn Progress,
     ) -> Result<Outcome> {
+        let directed = Directed { permitted, heads: &[], work: WORK_WITHOUT_RECURSION, progress };
+        // An equation for RSP may be just the first steps of its left side.
+        if permitted.rules == RuleSet::NONE.with(Rule::Step)
+            && let Ok(steps) = self.kernel.step(equation[0], None)
+            && let Some(rest) = directed.prove(&mut self.kernel, [steps.right(), equation[1]])?
+        {
+            return Ok(Outcome::Proved(Derived { theorem: self.kernel.transitivity(steps, rest.theorem)?, ..rest }));
+        }
         if !Argument::is_named_by(permitted.rules) {
             return Ok(Outcome::Unsolved);
         }
         let plain = if permitted.rules.has(Rule::Rsp) || permitted.rules.has(Rule::Cluster) {
-            Directed { permitted, heads: &[], work: WORK_WITHOUT_RECURSION, progress }
-                .prove(&mut self.kernel, equation)?
+            directed.prove(&mut self.kernel, equation)?
         } else {
             rewrite::prove_quickly(&mut self.kernel, equation, permitted, progress)?.ok()
         };
         match plain {
             Some(derived) => Ok(Outcome::Proved(derived)),
-            None => self.argue(equation, permitted, progress),
+            None => {
+                let outcome = Argument { permitted, heads: &[], progress }.prove(&mut self.kernel, equation);
+                Ok(within_limits(outcome)?.unwrap_or(Outcome::Unsolved))
+            }
         }
     }
 
-    fn argue(&mut self, equation: [Term; 2], permitted: &Permitted, progress: &dyn Progress) -> Result<Outcome> {
-        let outcome = Argument { permitted, heads: &[], progress }.prove(&mut self.kernel, equation);
-        Ok(within_limits(outcome)?.unwrap_or(Outcome::Unsolved))
+    pub(super) fn is_plainly_false(&mut self, equation: [Term; 2], progress: &dyn Progress) -> Result<bool> {
+        if equation.iter().any(|&side| self.kernel.terms.has_variable(side)) {
+            return Ok(false);
+        }
+        let budget = self.kernel.terms.budget;
+        self.kernel.terms.budget = budget.with_most_states(STATES_TO_REFUTE);
+        let decision = decide(&mut Linearizer::new(&mut self.kernel, progress), equation, true);
+        self.kernel.terms.budget = budget;
+        Ok(matches!(within_limits(decision)?, Some(Decision::Different(_))))
     }
 
     /// A least set of rules that conclude from the equations which the step has, if there is one.
@@ -48,21 +66,18 @@ impl Prover {
         permitted: &Permitted,
         progress: &dyn Progress,
     ) -> Result<Option<RuleSet>> {
-        let mut suffices = |added: RuleSet| -> Result<bool> {
-            let wider = Permitted { rules: permitted.rules.union(added), lemmas: permitted.lemmas.clone() };
-            Ok(self.argue(equation, &wider, progress)?.derived().is_some())
-        };
-        let mut added = RuleSet::from_iter(CONCLUDING).without(permitted.rules);
-        if !suffices(added)? {
-            return Ok(None);
-        }
-        for rule in CONCLUDING {
-            let fewer = added.without(RuleSet::NONE.with(rule));
-            if fewer != added && suffices(fewer)? {
-                added = fewer;
-            }
-        }
-        Ok(Some(added).filter(|added| !added.is_empty()))
+        let rules = Argument { permitted, heads: &[], progress }.rules_to_add(&mut self.kernel, equation);
+        Ok(within_limits(rules)?.flatten().filter(|rules| !rules.is_empty()))
+    }
+
+    /// For a step that is true.
+    pub(super) fn equations_to_add(
+        &mut self,
+        equation: [Term; 2],
+        permitted: &Permitted,
+        progress: &dyn Progress,
+    ) -> Result<Option<Completion>> {
+        Ok(within_limits(completion(&mut self.kernel, equation, permitted, progress))?.flatten())
     }
 }
 

@@ -23,6 +23,8 @@ struct Reading {
     tie: Tie,
     lemma: Rc<str>,
     is_forward: bool,
+    /// Its start, as the lemma writes it.
+    subject: Term,
 }
 
 pub struct Equations<'a> {
@@ -76,6 +78,12 @@ impl<'a> Equations<'a> {
         FxIndexSet::from_iter(names).into_iter().collect()
     }
 
+    /// The terms that the cited lemmas give an equation for.
+    pub fn subjects(&self) -> Vec<Term> {
+        let readings = self.readings.values().flatten().filter(|reading| reading.is_forward);
+        readings.map(|reading| reading.subject).collect()
+    }
+
     /// Unfolds the names that only abbreviate a network.
     pub fn opened(&mut self, term: Term) -> Result<Theorem> {
         self.expander.opened(term)
@@ -98,7 +106,7 @@ impl<'a> Equations<'a> {
                 let subject = tie.ends(&self.kernel().terms)[0];
                 let opened = self.opened(subject)?;
                 let tie = Tie::Equal(self.kernel().symmetry(opened)?).then(self.kernel(), tie)?;
-                let reading = Reading { tie, lemma: Rc::clone(&lemma.name), is_forward };
+                let reading = Reading { tie, lemma: Rc::clone(&lemma.name), is_forward, subject };
                 self.readings.entry(opened.right()).or_default().push(reading);
             }
         }

@@ -9,7 +9,7 @@ use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Grade;
 use crate::trusted::term::data::sorted;
 use crate::trusted::term::linear::components;
-use crate::trusted::term::{FxIndexMap, Label, Linear, Op, State, Term, Terms};
+use crate::trusted::term::{FxIndexMap, FxIndexSet, Label, Linear, Op, State, Term, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -75,6 +75,15 @@ impl Graph {
     pub fn state_of(&self, equations: &mut Equations<'_>, term: Term) -> Result<Option<State>> {
         let opened = equations.opened(term)?.right();
         Ok(self.spellings.get_index_of(&opened).map(|index| (index + ROOTS.len()) as State))
+    }
+
+    pub fn reached_from(&self, start: State) -> FxIndexSet<State> {
+        let (mut reached, mut next) = (FxIndexSet::from_iter([start]), 0);
+        while let Some(&state) = reached.get_index(next) {
+            reached.extend(self.node(state).steps.iter().map(|&(_, target)| target));
+            next += 1;
+        }
+        reached
     }
 
     pub fn linear(&self) -> Linear {

@@ -8,13 +8,16 @@ use super::graph::{Graph, Node, ROOTS};
 use crate::search::equivalence::{Tie, remove_inert_step};
 use crate::search::linearize::absorb::{Host, same_steps};
 use crate::search::linearize::tactics::Tactics;
+use crate::search::rewrite::{Directed, Permitted};
+use crate::support::progress::Quiet;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
-use crate::trusted::rules::RuleSet;
+use crate::trusted::rules::{Rule, RuleSet};
 use crate::trusted::term::{Action, FxIndexSet, Label, Linear, Op, State, Term};
 use rustc_hash::FxHashMap;
 
 const MOST_PAIRS: usize = 50_000;
+const WORK_TO_MERGE: usize = 5000;
 
 /// The first equation is that of the two sides.
 #[derive(Default)]
@@ -145,9 +148,21 @@ impl Pairing<'_> {
             return Ok(None);
         }
         let same = same_steps(self.kernel, all, steps, false)?;
-        let Some(same) = self.if_permitted(same) else { return Ok(None) };
+        let same = match same {
+            // Covering takes both axioms where merging may do with one.
+            Some(_) if self.if_permitted(same).is_none() => self.by_merging([all, steps])?,
+            _ => same,
+        };
+        let Some(same) = same else { return Ok(None) };
         let same = self.kernel.beside(same, constant)?;
         node.tie.then(self.kernel, Tie::Equal(same)).map(Some)
+    }
+
+    fn by_merging(&mut self, sums: [Term; 2]) -> Result<Option<Theorem>> {
+        let rules = [Rule::Ch6, Rule::Ch7].into_iter().filter(|&rule| self.rules.has(rule)).collect();
+        let permitted = Permitted { rules, lemmas: Vec::new() };
+        let directed = Directed { permitted: &permitted, heads: &[], work: WORK_TO_MERGE, progress: &Quiet };
+        Ok(directed.prove(self.kernel, sums)?.map(|derived| derived.theorem))
     }
 
     /// Ties the node to a part of what it can do, beside silent steps to itself with `last` and `others`.

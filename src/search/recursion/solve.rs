@@ -8,7 +8,6 @@ use super::pairs::Pairing;
 use crate::search::linearize::tactics::Tactics;
 use crate::search::rewrite::{Derived, Permitted, optional};
 use crate::support::progress::Progress;
-use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Grade, Rule, RuleSet};
@@ -16,6 +15,10 @@ use crate::trusted::term::{FxIndexSet, Kind, Op, State, Term};
 
 /// The sides may share a part whose states never end, so they are first compared on their first states.
 const STATES: [usize; 3] = [64, 512, 4096];
+/// A name may call itself inside an operator, so the descent into operands need not end by itself.
+const MOST_DESCENTS: usize = 16;
+/// What it may take to conclude from equations. A hint does without the first ones if it can.
+const CONCLUDING: [Rule; 7] = [Rule::Ch5, Rule::Cluster, Rule::T2, Rule::Ch7, Rule::Ch6, Rule::Unfold, Rule::Rsp];
 
 #[derive(Clone, Copy)]
 pub struct Argument<'a> {
@@ -39,6 +42,16 @@ impl Argument<'_> {
     }
 
     pub fn prove(self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<Outcome> {
+        self.prove_within(kernel, sides, &mut FxIndexSet::default())
+    }
+
+    /// `entered` are the pairs whose operands have been tried.
+    fn prove_within(
+        self,
+        kernel: &mut Kernel,
+        sides: [Term; 2],
+        entered: &mut FxIndexSet<[Term; 2]>,
+    ) -> Result<Outcome> {
         let outcome = self.solve(kernel, sides)?;
         if matches!(outcome, Outcome::Proved(_)) {
             return Ok(outcome);
@@ -51,11 +64,38 @@ impl Argument<'_> {
         {
             return Ok(proved);
         }
-        Ok(self.in_operands(kernel, sides)?.map_or(outcome, Outcome::Proved))
+        Ok(self.in_operands(kernel, sides, entered)?.map_or(outcome, Outcome::Proved))
+    }
+
+    /// A least set of further rules that conclude from the equations at hand, if there is one.
+    pub fn rules_to_add(self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<Option<RuleSet>> {
+        let mut suffices = |added: RuleSet| -> Result<bool> {
+            let wider = Permitted { rules: self.permitted.rules.union(added), lemmas: self.permitted.lemmas.clone() };
+            Ok(Argument { permitted: &wider, ..self }.prove(kernel, sides)?.derived().is_some())
+        };
+        let mut added = RuleSet::from_iter(CONCLUDING).without(self.permitted.rules);
+        if !suffices(added)? {
+            return Ok(None);
+        }
+        for rule in CONCLUDING {
+            let fewer = added.without(RuleSet::NONE.with(rule));
+            if fewer != added && suffices(fewer)? {
+                added = fewer;
+            }
+        }
+        Ok(Some(added))
     }
 
     /// For sides with one operator at their root. Behind a prefix, `solve` has looked already.
-    fn in_operands(self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<Option<Derived>> {
+    fn in_operands(
+        self,
+        kernel: &mut Kernel,
+        sides: [Term; 2],
+        entered: &mut FxIndexSet<[Term; 2]>,
+    ) -> Result<Option<Derived>> {
+        if entered.len() == MOST_DESCENTS || !entered.insert(sides) {
+            return Ok(None);
+        }
         let mut equations = Equations::new(kernel, self.permitted, &[], self.progress)?;
         let opened = [equations.opened(sides[0])?, equations.opened(sides[1])?];
         let [left, right] = opened.map(Theorem::right);
@@ -71,9 +111,9 @@ impl Argument<'_> {
             } else if !operands.iter().all(|&operand| kernel.terms.is(Kind::Network, operand)) {
                 None
             } else if op.is_prefix() {
-                deep(|| self.in_operands(kernel, operands))?
+                self.in_operands(kernel, operands, entered)?
             } else {
-                deep(|| self.prove(kernel, operands))?.derived()
+                self.prove_within(kernel, operands, entered)?.derived()
             };
             let Some(part) = part else { return Ok(None) };
             parts.push(part.theorem);

@@ -81,8 +81,7 @@ fn only_actions_that_can_work_are_offered() {
         ("lemma ^pair_as_printed", &[]),
         ("proc ^P", &[]),
         ("by ^Dep7", &[]),
-        // Its derivation rests on RSP, which no chain can state.
-        ("lemma ^pair:", &[FILL]),
+        ("lemma ^pair:", &[FILL, "Write out the derivation"]),
     ] {
         assert_eq!(strings(&session.actions(context), "title"), titles, "{context}");
     }
