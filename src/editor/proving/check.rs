@@ -1,6 +1,6 @@
 //! Checking the lemmas of a snapshot, and putting each result into words while its kernel lasts.
 
-use super::salvage::salvage;
+use super::salvage::salvage_noting;
 use super::worker::{Job, without_panic};
 use crate::editor::reading::snapshot::{Anchored, Fingerprint, LemmaPlace, Snapshot};
 use crate::report::derivation::Detail;
@@ -39,13 +39,14 @@ pub struct Outcome {
 
 pub enum Finding {
     Lemma(Fingerprint, Outcome),
-    /// Those about the models of the script, which take evaluation to find.
+    /// Those about the script that take evaluation to find. After a costly constant, errors are among them.
     Warnings(Vec<Anchored>),
 }
 
 /// Checks the `wanted` lemmas, and those that they cite, each within `time`.
 pub fn check(snapshot: &Snapshot, wanted: &[LemmaPlace], time: Option<Duration>, job: &Job, tell: &dyn Fn(Finding)) {
-    let salvaged = without_panic(|| salvage(snapshot, job)).ok().flatten();
+    let mut found = Vec::new();
+    let salvaged = without_panic(|| salvage_noting(snapshot, job, &mut found)).ok().flatten();
     let loaded = salvaged.iter().flat_map(|(_, prover)| &prover.theory.lemmas);
     let loaded: FxHashSet<Span> = loaded.map(|lemma| lemma.name_span).collect();
     let mut names = Vec::new();
@@ -57,12 +58,11 @@ pub fn check(snapshot: &Snapshot, wanted: &[LemmaPlace], time: Option<Duration>,
             tell(Finding::Lemma(lemma.fingerprint, Outcome::bare(Standing::Skipped, summary)));
         }
     }
-    let Some((_, mut prover)) = salvaged else { return tell(Finding::Warnings(Vec::new())) };
-    let about_models = prover.warnings.iter().filter(|warning| !prover.theory.warnings.contains(warning));
-    tell(Finding::Warnings(about_models.map(|warning| snapshot.anchor(warning.clone())).collect()));
-    if names.is_empty() {
-        return;
+    if let Some((_, prover)) = &salvaged {
+        found.extend(prover.warnings.iter().filter(|warning| !prover.theory.warnings.contains(warning)).cloned());
     }
+    tell(Finding::Warnings(found.into_iter().map(|own| snapshot.anchor(own)).collect()));
+    let Some((_, mut prover)) = salvaged.filter(|_| !names.is_empty()) else { return };
     let places: FxHashMap<Span, &LemmaPlace> = snapshot.lemmas.iter().map(|lemma| (lemma.name_span, lemma)).collect();
     let mut over_budget: FxHashSet<usize> = FxHashSet::default();
     for (index, _) in prover.plan(&names) {
