@@ -21,6 +21,16 @@ fn a_stored_version_2_certificate_verifies() {
     verify(&script.replace("j: 0..1", "j: 0..2")).expect(1, "rejected for lemma `each`");
 }
 
+/// Nor this one, once a release has it.
+#[test]
+fn a_stored_version_3_certificate_verifies() {
+    let script = read("tests/fixtures/version_3.rcnt");
+    let verify = |script: &str| piped(&["verify", "-", "tests/fixtures/version_3.cert"], script);
+    verify(&script).expect(0, "10 lemmas: 10 proved");
+    verify(&script.replace("A.n < 2", "A.n < 3")).expect(1, "rejected for lemma `by_run`");
+    verify(&script.replace("Q <= T", "Q <= S")).expect(1, "rejected for lemma `first`");
+}
+
 #[test]
 fn every_true_case_verifies_from_its_certificate() {
     let folder = Folder::with(&[]);

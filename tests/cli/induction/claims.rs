@@ -268,3 +268,9 @@ fn huge_invariants_and_states_stop_at_a_limit() {
     let records: String = (0..14).map(record).collect();
     piped(&["check", "-"], format!("sort R0 = Nat; {records} {}", claim("R14", "true"))).expect(3, "too large");
 }
+
+#[test]
+fn a_prop_that_is_cited_is_told_from_an_unknown_lemma() {
+    let script = "locations A; prop sane = true; lemma l: [[0]]@A |= always(true) by induction, sane;";
+    piped(&["check", "-"], script).expect(2, "add it to the invariant with `and`");
+}

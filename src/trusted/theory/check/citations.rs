@@ -31,6 +31,11 @@ impl Checker<'_> {
                 }
                 Some(&(_, declared, _)) => not_earlier(name, declared),
                 None if matches!(self.scope.get(&name.text), Some(Meaning::Broken)) => continue,
+                None if matches!(self.scope.get(&name.text), Some(Meaning::Function(..))) => {
+                    Diagnostic::error(format!("`{}` is no lemma", name.text))
+                        .at(name.span, "cited here")
+                        .help("add it to the invariant with `and`, or prove it in a lemma of its own and cite that")
+                }
                 None => Diagnostic::error(format!("unknown lemma `{}`", name.text))
                     .at(name.span, "cited here")
                     .did_you_mean(closest(&name.text, catalogue.keys().copied().take(index).chain(["induction"]))),
