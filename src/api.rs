@@ -1,9 +1,12 @@
 //! The library interface.
 
+use crate::report::Look;
+use crate::report::derivation::remainder;
 use crate::report::diagnostics::Renderer;
-use crate::report::export::Export;
-use crate::report::linear::{self, Format};
-use crate::report::{Look, remainder, text};
+use crate::report::linear;
+use crate::report::linear::Format;
+use crate::report::normal_form::Export;
+use crate::report::verdict::text;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};
 use crate::support::diagnostic::Diagnostic;

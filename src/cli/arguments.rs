@@ -1,6 +1,6 @@
 //! The command line's grammar.
 
-use crate::report::derivation::Detail;
+use crate::report::derivation::chain::Detail;
 use crate::simulator::MOST_RANDOM_STEPS;
 use crate::support::limits::DEFAULT_STATES;
 use crate::support::memory;

@@ -5,13 +5,16 @@ use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome, signals};
 use crate::report::certificate::Writer;
-use crate::report::derivation::Detail;
+use crate::report::derivation::chain::Detail;
+use crate::report::derivation::remainder;
 use crate::report::diagnostics::Renderer;
 use crate::report::induction::smtlib;
-use crate::report::instances;
-use crate::report::json::{DiagnosticRecord, Document, LemmaRecord};
-use crate::report::text::{self, Tally};
-use crate::report::{Look, dot, html, latex, remainder};
+use crate::report::verdict::instances;
+use crate::report::verdict::json::{DiagnosticRecord, Document, LemmaRecord};
+use crate::report::verdict::text;
+use crate::report::verdict::text::Tally;
+use crate::report::verdict::{dot, latex};
+use crate::report::{Look, html};
 use crate::script::{Aim, Plan, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{Budget, MOVES_OF_A_HUNT};
@@ -332,7 +335,7 @@ impl<'a> Reporter<'a> {
             (CheckFormat::Dot, _) => self.output.print(dot::CLOSING),
             (CheckFormat::Latex, _) => self.output.print(&format!(
                 "\\bigskip {}\n{}",
-                crate::report::latex_text::text(summary.trim_end()),
+                crate::report::print::latex_text::text(summary.trim_end()),
                 latex::CLOSING
             )),
         }

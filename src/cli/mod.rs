@@ -12,7 +12,7 @@ mod signals;
 mod simulate;
 mod terminal;
 
-use crate::report::axioms;
+use crate::report::derivation::axioms;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::wording::closest;
 use crate::trusted::rules::{FAMILIES, Rule, RuleSet};

@@ -4,9 +4,11 @@ use super::arguments::{Constants, Expand, Explain, NormalFormat, Normalize};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome};
-use crate::report::export::Export;
+use crate::report::html;
+use crate::report::layout::Pane;
+use crate::report::normal_form::Export;
 use crate::report::print::Printer;
-use crate::report::{Page, html, text};
+use crate::report::verdict::text;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings};
 use crate::support::diagnostic::Diagnostic;
@@ -28,19 +30,19 @@ pub fn expand(options: &Expand, terminal: &Terminal, output: &mut Output) -> Out
         Ok(theorem) => theorem,
         Err(stop) => return Ok(give_up(&prover, stop, terminal)),
     };
-    let mut page = Page::new(terminal.look.width);
+    let mut pane = Pane::new(terminal.look.width);
     let (terms, printer) = (&prover.kernel.terms, Printer::new(&prover.kernel.terms));
-    page.term(0, "  ", &printer.term(theorem.left()));
+    pane.term(0, "  ", &printer.term(theorem.left()));
     let summands =
         if terms.op(theorem.right()) == Op::Sum { terms.summands(theorem.right()) } else { vec![theorem.right()] };
     for (index, summand) in summands.into_iter().enumerate() {
-        page.term(0, if index == 0 { "= " } else { "+ " }, &printer.term(summand));
+        pane.term(0, if index == 0 { "= " } else { "+ " }, &printer.term(summand));
     }
     if let Some(detail) = options.explain {
-        page.line(0, "");
-        explain(&mut page, &mut prover, "step", theorem, detail);
+        pane.line(0, "");
+        explain(&mut pane, &mut prover, "step", theorem, detail);
     }
-    output.print(&page.text);
+    output.print(&pane.text);
     Ok(Exit::Success)
 }
 
@@ -92,19 +94,19 @@ pub fn normalize(options: &Normalize, terminal: &Terminal, output: &mut Output) 
         NormalFormat::Latex => export.latex(out),
         NormalFormat::Html => html::write_walk(out, &prover, &form, &export.heading()),
     });
-    let mut page = Page::new(terminal.look.width);
+    let mut pane = Pane::new(terminal.look.width);
     match (form.theorem, options.subject.explain) {
         (None, _) => terminal.say("Note: the kernel was skipped (--no-proof), so this result is not checked\n"),
         (_, None) => {}
         (Some(theorem), Some(detail)) if matches!(options.format, NormalFormat::Rcnt | NormalFormat::Term) => {
-            page.line(0, "");
-            page.comment(0, |page| explain(page, &mut prover, "normal_form", theorem, detail));
-            output.print(&page.text);
+            pane.line(0, "");
+            pane.comment(0, |pane| explain(pane, &mut prover, "normal_form", theorem, detail));
+            output.print(&pane.text);
         }
         // The other formats are read by tools, and have no room for it.
         (Some(theorem), Some(detail)) => {
-            explain(&mut page, &mut prover, "normal_form", theorem, detail);
-            terminal.say(&page.text);
+            explain(&mut pane, &mut prover, "normal_form", theorem, detail);
+            terminal.say(&pane.text);
         }
     }
     Ok(Exit::Success)
@@ -164,7 +166,7 @@ pub fn give_up(prover: &Prover, stop: Stop, terminal: &Terminal) -> Exit {
     exit
 }
 
-fn explain(page: &mut Page, prover: &mut Prover, name: &str, theorem: Theorem, detail: Explain) {
-    page.line(0, "Derivation:");
-    text::derivation(page, prover, name, theorem, detail.into());
+fn explain(pane: &mut Pane, prover: &mut Prover, name: &str, theorem: Theorem, detail: Explain) {
+    pane.line(0, "Derivation:");
+    text::derivation(pane, prover, name, theorem, detail.into());
 }

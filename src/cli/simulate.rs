@@ -6,8 +6,9 @@ use super::normalize::{exit_for, open};
 use super::output::Output;
 use super::terminal::Terminal;
 use super::{Exit, Outcome, signals};
-use crate::report::trace::Trace;
-use crate::report::{Page, html};
+use crate::report::html;
+use crate::report::layout::Pane;
+use crate::report::witness::trace::Trace;
 use crate::script::{Prover, Status, Verdict, unknown_lemma};
 use crate::simulator::{Command, Refusal, Simulator, start};
 use crate::support::diagnostic::Diagnostic;
@@ -113,9 +114,9 @@ impl Shell<'_> {
     }
 
     fn print_run(&mut self) {
-        self.answer(|simulator, page| simulator.write_start(page));
+        self.answer(|simulator, pane| simulator.write_start(pane));
         for index in 0..self.simulator.trace().moves.len() {
-            self.answer(|simulator, page| simulator.write_move(page, index));
+            self.answer(|simulator, pane| simulator.write_move(pane, index));
         }
     }
 
@@ -141,7 +142,7 @@ impl Shell<'_> {
                 Ok(Command::Quit) => return Ok(Exit::Success),
                 Ok(Command::Save(path)) => self.save(&path).map_err(|error| Stop::from(error).into()),
                 Ok(command) if lines.are_typed() => self.execute_until_ctrl_c(&command),
-                Ok(command) => self.answer(|simulator, page| simulator.execute(&command, page)),
+                Ok(command) => self.answer(|simulator, pane| simulator.execute(&command, pane)),
                 Err(error) => Err(Stop::from(error).into()),
             };
         }
@@ -149,10 +150,10 @@ impl Shell<'_> {
 
     /// What a stopped command had to tell is dropped, since it may be very long.
     fn execute_until_ctrl_c(&mut self, command: &Command) -> Result<(), Refusal> {
-        let (before, mut page) = (self.simulator.trace().moves.len(), Page::new(self.terminal.look.width));
+        let (before, mut pane) = (self.simulator.trace().moves.len(), Pane::new(self.terminal.look.width));
         let (outcome, is_stopped) = signals::interruptible(|| {
-            let outcome = self.simulator.execute(command, &mut page);
-            let lines = page.text.split_inclusive('\n').take_while(|_| !signals::interrupt().load(Relaxed));
+            let outcome = self.simulator.execute(command, &mut pane);
+            let lines = pane.text.split_inclusive('\n').take_while(|_| !signals::interrupt().load(Relaxed));
             self.output.stream(|out| lines.into_iter().try_for_each(|line| out.write_all(line.as_bytes())));
             outcome
         });
@@ -170,10 +171,10 @@ impl Shell<'_> {
         Err(Stop::from(note.help(format!("`steps` lists what can happen next{undo}"))).into())
     }
 
-    fn answer<T>(&mut self, write: impl FnOnce(&mut Simulator, &mut Page) -> T) -> T {
-        let mut page = Page::new(self.terminal.look.width);
-        let outcome = write(&mut self.simulator, &mut page);
-        self.output.print(&page.text);
+    fn answer<T>(&mut self, write: impl FnOnce(&mut Simulator, &mut Pane) -> T) -> T {
+        let mut pane = Pane::new(self.terminal.look.width);
+        let outcome = write(&mut self.simulator, &mut pane);
+        self.output.print(&pane.text);
         outcome
     }
 

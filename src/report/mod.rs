@@ -1,48 +1,27 @@
-//! Everything that the user reads: diagnostics, verdicts, derivations, witnesses and exports.
+//! Everything that the user reads.
+//!
+//! | Part | What it gives the reader |
+//! |---|---|
+//! | `print`, `layout` | Terms, and text of a given width. All the others use these. |
+//! | `diagnostics` | Errors and warnings |
+//! | `derivation`, `refinement`, `induction` | Why a claim holds, and what a failed proof lacks |
+//! | `witness` | Why a claim fails |
+//! | `verdict`, `html` | Lemmas with that evidence, in each format |
+//! | `normal_form`, `linear` | The results of `normalize` and `linearize` |
+//! | `certificate` | Proofs for `verify` |
 
-pub mod axioms;
 pub mod certificate;
-pub mod changes;
 pub mod derivation;
-pub mod derive;
 pub mod diagnostics;
-mod difference;
-pub mod dot;
-mod equations;
-mod exact;
-pub mod export;
-mod failure;
-mod fragment;
 pub mod html;
-mod hunt;
 pub mod induction;
-pub mod instances;
-pub mod json;
-pub mod latex;
-pub mod latex_text;
 pub mod layout;
-mod leftovers;
 pub mod linear;
-mod lossy;
-pub mod moves;
-mod naming;
-mod obligations;
-mod page;
-mod part;
-mod presentation;
+pub mod normal_form;
 pub mod print;
-mod property;
-pub mod remainder;
-mod runs;
-mod shortcut;
-pub mod state;
-pub mod text;
-mod tidy;
-pub mod topologies;
-pub mod trace;
-mod unused;
-
-pub use page::Page;
+mod refinement;
+pub mod verdict;
+pub mod witness;
 
 #[derive(Clone, Copy)]
 pub struct Look {

@@ -2,9 +2,10 @@
 
 use super::generate::{Random, axioms};
 use super::{DECLARATIONS, open};
-use crate::report::derivation::Detail;
+use crate::report::derivation::chain::Detail;
+use crate::report::layout::Pane;
 use crate::report::print::Printer;
-use crate::report::{Page, text};
+use crate::report::verdict::text;
 use crate::script::Status;
 use crate::search::equivalence::minimize::LabelMerger;
 use crate::search::linearize::Linearizer;
@@ -32,18 +33,18 @@ fn pasted_back(claim: &str, proof: &str, detail: Detail) -> Option<String> {
     if verdict.rules.has(Rule::Rsp) || verdict.rules.has(Rule::Cluster) {
         return None;
     }
-    let mut page = Page::new(100);
-    text::proof(&mut page, 0, &mut prover, &mut verdict, detail);
-    let mut prover = open(&format!("{DECLARATIONS}lemma original: {claim};\n{}", page.text), None);
+    let mut pane = Pane::new(100);
+    text::proof(&mut pane, 0, &mut prover, &mut verdict, detail);
+    let mut prover = open(&format!("{DECLARATIONS}lemma original: {claim};\n{}", pane.text), None);
     let theory = prover.theory.clone();
     let last = theory.lemmas.len() - 1;
     let [original, pasted] = [0, last].map(|index| theory.sides(&mut prover.kernel.terms, &theory.lemmas[index], &[]));
-    assert_eq!(original, pasted, "{claim}\n{}", page.text);
+    assert_eq!(original, pasted, "{claim}\n{}", pane.text);
     for index in 1..=last {
         let verdict = prover.check(index, &Quiet);
-        assert_eq!(verdict.status, Status::Proved, "{} of {claim} {proof}\n{}", verdict.name, page.text);
+        assert_eq!(verdict.status, Status::Proved, "{} of {claim} {proof}\n{}", verdict.name, pane.text);
     }
-    Some(page.text)
+    Some(pane.text)
 }
 
 /// One to three nodes, perhaps closed, and their first steps with constraints merged.

@@ -3,7 +3,7 @@
 use super::generate::Random;
 use super::naive::Graph;
 use super::{DECLARATIONS, open};
-use crate::report::export::Export;
+use crate::report::normal_form::Export;
 use crate::report::print::Printer;
 use crate::script::Status;
 use crate::script::normalize::Request;

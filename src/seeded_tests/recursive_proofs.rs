@@ -2,8 +2,9 @@
 
 use super::{open, seeds};
 use crate::report::certificate::Writer;
-use crate::report::derivation::Detail;
-use crate::report::{Page, text};
+use crate::report::derivation::chain::Detail;
+use crate::report::layout::Pane;
+use crate::report::verdict::text;
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::progress::Quiet;
 use fastrand::Rng;
@@ -191,9 +192,9 @@ fn an_equation_that_is_left_out_is_printed() {
         let (prover, verdict) = checked(&lacking);
         assert!(matches!(verdict.evidence, Evidence::MissingEquations(_)), "{lacking}");
         assert_eq!(verdict.status, Status::Unproved, "{lacking}");
-        let mut page = Page::new(100);
-        text::witness(&mut page, 0, &prover, &verdict.evidence);
-        assert_eq!(status(&format!("{script}{}", page.text)), Status::Proved, "{script}{}", page.text);
+        let mut pane = Pane::new(100);
+        text::witness(&mut pane, 0, &prover, &verdict.evidence);
+        assert_eq!(status(&format!("{script}{}", pane.text)), Status::Proved, "{script}{}", pane.text);
     }
 }
 
@@ -203,10 +204,10 @@ fn derivations_by_rsp_paste_back() {
         let detail = if round % 3 == 0 { Detail::Full } else { Detail::Brief };
         for script in [exercise.with_proof(exercise.rules()), exercise.without_proof()] {
             let (mut prover, mut verdict) = checked(&script);
-            let mut page = Page::new(100);
-            text::proof(&mut page, 0, &mut prover, &mut verdict, detail);
-            assert!(page.text.contains("lemma goal:"), "{}", page.text);
-            let pasted = exercise.script().0 + &page.text;
+            let mut pane = Pane::new(100);
+            text::proof(&mut pane, 0, &mut prover, &mut verdict, detail);
+            assert!(pane.text.contains("lemma goal:"), "{}", pane.text);
+            let pasted = exercise.script().0 + &pane.text;
             assert_eq!(status(&pasted), Status::Proved, "{pasted}");
         }
     }

@@ -2,8 +2,8 @@
 
 use super::generate::{Random, axioms};
 use super::{DECLARATIONS, open, show};
-use crate::report::derivation::Detail;
-use crate::report::derive::derive;
+use crate::report::derivation::chain::Detail;
+use crate::report::derivation::derive::derive;
 use crate::script::Prover;
 use crate::search::linearize::Linearizer;
 use crate::search::linearize::tactics::Tactics;

@@ -1,7 +1,7 @@
 //! Remembering conditions, and sweeping where the nodes move freely, change nothing that `check` reports.
 
 use super::{open_as, seeds};
-use crate::report::json::LemmaRecord;
+use crate::report::verdict::json::LemmaRecord;
 use crate::script::{Settings, Status};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::Budget;

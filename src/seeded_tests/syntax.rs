@@ -3,7 +3,7 @@
 use super::generate::Random;
 use super::{DECLARATIONS, open};
 use crate::report::diagnostics::Renderer;
-use crate::report::layout::fit_term;
+use crate::report::layout::fit::fit_term;
 use crate::report::print::Printer;
 use crate::script::{Prover, Settings};
 use crate::trusted::term::{Op, Term, Terms};

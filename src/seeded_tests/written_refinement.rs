@@ -5,7 +5,8 @@ mod cycles;
 use super::open;
 use super::refinement::{constraint, script};
 use crate::report::certificate::Writer;
-use crate::report::{Page, text};
+use crate::report::layout::Pane;
+use crate::report::verdict::text;
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::search::refinement::solver;
 use crate::support::progress::Quiet;
@@ -76,9 +77,9 @@ fn written_proofs_agree_with_the_solver_and_their_leftovers_paste_back() {
                 continue;
             }
             if verdicts[given].status == Status::Unproved {
-                let mut page = Page::new(100);
-                text::witness(&mut page, 0, &prover, &verdicts[given].evidence);
-                text = format!("{items}{}", page.text);
+                let mut pane = Pane::new(100);
+                text::witness(&mut pane, 0, &prover, &verdicts[given].evidence);
+                text = format!("{items}{}", pane.text);
                 (verdicts, certificate) = check_all(&mut open(&text, None));
                 pasted += 1;
             } else {

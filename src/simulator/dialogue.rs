@@ -5,11 +5,12 @@ use super::history::are_alike;
 use super::node::{write_node, write_value};
 use super::steps::Steps;
 use super::{Refusal, Simulator, with_links};
-use crate::report::moves::{MoveView, write_moves, write_parts};
-use crate::report::state::{StateView, nodes};
-use crate::report::topologies::{links, links_up};
-use crate::report::trace::{Trace, view_of};
-use crate::report::{Page, changes};
+use crate::report::layout::Pane;
+use crate::report::witness::changes;
+use crate::report::witness::moves::{MoveView, write_moves, write_parts};
+use crate::report::witness::state::{StateView, nodes};
+use crate::report::witness::topologies::{links, links_up};
+use crate::report::witness::trace::{Trace, view_of};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::counted;
@@ -20,40 +21,40 @@ const MOST_CHOICES_SHOWN: usize = 20;
 
 impl Simulator {
     /// The opening words.
-    pub fn greet(&mut self, page: &mut Page) -> Result<()> {
+    pub fn greet(&mut self, pane: &mut Pane) -> Result<()> {
         if let Some(guide) = self.history.guide() {
             let moves = counted(guide.moves.len(), "move");
-            page.prose(
+            pane.prose(
                 0,
                 "",
                 &format!("The lemma's run has {moves}. `next` follows it, and any other step leaves it."),
             );
         }
-        self.write_start(page);
-        self.offer(page, MOST_CHOICES_SHOWN)
+        self.write_start(pane);
+        self.offer(pane, MOST_CHOICES_SHOWN)
     }
 
     /// What was written before a refusal still holds. `Save` and `Quit` are the caller's to carry out.
-    pub fn execute(&mut self, command: &Command, page: &mut Page) -> std::result::Result<(), Refusal> {
+    pub fn execute(&mut self, command: &Command, pane: &mut Pane) -> std::result::Result<(), Refusal> {
         match command {
             Command::Nothing | Command::Save(_) | Command::Quit => {}
-            Command::Take(number) => self.advance(page, |simulator| simulator.choose(*number))?,
-            Command::Next(moves) => self.advance(page, |simulator| simulator.go_on(*moves))?,
-            Command::Random(moves) => self.advance(page, |simulator| simulator.run_at_random(*moves, false))?,
-            Command::SetLinks { links, up } => self.advance(page, |simulator| simulator.set_links(links, *up))?,
-            Command::Back(moves) => self.go_back(page, *moves)?,
-            Command::Steps => self.offer(page, usize::MAX)?,
-            Command::Show(address) => self.show(page, *address)?,
+            Command::Take(number) => self.advance(pane, |simulator| simulator.choose(*number))?,
+            Command::Next(moves) => self.advance(pane, |simulator| simulator.go_on(*moves))?,
+            Command::Random(moves) => self.advance(pane, |simulator| simulator.run_at_random(*moves, false))?,
+            Command::SetLinks { links, up } => self.advance(pane, |simulator| simulator.set_links(links, *up))?,
+            Command::Back(moves) => self.go_back(pane, *moves)?,
+            Command::Steps => self.offer(pane, usize::MAX)?,
+            Command::Show(address) => self.show(pane, *address)?,
             Command::Evaluate(text) => {
                 let value = self.evaluate(text)?;
-                write_value(page, &self.printer(), 0, "", &value);
+                write_value(pane, &self.printer(), 0, "", &value);
             }
-            Command::Receive(text) => self.offer_receives(page, text)?,
+            Command::Receive(text) => self.offer_receives(pane, text)?,
             Command::Run => {
-                self.write_start(page);
-                self.write_moves_from(page, 0)?;
+                self.write_start(pane);
+                self.write_moves_from(pane, 0)?;
             }
-            Command::Help => COMMANDS.iter().for_each(|(form, effect)| page.prose(2, &format!("{form:17}"), effect)),
+            Command::Help => COMMANDS.iter().for_each(|(form, effect)| pane.prose(2, &format!("{form:17}"), effect)),
         }
         Ok(())
     }
@@ -62,37 +63,37 @@ impl Simulator {
         self.history.to_save()
     }
 
-    pub fn write_start(&self, page: &mut Page) {
+    pub fn write_start(&self, pane: &mut Pane) {
         let (printer, trace) = (self.printer(), self.trace());
-        page.prose(0, "", &format!("Start with {}, in", self.links_in_words(0)));
-        write_parts(page, 0, &StateView::new(&printer, trace.start).parts());
-        self.write_remarks(page, 0);
+        pane.prose(0, "", &format!("Start with {}, in", self.links_in_words(0)));
+        write_parts(pane, 0, &StateView::new(&printer, trace.start).parts());
+        self.write_remarks(pane, 0);
     }
 
-    pub fn write_move(&self, page: &mut Page, index: usize) {
-        write_moves(page, 0, &[self.trace().view(&self.printer(), index)]);
-        self.write_remarks(page, index + 1);
+    pub fn write_move(&self, pane: &mut Pane, index: usize) {
+        write_moves(pane, 0, &[self.trace().view(&self.printer(), index)]);
+        self.write_remarks(pane, index + 1);
     }
 
-    fn write_moves_from(&self, page: &mut Page, first: usize) -> Result<()> {
+    fn write_moves_from(&self, pane: &mut Pane, first: usize) -> Result<()> {
         for index in first..self.history.length() {
             self.prover.kernel.terms.budget.check_memory()?;
-            self.write_move(page, index);
+            self.write_move(pane, index);
         }
         Ok(())
     }
 
-    fn write_remarks(&self, page: &mut Page, after: usize) {
+    fn write_remarks(&self, pane: &mut Pane, after: usize) {
         for remark in self.trace().remarks.iter().filter(|remark| remark.after == after) {
-            page.prose(0, "", &remark.text);
-            write_parts(page, 0, &remark.lines);
+            pane.prose(0, "", &remark.text);
+            write_parts(pane, 0, &remark.lines);
         }
         let is_on_guide = after <= self.history.length() - self.history.detour();
         let Some(guide) = self.history.guide().filter(|_| is_on_guide) else { return };
         match guide.loop_start {
-            Some(start) if after == start => page.line(0, "The loop starts here."),
+            Some(start) if after == start => pane.line(0, "The loop starts here."),
             Some(start) if after == guide.moves.len() => {
-                page.prose(0, "", &format!("That closes the loop: it can go on for ever from move {}.", start + 1));
+                pane.prose(0, "", &format!("That closes the loop: it can go on for ever from move {}.", start + 1));
             }
             _ => {}
         }
@@ -108,23 +109,23 @@ impl Simulator {
     }
 
     /// Makes some moves, tells them, and lists the steps after them.
-    fn advance(&mut self, page: &mut Page, make: impl FnOnce(&mut Simulator) -> Result<()>) -> Result<()> {
+    fn advance(&mut self, pane: &mut Pane, make: impl FnOnce(&mut Simulator) -> Result<()>) -> Result<()> {
         let (before, was_on_guide) = (self.history.length(), self.history.guide_move().is_some());
         let outcome = make(self);
         if self.history.length() != before {
             self.choices.clear();
         }
-        self.write_moves_from(page, before)?;
+        self.write_moves_from(pane, before)?;
         if outcome.is_err() && self.history.length() == before {
             return outcome;
         }
         if was_on_guide && self.history.detour() > 0 {
-            page.line(0, "This leaves the lemma's run. `back` returns to it.");
+            pane.line(0, "This leaves the lemma's run. `back` returns to it.");
         }
         if !self.assumption.is_met_by(&self.prover.kernel.terms.labels, self.history.point().1) {
-            page.line(0, "This topology is not one that the lemma assumes.");
+            pane.line(0, "This topology is not one that the lemma assumes.");
         }
-        let offered = self.offer(page, MOST_CHOICES_SHOWN);
+        let offered = self.offer(pane, MOST_CHOICES_SHOWN);
         outcome.and(offered)
     }
 
@@ -166,61 +167,61 @@ impl Simulator {
         Ok(())
     }
 
-    fn go_back(&mut self, page: &mut Page, moves: usize) -> Result<()> {
+    fn go_back(&mut self, pane: &mut Pane, moves: usize) -> Result<()> {
         if self.history.length() == 0 {
             return Err(Diagnostic::error("this is the start, so there is no way back").into());
         }
         self.history.go_back(moves);
         let length = self.history.length();
         let place = if length == 0 { "at the start".to_owned() } else { format!("after move {length}") };
-        page.prose(0, "", &format!("Back {place}, with {}, in", self.links_in_words(length)));
-        write_parts(page, 0, &StateView::new(&self.printer(), self.history.point().0).parts());
-        self.write_remarks(page, length);
-        self.offer(page, MOST_CHOICES_SHOWN)
+        pane.prose(0, "", &format!("Back {place}, with {}, in", self.links_in_words(length)));
+        write_parts(pane, 0, &StateView::new(&self.printer(), self.history.point().0).parts());
+        self.write_remarks(pane, length);
+        self.offer(pane, MOST_CHOICES_SHOWN)
     }
 
-    fn show(&self, page: &mut Page, wanted: Option<Address>) -> Result<()> {
+    fn show(&self, pane: &mut Pane, wanted: Option<Address>) -> Result<()> {
         let (printer, state) = (self.printer(), self.history.point().0);
         let mut nodes = nodes(printer.terms(), state).unwrap_or_default();
         nodes.retain(|(address, _)| wanted.is_none_or(|wanted| wanted == *address));
-        nodes.iter().for_each(|&(address, process)| write_node(page, &printer, address, process));
+        nodes.iter().for_each(|&(address, process)| write_node(pane, &printer, address, process));
         match wanted {
             Some(address) if nodes.is_empty() => {
                 let error = Diagnostic::error(format!("no node can be shown at {}", printer.address(address)));
                 return Err(error.help("`show` alone gives the whole state").into());
             }
             Some(_) => return Ok(()),
-            None if nodes.is_empty() => page.term(0, "", &printer.term(state)),
+            None if nodes.is_empty() => pane.term(0, "", &printer.term(state)),
             None => {}
         }
-        page.prose(0, "", &format!("The topology has {}.", self.links_in_words(self.history.length())));
+        pane.prose(0, "", &format!("The topology has {}.", self.links_in_words(self.history.length())));
         Ok(())
     }
 
-    fn offer(&mut self, page: &mut Page, most: usize) -> Result<()> {
+    fn offer(&mut self, pane: &mut Pane, most: usize) -> Result<()> {
         self.choices.clear();
         let Steps { moves, omits_receives } = self.steps()?;
         self.choices = moves;
         if self.choices.is_empty() {
             let place = if self.is_stuck_everywhere()? { "any" } else { "this" };
-            page.line(0, &format!("No node can act on {place} topology."));
+            pane.line(0, &format!("No node can act on {place} topology."));
         }
-        self.write_choices(page, most);
+        self.write_choices(pane, most);
         if omits_receives {
-            page.prose(0, "", "Messages from outside are too many to list. `receive MESSAGE` lets one in.");
+            pane.prose(0, "", "Messages from outside are too many to list. `receive MESSAGE` lets one in.");
         }
         let printer = self.printer();
         if let Some(next) = self.history.guide_move() {
             let view = view_of(&printer, next);
             let changes_links = view.links.is_some();
             if changes_links {
-                page.prose(0, "Next in the lemma's run: ", &format!("{}.", view.text));
+                pane.prose(0, "Next in the lemma's run: ", &format!("{}.", view.text));
             }
         }
         Ok(())
     }
 
-    fn offer_receives(&mut self, page: &mut Page, text: &str) -> std::result::Result<(), Refusal> {
+    fn offer_receives(&mut self, pane: &mut Pane, text: &str) -> std::result::Result<(), Refusal> {
         let value = self.evaluate(text)?;
         let spelt = self.printer().value(&value);
         let Some(message) = self.prover.kernel.terms.signature.message_of(value) else {
@@ -234,30 +235,30 @@ impl Simulator {
             );
         }
         self.choices = moves;
-        self.write_choices(page, usize::MAX);
+        self.write_choices(pane, usize::MAX);
         Ok(())
     }
 
-    fn write_choices(&self, page: &mut Page, most: usize) {
+    fn write_choices(&self, pane: &mut Pane, most: usize) {
         let printer = self.printer();
         let views: Vec<MoveView> = self.choices.iter().take(most).map(|own| view_of(&printer, own)).collect();
         if !views.is_empty() {
-            page.line(0, "Possible steps:");
+            pane.line(0, "Possible steps:");
         }
         let mut texts: Vec<&str> = views.iter().map(|view| view.text.as_str()).collect();
         texts.sort_unstable();
         for (index, (choice, view)) in self.choices.iter().zip(&views).enumerate() {
             let is_next = self.history.guide_move().is_some_and(|own| are_alike(own, choice));
             let mark = if is_next { " (next in the lemma's run)" } else { "" };
-            page.prose(2, &format!("[{}] ", index + 1), &format!("{}.{mark}", view.text));
+            pane.prose(2, &format!("[{}] ", index + 1), &format!("{}.{mark}", view.text));
             // Steps that read alike are told apart by what they change, and a silent step says nothing else.
             let first = texts.partition_point(|text| *text < view.text.as_str());
             if texts.get(first + 1) == Some(&view.text.as_str()) || view.action == "tau" {
-                write_parts(page, 1, &changes::lines(&view.changes));
+                write_parts(pane, 1, &changes::lines(&view.changes));
             }
         }
         if views.len() < self.choices.len() {
-            page.line(
+            pane.line(
                 2,
                 &format!("... and {}; `steps` lists all", counted(self.choices.len() - views.len(), "more step")),
             );

@@ -1,6 +1,6 @@
 //! The run so far, and the way back and forth along it.
 
-use crate::report::trace::{Remark, Trace};
+use crate::report::witness::trace::{Remark, Trace};
 use crate::search::witness::Move;
 use crate::trusted::term::Term;
 use crate::trusted::topology::Topology;

@@ -25,7 +25,7 @@ mod steps;
 pub use command::{Command, MOST_RANDOM_STEPS};
 
 use crate::report::print::Printer;
-use crate::report::trace::{Trace, view_of};
+use crate::report::witness::trace::{Trace, view_of};
 use crate::script::{Prover, Unloadable};
 use crate::search::linearize::require_evaluable;
 use crate::search::story::Storyteller;

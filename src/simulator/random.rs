@@ -2,7 +2,7 @@
 
 use super::history::History;
 use super::{Simulator, all_links, with_links};
-use crate::report::trace::Trace;
+use crate::report::witness::trace::Trace;
 use crate::support::stop::Result;
 use crate::trusted::topology::Topology;
 

@@ -1,7 +1,7 @@
 //! Where a simulation starts: at a term, or on the run of a lemma.
 
 use super::all_links;
-use crate::report::trace::Trace;
+use crate::report::witness::trace::Trace;
 use crate::script::{Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::stop::{Rejection, Result};

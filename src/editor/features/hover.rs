@@ -6,7 +6,7 @@ use crate::editor::reading::analysis::Analysis;
 use crate::editor::reading::comments;
 use crate::editor::reading::names::{Binding, Role, Symbol, Values};
 use crate::editor::reading::tokens::{leads_into_by_list, spelling, tokens};
-use crate::report::axioms;
+use crate::report::derivation::axioms;
 use crate::support::diagnostic::Span;
 use crate::trusted::rules::RuleSet;
 use crate::trusted::syntax::ast::ItemKind;

@@ -3,8 +3,10 @@
 use super::salvage::salvage_noting;
 use super::worker::{Job, without_panic};
 use crate::editor::reading::snapshot::{Anchored, Fingerprint, LemmaPlace, Snapshot};
-use crate::report::derivation::Detail;
-use crate::report::{Look, remainder, text};
+use crate::report::Look;
+use crate::report::derivation::chain::Detail;
+use crate::report::derivation::remainder;
+use crate::report::verdict::text;
 use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::progress::Quiet;

@@ -5,8 +5,10 @@ use super::worker::Job;
 use crate::editor::reading::comments;
 use crate::editor::reading::snapshot::{Files, LemmaPlace, Snapshot};
 use crate::editor::reading::step::Step;
-use crate::report::derivation::{Detail, rule_names};
-use crate::report::{Look, Page, text};
+use crate::report::Look;
+use crate::report::derivation::chain::{Detail, rule_names};
+use crate::report::layout::Pane;
+use crate::report::verdict::text;
 use crate::script::{Prover, Status, Verdict};
 use crate::support::diagnostic::Span;
 use crate::support::progress::Quiet;
@@ -74,10 +76,10 @@ pub fn write_out(snapshot: &Snapshot, lemma: &LemmaPlace, job: &Job) -> Edits {
     if verdict.status != Status::Proved {
         return Err(format!("`{}` is not proved, so it has no derivation", lemma.name));
     }
-    let mut page = Page::new(Look::default().width);
-    job.watched(None, || text::proof(&mut page, 0, &mut prover, &mut verdict, Detail::Brief));
+    let mut pane = Pane::new(Look::default().width);
+    job.watched(None, || text::proof(&mut pane, 0, &mut prover, &mut verdict, Detail::Brief));
     let no_chain = || format!("the derivation of `{}` cannot be written as a `proof` block", lemma.name);
-    let derivation = format!("\n{}", page.text);
+    let derivation = format!("\n{}", pane.text);
     let (facts, claim) = derivation.rsplit_once(&format!("\nlemma {}:", lemma.name)).ok_or_else(no_chain)?;
     let chain = claim[claim.find("\nproof\n").ok_or_else(no_chain)?..].trim_end();
 

@@ -1,8 +1,8 @@
 //! A derivation for the page: the brief one, whose steps point into the full one to unfold.
 
-use crate::report::derivation::{Chain, Derivation, Detail, Support};
-use crate::report::derive::derive;
-use crate::report::presentation::{Part, Proof, Step, present};
+use crate::report::derivation::chain::{Chain, Derivation, Detail, Support};
+use crate::report::derivation::derive::derive;
+use crate::report::derivation::presentation::{Part, Proof, Step, present};
 use crate::report::print::Notation;
 use crate::script::Prover;
 use crate::trusted::kernel::Theorem;

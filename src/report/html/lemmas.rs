@@ -3,12 +3,15 @@
 use super::derivation::derivation;
 use super::diagnostics::{diagnostic, start_of};
 use super::{block, run, write_page};
-use crate::report::derivation::Detail;
-use crate::report::difference::DifferenceView;
-use crate::report::obligations::Sheet;
+use crate::report::derivation::chain::Detail;
+use crate::report::derivation::{lossy, remainder};
+use crate::report::layout::Pane;
 use crate::report::print::{Notation, Printer, on_one_line};
-use crate::report::trace::Trace;
-use crate::report::{Look, Page, induction, lossy, remainder, text};
+use crate::report::refinement::obligations::Sheet;
+use crate::report::verdict::text;
+use crate::report::witness::difference::DifferenceView;
+use crate::report::witness::trace::Trace;
+use crate::report::{Look, induction};
 use crate::script::{Evidence, Prover, Verdict};
 use crate::support::diagnostic::Diagnostic;
 use crate::trusted::rules::Rule;
@@ -56,7 +59,7 @@ impl Report {
     }
 
     pub fn write(&self, out: &mut dyn Write, summary: &str) -> Result<()> {
-        let page = json!({
+        let pane = json!({
             "kind": "report",
             "title": Vec::from_iter(self.files.iter().map(String::as_str)).join(", "),
             "summary": summary,
@@ -64,7 +67,7 @@ impl Report {
             "diagnostics": self.diagnostics,
             "axioms": Rule::ALL.iter().map(|&rule| axiom(rule)).collect::<Vec<Json>>(),
         });
-        write_page(out, &page, &self.evidence_blocks)
+        write_page(out, &pane, &self.evidence_blocks)
     }
 }
 
@@ -88,20 +91,20 @@ fn evidence(prover: &mut Prover, verdict: &mut Verdict, is_symmetric: bool) -> J
         }
         Evidence::Written(proof) => obligations(Sheet::of_written(&prover.kernel.terms, Notation::Script, proof)),
         Evidence::Lossy(proof) => {
-            let mut page = Page::new(Look::default().width);
-            lossy::write(&mut page, 0, &mut prover.kernel.terms, proof, Detail::Brief);
-            json!({"kind": "text", "text": page.text})
+            let mut pane = Pane::new(Look::default().width);
+            lossy::write(&mut pane, 0, &mut prover.kernel.terms, proof, Detail::Brief);
+            json!({"kind": "text", "text": pane.text})
         }
         Evidence::Surveyed(_) => json!({"kind": "text", "text": text::SURVEYED}),
         Evidence::Induction(evidence) => {
-            let mut page = Page::new(Look::default().width);
-            induction::table::write(&mut page, 0, prover, evidence);
-            json!({"kind": "text", "text": page.text})
+            let mut pane = Pane::new(Look::default().width);
+            induction::table::write(&mut pane, 0, prover, evidence);
+            json!({"kind": "text", "text": pane.text})
         }
         Evidence::Leftovers(_) | Evidence::MissingEquations(_) | Evidence::None => {
-            let mut page = Page::new(Look::default().width);
-            text::witness(&mut page, 0, prover, &verdict.evidence);
-            json!({"kind": "text", "text": page.text})
+            let mut pane = Pane::new(Look::default().width);
+            text::witness(&mut pane, 0, prover, &verdict.evidence);
+            json!({"kind": "text", "text": pane.text})
         }
     }
 }

@@ -1,10 +1,10 @@
 //! A run for the page: its steps, their states and topologies, and the topologies on which a claim fails.
 
 use super::states::PartTable;
-use crate::report::changes;
 use crate::report::print::Printer;
-use crate::report::topologies::{links, links_up};
-use crate::report::trace::Trace;
+use crate::report::witness::changes;
+use crate::report::witness::topologies::{links, links_up};
+use crate::report::witness::trace::Trace;
 use crate::search::describe::FailingTopologies;
 use crate::search::story::Story;
 use crate::search::witness::Move;

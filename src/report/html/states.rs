@@ -1,7 +1,7 @@
 //! States for the page. Each part of a state is listed once, and a state is a list of indices.
 
 use crate::report::print::Printer;
-use crate::report::state::{outline, parts};
+use crate::report::witness::state::{outline, parts};
 use crate::trusted::term::{FxIndexSet, Op, Term, Terms, Value};
 use serde_json::{Value as Json, json};
 

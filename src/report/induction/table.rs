@@ -1,6 +1,6 @@
 //! The explanation of an induction: a table of the steps against the parts of the invariant.
 
-use crate::report::Page;
+use crate::report::layout::Pane;
 use crate::script::induction::wording::Wording;
 use crate::script::{InductionEvidence, Prover};
 use crate::search::induction::Doubt;
@@ -33,7 +33,7 @@ impl Mark {
     }
 }
 
-pub fn write(page: &mut Page, indent: usize, prover: &Prover, evidence: &InductionEvidence) {
+pub fn write(pane: &mut Pane, indent: usize, prover: &Prover, evidence: &InductionEvidence) {
     let wording = Wording { theory: &prover.theory, sources: &prover.sources, obligations: &evidence.obligations };
     let conjuncts = evidence.obligations.conjuncts().len();
     let width = conjuncts.to_string().len();
@@ -41,23 +41,23 @@ pub fn write(page: &mut Page, indent: usize, prover: &Prover, evidence: &Inducti
 
     let numbers: Vec<String> = (1..=conjuncts).map(|number| number.to_string()).collect();
     let heads: Vec<&str> = std::iter::once("E").chain(numbers.iter().map(String::as_str)).collect();
-    page.prose(indent, "", "What must hold at the start, and after each step:");
+    pane.prose(indent, "", "What must hold at the start, and after each step:");
     for (column, &head) in heads.iter().enumerate() {
         let demand = column.checked_sub(1).map_or("no error is reached".to_owned(), |own| wording.conjunct(own));
-        page.prose(indent + 2, &format!("{} ", cells(&[head])), &demand);
+        pane.prose(indent + 2, &format!("{} ", cells(&[head])), &demand);
     }
 
-    page.line(indent, cells(&heads).trim_end());
+    pane.line(indent, cells(&heads).trim_end());
     let rows = rows(&wording, evidence, prover.settings.budget);
     for (step, marks) in &rows {
         let signs: Vec<&str> = marks.iter().map(|mark| mark.sign_and_meaning().0).collect();
-        page.prose(indent, &format!("{} ", cells(&signs)), step);
+        pane.prose(indent, &format!("{} ", cells(&signs)), step);
     }
 
     let used: BTreeSet<Mark> = rows.values().flatten().copied().collect();
     let key =
         used.iter().rev().map(|mark| mark.sign_and_meaning()).map(|(sign, meaning)| format!("`{sign}` {meaning}"));
-    page.prose(indent, "Key: ", &key.collect::<Vec<String>>().join(", "));
+    pane.prose(indent, "Key: ", &key.collect::<Vec<String>>().join(", "));
 }
 
 /// Ways that differ only in the branches that they pass have one name, and share a row.

@@ -1,10 +1,10 @@
 //! Telling the run, or the one step, that an induction fails on.
 
 use super::excerpt::Excerpt;
-use crate::report::failure::{BreachView, FailureView, PlaceView};
 use crate::report::print::Printer;
-use crate::report::topologies::TopologiesView;
-use crate::report::{property, state};
+use crate::report::witness::failure::{BreachView, FailureView, PlaceView};
+use crate::report::witness::topologies::TopologiesView;
+use crate::report::witness::{property, state};
 use crate::script::{Breach, InductionWitness};
 use crate::search::witness::{Flaw, Move, Reading, Witness};
 use crate::support::diagnostic::Span;

@@ -1,7 +1,7 @@
 //! The equations of a linear form, typeset line by line from their text.
 
-use crate::report::latex::{CLOSING, OPENING};
-use crate::report::latex_text::{identifier, text};
+use crate::report::print::latex_text::{identifier, text};
+use crate::report::verdict::latex::{CLOSING, OPENING};
 use crate::trusted::syntax::lexer::{Lexer, Spanned, Token};
 use rustc_hash::FxHashSet;
 

@@ -1,9 +1,9 @@
 //! Ground terms as text that parses back to the same term, or as LaTeX.
 
 mod labels;
+pub mod latex_text;
 mod operators;
 
-use super::latex_text;
 use crate::trusted::syntax::lexer::Lexer;
 use crate::trusted::term::{Signature, System, Term, Terms};
 use rustc_hash::FxHashMap;

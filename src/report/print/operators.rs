@@ -1,7 +1,7 @@
 //! The operators of a term, with no more brackets than they need.
 
+use super::latex_text;
 use super::{Notation, Printer, on_one_line};
-use crate::report::latex_text;
 use crate::support::stack::deep;
 use crate::trusted::term::{Action, MessageSet, Op, Plain, Term, Value};
 use std::sync::Arc;

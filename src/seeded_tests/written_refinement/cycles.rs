@@ -1,7 +1,8 @@
 //! Cyclic proofs of refinements between recursive specifications: they work just while the automatic prover agrees.
 
 use crate::report::certificate::Writer;
-use crate::report::{Page, text};
+use crate::report::layout::Pane;
+use crate::report::verdict::text;
 use crate::script::{Evidence, Status};
 use crate::seeded_tests::open;
 use crate::support::progress::Quiet;
@@ -143,10 +144,10 @@ fn paste(definitions: &str, lemmas: &mut Vec<String>) -> bool {
     for (index, _) in prover.plan(&[]) {
         let verdict = prover.check(index, &Quiet);
         if let Evidence::Leftovers(_) = verdict.evidence {
-            let mut page = Page::new(usize::MAX);
-            text::witness(&mut page, 0, &prover, &verdict.evidence);
+            let mut pane = Pane::new(usize::MAX);
+            text::witness(&mut pane, 0, &prover, &verdict.evidence);
             let (mut pasted, mut is_case) = (Vec::new(), false);
-            for line in page.text.lines() {
+            for line in pane.text.lines() {
                 let follows_comment = std::mem::replace(&mut is_case, line.starts_with("//"));
                 let ending = if follows_comment || line.contains(" by ") { ";\n" } else { " by Step;\n" };
                 pasted.extend((!is_case).then(|| line.replace(';', ending)));

@@ -1,0 +1,6 @@
+//! Fitting text to a width.
+
+pub mod fit;
+mod pane;
+
+pub use pane::Pane;
