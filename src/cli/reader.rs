@@ -22,7 +22,13 @@ impl Reader {
 
     /// Interrupts the work if it is in vain.
     pub fn look(&self) {
-        if self.is_needed && !self.has_left.get() && self.start.elapsed() > GRACE && is_closed() {
+        if self.start.elapsed() > GRACE {
+            self.look_now();
+        }
+    }
+
+    pub fn look_now(&self) {
+        if self.is_needed && !self.has_left.get() && is_closed() {
             self.has_left.set(true);
             signals::interrupt().store(true, SeqCst);
         }

@@ -136,8 +136,11 @@ impl Shell<'_> {
                     self.terminal.say(&format!("Note: {} of the paste did not run\n", counted(dropped, "more line")));
                 }
             }
-            let line = if self.output.has_failed() { None } else { lines.read(self.output)? };
-            let Some(line) = line else { return Ok(Exit::Success) };
+            if self.output.has_failed() {
+                self.terminal.reader.look_now();
+                return Ok(Exit::Success);
+            }
+            let Some(line) = lines.read(self.output)? else { return Ok(Exit::Success) };
             outcome = match Command::parse(&line, &self.simulator.prover.theory.program.declarations) {
                 Ok(Command::Quit) => return Ok(Exit::Success),
                 Ok(Command::Save(path)) => self.save(&path).map_err(|error| Stop::from(error).into()),

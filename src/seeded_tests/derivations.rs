@@ -1,4 +1,4 @@
-//! A derivation without RSP and Cluster checks when it is pasted in the place of its lemma.
+//! A derivation checks when it is pasted in the place of its lemma.
 
 use super::generate::{Random, axioms};
 use super::{DECLARATIONS, open};
@@ -11,7 +11,7 @@ use crate::search::equivalence::minimize::LabelMerger;
 use crate::search::linearize::Linearizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
-use crate::trusted::rules::Rule;
+
 use crate::trusted::term::{Op, Term};
 
 const EXPANSION_RULES: &str = "by Ch, Dep, TRes, LM, S, Sync, Br, Res, Ecp, Abs, Unfold, Ung";
@@ -21,7 +21,7 @@ fn claim(kernel: &Kernel, [left, right]: [Term; 2], sign: &str) -> String {
     format!("{} {sign} {}", printer.operand(left), printer.term(right))
 }
 
-/// The derivation of a true claim, unless it needs a linear specification.
+/// The derivation of a true claim, unless that has too many states.
 fn pasted_back(claim: &str, proof: &str, detail: Detail) -> Option<String> {
     let mut prover = open(&format!("{DECLARATIONS}lemma l: {claim} {proof};"), None);
     let mut verdict = prover.check(0, &Quiet);
@@ -30,9 +30,7 @@ fn pasted_back(claim: &str, proof: &str, detail: Detail) -> Option<String> {
         return None;
     }
     assert_eq!(verdict.status, Status::Proved, "{claim} {proof}");
-    if verdict.rules.has(Rule::Rsp) || verdict.rules.has(Rule::Cluster) {
-        return None;
-    }
+
     let mut pane = Pane::new(100);
     text::proof(&mut pane, 0, &mut prover, &mut verdict, detail);
     let mut prover = open(&format!("{DECLARATIONS}lemma original: {claim};\n{}", pane.text), None);
@@ -98,5 +96,5 @@ fn uses_of_an_axiom_paste_back() {
         pasted += usize::from(pasted_back(&claim, "", detail).is_some());
         all += 1;
     }
-    assert!(pasted * 10 > all * 8, "only {pasted} of {all} automatic proofs did without RSP");
+    assert!(pasted * 10 > all * 9, "only {pasted} of {all} claims were proved automatically");
 }

@@ -125,3 +125,12 @@ fn work_ends_when_its_reader_has_left_unless_it_writes_a_certificate() {
     assert_eq!(run(&["--certificate", "c", "--max-states", "20000"]), (Some(3), false));
     assert!(folder.path("c").exists());
 }
+
+#[test]
+fn a_simulation_that_loses_its_reader_does_not_pass_for_complete() {
+    let line = "yes 1 | { rcnt simulate s.rcnt N; echo $? >&2; } | head -n 1";
+    assert_eq!(
+        Folder::with(&[("s.rcnt", MODEL)]).shell(line).err.lines().find(|line| !line.contains("yes")),
+        Some("141")
+    );
+}

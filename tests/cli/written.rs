@@ -174,3 +174,10 @@ fn the_case_study_reads_as_the_paper_does() {
     let run = rcnt(&["check", "proofs/routing_by_steps.rcnt", "--lemma", "main", "--explain"]).expect(0, "proved");
     insta::assert_snapshot!(run.out);
 }
+
+#[test]
+fn of_two_open_lemmas_with_one_claim_the_cited_one_is_awaited() {
+    let script = "net X = ({}, a).Y; net Y = ({}, b).X; net U = ({}, a).V; net V = ({}, b).U;
+        lemma main: X <= U by second; lemma first: Y <= V by Step; lemma second: Y <= V by Step;";
+    assert!(!check(script, &[]).expect(1, "0 proved").out.contains("needs to cite first"));
+}

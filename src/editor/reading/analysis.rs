@@ -7,7 +7,7 @@ use crate::editor::protocol::lines::Lines;
 use crate::editor::protocol::uri;
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::Span;
-use crate::trusted::source::{Source, read_script};
+use crate::trusted::source::{display_name, read_script};
 use crate::trusted::syntax::ast::ItemKind;
 use crate::trusted::theory::{Input, identity};
 use lsp_types::{Location, Position, Range, Uri};
@@ -21,6 +21,8 @@ pub struct Analysis {
     /// The path in each `import` that was found, with the number of its file.
     pub imports: Vec<(Span, u32)>,
     files: Vec<(Option<Uri>, Lines)>,
+    /// The imports that were sought on disk, each with the number of its file if it could be read.
+    from_disk: Vec<(PathBuf, Option<u32>)>,
 }
 
 impl Analysis {
@@ -41,20 +43,26 @@ impl Analysis {
             let path = snapshot.files.path(item.span.file).with_file_name(target.text.replace('\\', "/"));
             imports.extend(snapshot.files.number_of(&identity(&path)).map(|file| (target.span, file)));
         }
-        Analysis { names: Names::of(&inspection), inspection, snapshot: Arc::new(snapshot), imports, files }
+        let number_of = |path: &Path| {
+            let name = display_name(path);
+            inspection.sources.files().position(|source| source.name == name).map(|file| file as u32)
+        };
+        // Reading a pipe or a device again would give something else, or wait.
+        let regular = inspection.sources.paths().filter(|path| path.is_file() || path.is_dir() || !path.exists());
+        let from_disk = regular.map(|path| (path.to_owned(), number_of(path))).collect();
+        Analysis { names: Names::of(&inspection), inspection, snapshot: Arc::new(snapshot), imports, files, from_disk }
     }
 
     /// The texts are compared, since a checkout can keep a file's size, and its time to the clock's tick.
-    pub fn has_stale_import(&self, documents: &Documents) -> bool {
+    pub fn has_stale_import(&self) -> bool {
         let files = &self.snapshot.files;
-        let has_changed = |(source, (path, text)): (&Source, &(PathBuf, Arc<str>))| {
-            let is_changed_on_disk = || read_regular(path).as_deref() != Some(text);
-            identity(Path::new(&source.name)) != *path || !documents.contains_key(path) && is_changed_on_disk()
+        let has_changed = |(path, file): &(PathBuf, Option<u32>)| {
+            let now = path.is_file().then(|| read_script(path).ok()).flatten();
+            now.as_deref() != file.map(|file| files.text(file))
         };
-        let has_come = |path: &Path| files.number_of(&identity(path)).is_none() && read_regular(path).is_some();
-        let sources = &self.inspection.sources;
-        sources.files().zip(files.iter()).skip(1).filter(|(_, (path, _))| !is_device(path)).any(has_changed)
-            || sources.paths().any(has_come)
+        let mut sources = self.inspection.sources.files().zip(files.iter());
+        let has_moved = sources.any(|(source, (path, _))| identity(Path::new(&source.name)) != *path);
+        has_moved || self.from_disk.iter().any(has_changed)
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -76,13 +84,4 @@ impl Analysis {
     pub fn location(&self, span: Span) -> Option<Location> {
         Some(Location::new(self.files[span.file as usize].0.clone()?, self.range(span)))
     }
-}
-
-/// Reading a pipe or a device again would give something else, or wait.
-fn is_device(path: &Path) -> bool {
-    path.exists() && !path.is_file()
-}
-
-fn read_regular(path: &Path) -> Option<String> {
-    path.is_file().then(|| read_script(path).ok()).flatten()
 }

@@ -72,11 +72,14 @@ impl Workspace {
     fn forget_analyses(&mut self) {
         self.documents = self.buffers.iter().cloned().collect();
         self.analyses.clear();
+        self.twins.clear();
     }
 
-    /// Whether a file that is not open has changed, come or gone since it was read.
+    /// Whether a file that is not open has changed, come or gone since it was read, or a link leads elsewhere.
     pub fn has_stale_import(&self) -> bool {
-        self.analyses.values().any(|analysis| analysis.has_stale_import(&self.documents))
+        let mut scripts = self.analyses.values().chain(self.twins.iter().map(|twin| &twin.script));
+        self.buffers.iter().any(|(path, buffer)| uri::to_path(&buffer.uri) != *path)
+            || scripts.any(Analysis::has_stale_import)
     }
 
     pub fn analyse(&mut self) {

@@ -52,6 +52,9 @@ impl Names {
             variables: uses.keys().filter_map(variable).collect(),
         };
         if uses.len() <= MOST_SUBTERMS {
+            // RSP and Cluster tell states apart by their terms, and the unfolding of a `rec` holds the `rec`, not its name.
+            let is_recursive = derivation.chains().flat_map(|chain| &chain.lines).any(|line| line.reason.is_linear());
+            uses.retain(|&term, _| !is_recursive || terms.op(term) != Op::Rec);
             names.abbreviate(terms, &uses, &definitions, stem);
         }
         names

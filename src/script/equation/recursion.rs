@@ -24,12 +24,17 @@ impl Prover {
         progress: &dyn Progress,
     ) -> Result<Outcome> {
         let directed = Directed { permitted, heads: &[], work: WORK_WITHOUT_RECURSION, progress };
-        // An equation for RSP may be just the first steps of its left side.
-        if permitted.rules == RuleSet::NONE.with(Rule::Step)
-            && let Ok(steps) = self.kernel.step(equation[0], None)
-            && let Some(rest) = directed.prove(&mut self.kernel, [steps.right(), equation[1]])?
-        {
-            return Ok(Outcome::Proved(Derived { theorem: self.kernel.transitivity(steps, rest.theorem)?, ..rest }));
+        // An equation for RSP may be just the first steps of one side.
+        if permitted.rules == RuleSet::NONE.with(Rule::Step) {
+            for (network, sum) in [(0, 1), (1, 0)] {
+                if let Ok(steps) = self.kernel.step(equation[network], None)
+                    && let Some(rest) = directed.prove(&mut self.kernel, [steps.right(), equation[sum]])?
+                {
+                    let theorem = self.kernel.transitivity(steps, rest.theorem)?;
+                    let theorem = if network == 0 { theorem } else { self.kernel.symmetry(theorem)? };
+                    return Ok(Outcome::Proved(Derived { theorem, ..rest }));
+                }
+            }
         }
         if !Argument::is_named_by(permitted.rules) {
             return Ok(Outcome::Unsolved);

@@ -39,7 +39,7 @@ impl Prover {
     ) -> Result<Option<Evidence>> {
         let (index, claim) = (subject.index, subject.claim(&mut self.kernel.terms)?);
         let cited = self.cited(&self.usable(index))?;
-        let (owners, claims) = self.other_claims(index);
+        let (owners, claims) = self.other_claims(index, hints);
         let premises = Premises::new(&mut self.kernel.terms, &cited, claims.iter().enumerate())?;
         let mut unfolding = self.kernel.unfolding(&claim, &premises)?;
         let truth = self.true_pairs(&mut unfolding.sides, progress)?;
@@ -77,9 +77,12 @@ impl Prover {
     }
 
     /// The instances of the refinements that could be cited and are no proved premises, each with its lemma.
-    fn other_claims(&mut self, index: usize) -> (Vec<usize>, Vec<Claim>) {
+    fn other_claims(&mut self, index: usize, hints: &Hints) -> (Vec<usize>, Vec<Claim>) {
         let (usable, mut owners, mut claims) = (self.usable(index), Vec::new(), Vec::new());
-        for (other, lemma) in self.theory.lemmas.iter().enumerate() {
+        // Of two that state one claim, only the first counts, so those that are cited come first.
+        let mut lemmas: Vec<_> = self.theory.lemmas.iter().enumerate().collect();
+        lemmas.sort_by_key(|(other, _)| !hints.lemmas.contains(other));
+        for (other, lemma) in lemmas {
             let may_hold = lemma.is_refinement() && !lemma.negated && self.judge.status(other) != Status::Refuted;
             if !may_hold || usable.contains(&other) || lemma.instances() > MOST_INSTANCES_OFFERED {
                 continue;

@@ -27,6 +27,10 @@ fn an_import_that_changes_on_disk_is_noticed_without_an_event() {
     session.marks_when(MAIN, |marks| says(marks, "there is no file"));
     std::fs::write(&path, SAME).unwrap();
     session.marks_when(MAIN, |marks| says(marks, "proved"));
+
+    std::fs::remove_file(&path).unwrap();
+    std::fs::create_dir(&path).unwrap();
+    assert!(!session.hover("lemma ^l").contains("proved"));
 }
 
 #[test]
@@ -50,6 +54,27 @@ fn each_name_of_a_file_gets_the_diagnostics_of_its_own_text() {
     session.write(MAIN, wrong);
     session.marks_when(MAIN, |marks| says(marks, "refuted"));
     assert_eq!(session.errors("./main.rcnt"), []);
+}
+
+#[test]
+#[cfg(unix)]
+fn no_verdict_outlives_a_link_that_moves_or_the_import_of_a_second_buffer() {
+    use std::os::unix::fs::symlink;
+    let other = SAME.replace("a).0", "b).0");
+    let files = [("old/model.rcnt", SAME), ("old/m.rcnt", CLAIM), ("new/model.rcnt", &other), ("new/m.rcnt", CLAIM)];
+    let mut session = Session::start(&files, &["--budget", "1000"]);
+    let link = session.folder.path("current");
+    symlink("old", &link).unwrap();
+    session.write("current/m.rcnt", CLAIM);
+    session.marks_when("current/m.rcnt", |marks| says(marks, "proved"));
+    std::fs::remove_file(&link).unwrap();
+    symlink("new", &link).unwrap();
+    session.marks_when("current/m.rcnt", |marks| says(marks, "refuted"));
+
+    session.write("new/m.rcnt", "lemma unrelated: 0 = 0;");
+    session.marks_when("new/m.rcnt", |marks| says(marks, "proved"));
+    std::fs::write(session.folder.path("new/model.rcnt"), SAME).unwrap();
+    session.marks_when("current/m.rcnt", |marks| says(marks, "proved"));
 }
 
 #[test]
