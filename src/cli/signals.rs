@@ -13,6 +13,7 @@ pub fn interrupt() -> &'static AtomicBool {
 
 /// Ctrl-C during `work` sets `interrupt`, and does no more. Also gives whether it came.
 pub fn interruptible<R>(work: impl FnOnce() -> R) -> (R, bool) {
+    INTERRUPT.store(false, SeqCst);
     let result = system::catching_ctrl_c(work);
     (result, INTERRUPT.swap(false, SeqCst))
 }

@@ -120,12 +120,18 @@ impl Shell<'_> {
         }
     }
 
-    /// A pipe ends at its first error, since its later commands count on the earlier ones.
     fn converse(&mut self) -> Outcome {
-        let mut lines = Lines::open()?;
-        if lines.are_typed() {
-            self.output.print("Type the number of a step to take it, or `help`.\n");
+        let lines = Lines::open()?;
+        if !lines.are_typed() {
+            return self.answer_each(lines);
         }
+        self.output.print("Type the number of a step to take it, or `help`.\n");
+        // A Ctrl-C between two commands must not lose the run either.
+        signals::interruptible(|| self.answer_each(lines)).0
+    }
+
+    /// A pipe ends at its first error, since its later commands count on the earlier ones.
+    fn answer_each(&mut self, mut lines: Lines) -> Outcome {
         let mut outcome = self.answer(Simulator::greet).map_err(Refusal::from);
         loop {
             if let Err(refusal) = outcome {

@@ -4,12 +4,12 @@ use crate::{Folder, command};
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Only there so that output that never comes does not hang the run.
 const PATIENCE: Duration = Duration::from_secs(300);
 const MODEL: &str = "locations A; actions a; proc P(n: Nat) = a.P(n + 1); net N = [[P(0)]]@A;
-    fun twice(n: Nat): Bool = n == 0 or {x for x: 0..99} != {} and twice(n - 1) and twice(n - 1);";
+    fun twice(s: set(Nat), n: Nat): Bool = n == 0 or s + {n} == s and twice(s, n - 1) and twice(s, n - 1);";
 
 /// A command under `script`, which gives it a terminal.
 struct Terminal {
@@ -22,7 +22,9 @@ impl Terminal {
     fn simulator() -> Terminal {
         let folder = Folder::with(&[("s.rcnt", MODEL)]);
         let mut command = Command::new("script");
-        command.args(["-qefc", "exec \"$RCNT\" simulate s.rcnt N", "/dev/null"]).current_dir(folder.path(""));
+        // The tests may themselves run with signals ignored.
+        let line = "exec env --default-signal \"$RCNT\" simulate s.rcnt N";
+        command.args(["-qefc", line, "/dev/null"]).current_dir(folder.path(""));
         command.env("RCNT", env!("CARGO_BIN_EXE_rcnt")).env("TERM", "xterm").env("SHELL", "/bin/sh");
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("`script` is installed");
         let (output, (sender, shown)) = (std::io::BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
@@ -47,16 +49,15 @@ impl Terminal {
         }
     }
 
-    /// A Ctrl-C that comes before the command has begun only drops the line, so it is pressed until it works.
+    /// A Ctrl-C that comes before the command has begun does nothing to it, so it is pressed until it works.
     fn interrupt(&mut self) {
-        let mut shown = Vec::new();
+        let (mut shown, start) = (Vec::new(), Instant::now());
         while !String::from_utf8_lossy(&shown).contains("stopped; the run has") {
-            assert!(self.child.try_wait().unwrap().is_none(), "{}", String::from_utf8_lossy(&shown));
-            std::thread::sleep(Duration::from_millis(500));
+            assert!(start.elapsed() < PATIENCE && self.child.try_wait().unwrap().is_none(), "Ctrl-C did not stop it");
+            std::thread::sleep(Duration::from_millis(200));
+            self.press("\x03");
+            std::thread::sleep(Duration::from_millis(200));
             shown.extend(self.shown.try_iter());
-            if !String::from_utf8_lossy(&shown).contains("stopped") {
-                self.press("\x03");
-            }
         }
     }
 }
@@ -83,14 +84,15 @@ fn all_pasted_lines_run() {
 #[test]
 fn ctrl_c_stops_a_long_command_and_keeps_the_run() {
     let mut terminal = Terminal::simulator();
-    terminal.press("1\r1\reval twice(60)\r");
-    terminal.wait_for("A.n: 2");
+    terminal.press("1\r1\reval twice({x for x: 0..999}, 60)\r");
+    terminal.wait_for("60)");
     terminal.interrupt();
     terminal.press("save run.json\r");
     terminal.wait_for("Saved 2 moves");
     assert!(terminal.folder.path("run.json").exists());
 
     terminal.press("random 1000000\r");
+    terminal.wait_for("random 1000000");
     terminal.interrupt();
     terminal.press("back 1000000\reval A.n + 1000 + 1\r");
     terminal.wait_for("1001");
@@ -99,9 +101,10 @@ fn ctrl_c_stops_a_long_command_and_keeps_the_run() {
 #[test]
 fn a_signal_that_was_ignored_stays_so_after_a_file_is_saved() {
     let folder = Folder::with(&[("s.rcnt", MODEL)]);
-    for (ignored, status) in [("HUP INT", 0), ("INT", 129)] {
+    for (ignored, status) in [("HUP,INT", 0), ("INT", 129)] {
         let line = format!(
-            "rm -f in out; mkfifo in out; trap '' {ignored}; \"$0\" simulate s.rcnt N < in > out & exec 3> in 4< out;
+            "rm -f in out; mkfifo in out;
+             env --default-signal --ignore-signal={ignored} \"$0\" simulate s.rcnt N < in > out & exec 3> in 4< out;
              echo 'save run.json' >&3; while read -r line <&4 && [ \"${{line#Saved}}\" = \"$line\" ]; do :; done;
              kill -INT $!; kill -HUP $!; exec 3>&-; wait $!"
         );
