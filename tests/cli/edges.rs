@@ -112,7 +112,7 @@ fn exports() {
 fn linear_forms() {
     edge(10_000, &["linearize", "-", "N"], (3, "10,000 ways"), |n| {
         // The `encap` and the start of the node are one way each.
-let summands: Vec<String> = (2..n).map(|number| format!("a({number}).P")).collect();
+        let summands: Vec<String> = (2..n).map(|number| format!("a({number}).P")).collect();
         format!("locations A; actions a(Nat); proc P = {}; net N = encap(Msg, [[P]]@A);", summands.join(" + "))
     });
     edge(1_000, &["linearize", "-", "N", "--nodes"], (3, "1,000 conditions"), |n| {
