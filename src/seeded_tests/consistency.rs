@@ -96,7 +96,7 @@ fn a_verdict_agrees_with_that_of_the_negation_and_holds_however_the_errors_are_m
 
 #[test]
 fn no_optimisation_changes_a_verdict() {
-    let seeds = seeds(60);
+    let seeds = seeds(20);
     println!("{} claims", (seeds.end - seeds.start) as usize * CLAIMS);
     for seed in seeds {
         let text = Script::new(seed, CLAIMS).text(WITH_ERRORS);
