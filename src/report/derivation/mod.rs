@@ -3,7 +3,6 @@
 pub mod axioms;
 pub mod chain;
 pub mod derive;
-pub mod equations;
 pub mod fragment;
 pub mod lossy;
 pub mod naming;

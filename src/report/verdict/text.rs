@@ -1,10 +1,11 @@
 //! Verdicts as text.
 
+use super::equations;
 use super::instances;
 use crate::report::derivation::chain::{Detail, rule_names};
 use crate::report::derivation::derive::derive;
 use crate::report::derivation::presentation::present;
-use crate::report::derivation::{equations, fragment, lossy};
+use crate::report::derivation::{fragment, lossy};
 use crate::report::layout::Pane;
 use crate::report::print::{Notation, Printer};
 use crate::report::refinement::leftovers;
