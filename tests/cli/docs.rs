@@ -1,22 +1,25 @@
 //! The scripts, excerpts, commands and links in the documentation are real.
 //!
-//! A block tagged `rcnt` is a script that checks. One tagged `rcnt from FILE` is a part of that file. One
-//! tagged `console` holds commands with their output, where `...` stands for any lines.
+//! | Tag of a block | Meaning |
+//! |---|---|
+//! | `rcnt` | A script that checks |
+//! | `rcnt from FILE` | A part of that file of the repository |
+//! | `rcnt in FILE` | What the reader of the page adds to a file of their own |
+//! | `diff FILE` | A change to that file: the text after `-` becomes the text after `+` |
+//! | `console` | Commands with their output, where `...` stands for any lines |
 
-use crate::{files_in, piped, rcnt, read};
+use crate::{Folder, files_in, piped, rcnt, read};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 fn pages() -> Vec<String> {
     files_in("docs").into_iter().filter(|file| file.ends_with(".md")).chain(["README.md".to_owned()]).collect()
 }
 
-/// Each fenced block of each page, with its tag.
-fn blocks() -> Vec<(String, String)> {
-    let of_page = |page: String| -> Vec<(String, String)> {
-        let split = |block: &str| block.split_once('\n').map(|(tag, text)| (tag.to_owned(), format!("{text}\n")));
-        read(page).split("\n```").skip(1).step_by(2).filter_map(split).collect()
-    };
-    pages().into_iter().flat_map(of_page).collect()
+/// Each fenced block of a page, with its tag.
+fn blocks(page: &str) -> Vec<(String, String)> {
+    let split = |block: &str| block.split_once('\n').map(|(tag, text)| (tag.to_owned(), format!("{text}\n")));
+    read(page).split("\n```").skip(1).step_by(2).filter_map(split).collect()
 }
 
 fn matches(pattern: &[&str], lines: &[&str]) -> bool {
@@ -37,7 +40,7 @@ fn words(command: &str) -> Vec<&str> {
 #[test]
 fn scripts_check_and_excerpts_are_real() {
     let mut seen = 0;
-    for (tag, text) in blocks() {
+    for (tag, text) in pages().iter().flat_map(|page| blocks(page)) {
         if tag == "rcnt" {
             assert_eq!(piped(&["check", "-"], &text).expect(0, "proved").err, "");
         } else if let Some(file) = tag.strip_prefix("rcnt from ") {
@@ -48,27 +51,67 @@ fn scripts_check_and_excerpts_are_real() {
     assert!(seen > 5);
 }
 
-#[test]
-fn commands_print_what_is_shown() {
-    let transcripts: String = blocks().into_iter().filter(|(tag, _)| tag == "console").map(|(_, text)| text).collect();
-    assert!(transcripts.matches("$ rcnt ").count() > 5);
-    for entry in transcripts.split("$ rcnt ").skip(1) {
-        let (command, shown) = entry.split_once('\n').unwrap();
-        let printed = rcnt(&words(command)).all();
-        let (pattern, lines): (Vec<&str>, Vec<&str>) = (shown.lines().collect(), printed.trim_end().lines().collect());
-        assert!(matches(&pattern, &lines), "rcnt {command}\n{printed}");
-    }
+fn patched(script: &str, diff: &str) -> String {
+    let side = |sign| diff.lines().filter_map(|line| line.strip_prefix(sign)).collect::<Vec<&str>>().join("\n");
+    let (old, new) = (side("- "), side("+ "));
+    assert_eq!(script.matches(&old).count(), 1, "{old:?} must stand once in\n{script}");
+    script.replace(&old, &new)
+}
+
+/// Runs a command beside the reader's own file if it names one, and otherwise in the repository.
+fn check_command(command: &str, shown: &str, own_files: &BTreeMap<String, String>) {
+    let words = words(command);
+    let run = match words.iter().find_map(|word| own_files.get_key_value(*word)) {
+        Some((name, script)) => Folder::with(&[(name, script)]).rcnt(&words),
+        None => rcnt(&words),
+    };
+    let printed = run.all();
+    let (pattern, lines): (Vec<&str>, Vec<&str>) = (shown.lines().collect(), printed.trim_end().lines().collect());
+    assert!(matches(&pattern, &lines), "rcnt {command}\n{printed}");
 }
 
 #[test]
-fn links_lead_to_files() {
+fn commands_print_what_is_shown() {
+    let mut seen = 0;
     for page in pages() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(&page);
-        for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {
-            assert!(
-                link.starts_with("https:") || link.is_empty() || folder.with_file_name(link).exists(),
-                "{page}: {link}"
-            );
+        let mut own_files: BTreeMap<String, String> = BTreeMap::new();
+        for (tag, text) in blocks(&page) {
+            if let Some(name) = tag.strip_prefix("rcnt in ") {
+                own_files.entry(name.to_owned()).or_default().push_str(&text);
+            } else if let Some(name) = tag.strip_prefix("diff ") {
+                own_files.insert(name.to_owned(), patched(&own_files[name], &text));
+            } else if tag == "console" {
+                for entry in text.split("$ rcnt ").skip(1) {
+                    let (command, shown) = entry.split_once('\n').unwrap();
+                    check_command(command, shown, &own_files);
+                    seen += 1;
+                }
+            }
+        }
+    }
+    assert!(seen > 5);
+}
+
+/// The name by which a link leads to a heading.
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    words.chars().filter(|letter| letter.is_alphanumeric() || matches!(letter, '-' | '_')).collect()
+}
+
+#[test]
+fn links_lead_to_files_and_headings() {
+    for page in pages() {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(&page);
+        let text = read(&page);
+        let links = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for link in links.filter(|link| !link.starts_with("https:")) {
+            let (file, wanted) = link.split_once('#').map_or((link, None), |(file, wanted)| (file, Some(wanted)));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(target.exists(), "{page}: {link}");
+            if let Some(wanted) = wanted {
+                let is_there = read(target).lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+                assert!(is_there, "{page}: {link}");
+            }
         }
     }
 }
