@@ -10,7 +10,7 @@ use crate::search::linearize::tactics::Tactics;
 use crate::search::recursion::{Argument, Completion, Outcome};
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::support::wording::{counted, grouped, listed};
@@ -340,18 +340,16 @@ impl Prover {
             && missing(theorem) > 0
             && (named.has(Rule::Rsp) || !theorem.rules().has(Rule::Rsp))
         {
-            let budget = self.kernel.terms.budget;
-            if !named.has(Rule::Rsp) {
-                self.kernel.terms.budget = budget.with_most_states(STATES_FOR_DIAGNOSIS);
-            }
-            let linearizer = Linearizer::new(&mut self.kernel, progress);
-            let mut linearizer = linearizer.with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS).by_axioms_alone();
-            if let Ok(Decision::Equal(other)) = equivalence::decide(&mut linearizer, goal.sides, goal.rooted)
+            let most_states = if named.has(Rule::Rsp) { usize::MAX } else { STATES_FOR_DIAGNOSIS };
+            let by_axioms = self.kernel.within_states(most_states, |kernel| {
+                let linearizer = Linearizer::new(kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
+                equivalence::decide(&mut linearizer.by_axioms_alone(), goal.sides, goal.rooted)
+            });
+            if let Ok(Decision::Equal(other)) = by_axioms
                 && missing(other) < missing(theorem)
             {
                 decision = Ok(Decision::Equal(other));
             }
-            self.kernel.terms.budget = budget;
         }
         Ok(match decision {
             Ok(Decision::Equal(theorem)) => Truth::True(theorem),

@@ -3,6 +3,7 @@
 use super::goal::{Disproof, Goal};
 use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
+use crate::support::limits::Budgeted;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::term::{
@@ -23,29 +24,29 @@ pub fn counterexample(kernel: &mut Kernel, goal: Goal) -> Option<Disproof> {
         .filter_map(|op| if let Op::Variable(variable) = op { Some(*variable) } else { None })
         .collect();
     let pool = small_terms(&mut kernel.terms, &operators);
+    kernel.within_states(MOST_STATES, |kernel| first_failure(kernel, goal, &variables, &pool))
+}
+
+/// Tries terms of the pool for the variables.
+fn first_failure(kernel: &mut Kernel, goal: Goal, variables: &[u32], pool: &[Term]) -> Option<Disproof> {
     let combinations = pool.len().saturating_pow(variables.len() as u32);
-    let budget = kernel.terms.budget;
-    kernel.terms.budget = budget.with_most_states(MOST_STATES);
-    let found = (0..combinations.min(MOST_INSTANCES)).find_map(|round| {
+    for round in 0..combinations.min(MOST_INSTANCES) {
         // In order, the simplest instances come first, but the last variables would stay 0.
         let is_in_order = combinations <= MOST_INSTANCES || round < MOST_INSTANCES / 2;
-        let mut number = if is_in_order { round } else { round.wrapping_mul(SCATTER) };
-        let mut digit = || {
-            let value = pool[number % pool.len()];
-            number /= pool.len();
-            value
-        };
-        let instance: Vec<(u32, Term)> = variables.iter().map(|&variable| (variable, digit())).collect();
-        let sides = goal.sides.map(|side| kernel.terms.instantiate(side, &instance));
-        match decide(&mut Linearizer::new(kernel, &Quiet), sides, goal.rooted) {
-            Ok(Decision::Equal(_)) => None,
-            Ok(Decision::Different(inequality)) => Some(Some(Disproof { sides, inequality, instance })),
-            // The other instances would be as large.
-            Err(_) => Some(None),
+        let mut digits = if is_in_order { round } else { round.wrapping_mul(SCATTER) };
+        let mut instance = Vec::new();
+        for &variable in variables {
+            instance.push((variable, pool[digits % pool.len()]));
+            digits /= pool.len();
         }
-    });
-    kernel.terms.budget = budget;
-    found.flatten()
+        let sides = goal.sides.map(|side| kernel.terms.instantiate(side, &instance));
+        // After a limit, the other instances would be as large.
+        let decision = decide(&mut Linearizer::new(kernel, &Quiet), sides, goal.rooted).ok()?;
+        if let Decision::Different(inequality) = decision {
+            return Some(Disproof { sides, inequality, instance });
+        }
+    }
+    None
 }
 
 /// `0`, one step of each kind that the script has, and a silent step before the first of them. The steps

@@ -82,6 +82,20 @@ pub struct Budget {
     pub sweeps: bool,
 }
 
+/// What does its work within a budget.
+pub trait Budgeted {
+    fn budget_mut(&mut self) -> &mut Budget;
+
+    /// Runs a job that is not worth more than so many states. What comes after it has the whole budget again.
+    fn within_states<T>(&mut self, states: usize, job: impl FnOnce(&mut Self) -> T) -> T {
+        let whole = *self.budget_mut();
+        *self.budget_mut() = whole.with_most_states(states);
+        let result = job(self);
+        *self.budget_mut() = whole;
+        result
+    }
+}
+
 impl Default for Budget {
     fn default() -> Self {
         Budget {

@@ -5,9 +5,11 @@ use crate::search::equivalence::{Decision, decide};
 use crate::search::linearize::Linearizer;
 use crate::search::recursion::{Argument, Completion, Outcome, completion};
 use crate::search::rewrite::{self, Derived, Directed, Permitted};
+use crate::support::limits::Budgeted;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::support::wording::listed;
+use crate::trusted::kernel::Kernel;
 use crate::trusted::rules::{Grade, Rule, RuleSet};
 use crate::trusted::term::{FxIndexSet, Term};
 
@@ -57,10 +59,8 @@ impl Prover {
         if equation.iter().any(|&side| self.kernel.terms.has_variable(side)) {
             return Ok(false);
         }
-        let budget = self.kernel.terms.budget;
-        self.kernel.terms.budget = budget.with_most_states(STATES_TO_REFUTE);
-        let decision = decide(&mut Linearizer::new(&mut self.kernel, progress), equation, true);
-        self.kernel.terms.budget = budget;
+        let compare = |kernel: &mut Kernel| decide(&mut Linearizer::new(kernel, progress), equation, true);
+        let decision = self.kernel.within_states(STATES_TO_REFUTE, compare);
         Ok(matches!(within_limits(decision)?, Some(Decision::Different(_))))
     }
 

@@ -6,6 +6,7 @@ use crate::script::{Evidence, Prover, Status, Verdict};
 use crate::search::refinement::leftovers::{Standing, leftovers};
 use crate::search::refinement::solver;
 use crate::support::diagnostic::Diagnostic;
+use crate::support::limits::Budgeted;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::support::wording::{grouped, listed};
@@ -115,12 +116,7 @@ impl Prover {
 
     /// `None` if there are too many.
     fn true_pairs(&mut self, sides: &mut Sides, progress: &dyn Progress) -> Result<Option<Obligations>> {
-        let terms = &mut self.kernel.terms;
-        let budget = terms.budget;
-        terms.budget = budget.with_most_states(STATES_FOR_LEFTOVERS);
-        let solved = solver::solve(terms, sides, progress);
-        terms.budget = budget;
-        match solved {
+        match self.kernel.terms.within_states(STATES_FOR_LEFTOVERS, |terms| solver::solve(terms, sides, progress)) {
             Err(stop) if stop.is_limit() => Ok(None),
             solved => solved.map(Some),
         }

@@ -5,7 +5,7 @@ use super::shrink::shrunk;
 use super::walker::{End, Fit, Looks, Walker};
 use crate::search::witness::{Conclusion, Witness, legs::Leg};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::Subject;
 use crate::trusted::hunt::{Form, Goal, Outcome, Point, Violation};
@@ -38,9 +38,14 @@ pub fn of(subject: &Subject, budget: Budget, plan: &Plan) -> Result<Catch> {
         shrunk(&mut walker, walk, end)
     };
     let topology = plan.last_topology().topology();
-    let mut model = Model::on_one_topology(subject, budget.with_most_states(MOST_STATES_TO_EXPLAIN), &topology)?;
+    let mut model = Model::on_one_topology(subject, budget, &topology)?;
+    let (quarry, witness) = model.within_states(MOST_STATES_TO_EXPLAIN, |model| replayed(subject, model, &plan))?;
+    Ok(Catch { quarry, witness, terms: model.terms })
+}
+
+fn replayed(subject: &Subject, model: &mut Model, plan: &Plan) -> Result<(Quarry, Witness)> {
     let mut walker = Walker::new(subject, &mut model.terms)?;
-    let walk = walker.walk(&plan, Fit::SameAction, Looks::Everywhere)?;
+    let walk = walker.walk(plan, Fit::SameAction, Looks::Everywhere)?;
     let (points, is_lossy) = (walker.points(&walk), subject.lemma().lossy);
     let legs = points.iter().zip(&walk.positions).skip(1).map(|((state, topology), position)| match position.action {
         Some(action) => Leg::Step(action, *state),
@@ -55,12 +60,11 @@ pub fn of(subject: &Subject, budget: Budget, plan: &Plan) -> Result<Catch> {
         End::Failure(goal) => {
             let violation = Violation::replay(subject, walker.terms, &points)?;
             let goal = deciding(&mut walker, goal, walk.last().point())?;
-            (Quarry::Failure(violation), Witness::of_part(&mut model, &goal, &points[legs.len()])?)
+            (Quarry::Failure(violation), Witness::of_part(model, &goal, &points[legs.len()])?)
         }
     };
     let witness = end.after(&mut model.terms, &points[0], legs, is_lossy)?;
-    model.terms.budget = budget;
-    Ok(Catch { quarry, witness, terms: model.terms })
+    Ok((quarry, witness))
 }
 
 /// Goes down a goal that the point meets, past the parts whose full evaluation would explore.

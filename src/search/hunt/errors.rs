@@ -3,7 +3,7 @@
 use super::catch::{Catch, Quarry};
 use crate::search::witness::{Conclusion, Witness, legs::Leg};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::hunt::{Goal, Monitor, Outcome, Point};
@@ -30,16 +30,21 @@ struct Seeker<'a> {
 
 /// The error lies in the left side, or in a part of the formula that is asked about all along a run.
 pub fn nearest(subject: &Subject, error: &Diagnostic, budget: Budget) -> Result<Option<Catch>> {
-    let mut terms = subject.store(budget.with_most_states(MOST_STATES));
+    let mut terms = subject.store(budget);
     let claim = subject.claim(&mut terms)?;
     let graph = Graph::new(&mut terms, claim.left, claim.reading())?;
     let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
     let monitor = Goal::of(subject).ok().map(|goal| Ok::<_, Stop>((Monitor::new(subject, &mut terms)?, vec![goal])));
     let mut seeker = Seeker { error, terms, graph, part, moves: subject.moves(), monitor: monitor.transpose()? };
-    let Some((path, end)) = seeker.breadth_first()? else { return Ok(None) };
+    let Some((path, end)) = seeker.within_states(MOST_STATES, Seeker::breadth_first)? else { return Ok(None) };
     let witness = seeker.witness(&path, end, claim.assumption.lossy)?;
-    seeker.terms.budget = budget;
     Ok(Some(Catch { quarry: Quarry::Error(Box::new(error.clone())), witness, terms: seeker.terms }))
+}
+
+impl Budgeted for Seeker<'_> {
+    fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.terms.budget
+    }
 }
 
 impl Seeker<'_> {

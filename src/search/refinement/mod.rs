@@ -9,6 +9,7 @@ pub mod written;
 
 use crate::search::describe::FailingTopologies;
 use crate::search::linearize::Linearizer;
+use crate::support::limits::Budgeted;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::kernel::refinement::{Obligations, Pair, Refinement, Sides, WrittenObligations};
@@ -58,11 +59,8 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
     let mut sides = linearizer.kernel.sides(claim)?;
     let assumed = sides.topologies().clone();
     let topologies = sides.space().count(&assumed)?;
-    let terms = &mut linearizer.kernel.terms;
-    let budget = terms.budget;
-    terms.budget = budget.with_most_states(most_states);
-    let solved = solver::solve(terms, &mut sides, linearizer.progress);
-    terms.budget = budget;
+    let progress = linearizer.progress;
+    let solved = linearizer.terms().within_states(most_states, |terms| solver::solve(terms, &mut sides, progress));
     let mut obligations = match solved {
         Err(stop) if stop.is_about_size() => return Ok(None),
         solved => solved?,

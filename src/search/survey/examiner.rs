@@ -1,7 +1,7 @@
 //! Deciding one claim on part after part of its topologies, in a store of its own.
 
 use crate::search::refinement::{owes_nothing, solver};
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::{Findings, Subject};
@@ -27,6 +27,12 @@ pub struct Report {
     pub limit: Option<Stop>,
     pub occurrences: Occurrences,
     pub owes: bool,
+}
+
+impl Budgeted for Examiner {
+    fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.terms().budget
+    }
 }
 
 impl Examiner {
@@ -55,9 +61,7 @@ impl Examiner {
     }
 
     pub fn examine(&mut self, topologies: &Set, most_states: usize, progress: &dyn Progress) -> Result<Report> {
-        let budget = self.terms().budget;
-        self.terms().budget = budget.with_most_states(most_states);
-        let report = match self {
+        let report = self.within_states(most_states, |examiner| match examiner {
             Examiner::Property(model) => model.examine(topologies, progress).map(|examination| Report {
                 findings: Some(examination.findings),
                 limit: examination.limit,
@@ -65,8 +69,7 @@ impl Examiner {
                 ..Report::default()
             }),
             Examiner::Refinement(subject, kernel, sides) => refinement(subject, kernel, sides, topologies, progress),
-        };
-        self.terms().budget = budget;
+        });
         match report {
             Err(limit) if limit.is_limit() => Ok(Report { limit: Some(limit), ..Report::default() }),
             report => report,

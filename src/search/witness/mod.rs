@@ -16,6 +16,7 @@ pub use given::Ranks;
 
 use crate::search::story::Story;
 use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budgeted;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::property::{Evaluator, Model, Points};
@@ -163,7 +164,9 @@ pub fn of_failure(model: &mut Model, failing: &Set, progress: &dyn Progress) -> 
         let sparsest = model.space().sparsest_member(failing)?.1;
         return find(model, &sparsest, (false, true), progress, explain)?.ok_or_else(no_run);
     }
-    match with_few_states(model, |model| find(model, failing, (false, true), progress, explain)) {
+    match model
+        .within_states(MOST_STATES_FOR_A_BETTER_RUN, |model| find(model, failing, (false, true), progress, explain))
+    {
         Err(stop) if stop.is_limit() => find(model, failing, (false, false), progress, explain)?,
         other => other?,
     }
@@ -177,18 +180,12 @@ pub fn example(model: &mut Model, progress: &dyn Progress) -> Result<Option<Witn
         return Ok(None);
     }
     let explain = |explainer: &mut Explainer<'_>, question: Question| explainer.example(question);
-    match with_few_states(model, |model| find(model, &assumed, (true, true), progress, explain)) {
+    match model
+        .within_states(MOST_STATES_FOR_A_BETTER_RUN, |model| find(model, &assumed, (true, true), progress, explain))
+    {
         Err(Stop::Limit(..) | Stop::Growth(_) | Stop::Invalid(_)) => Ok(None),
         other => other,
     }
-}
-
-fn with_few_states<T>(model: &mut Model, job: impl FnOnce(&mut Model) -> T) -> T {
-    let budget = model.terms.budget;
-    model.terms.budget = budget.with_most_states(MOST_STATES_FOR_A_BETTER_RUN);
-    let result = job(model);
-    model.terms.budget = budget;
-    result
 }
 
 fn find(

@@ -43,6 +43,7 @@ pub mod unfolding;
 pub use conditions::Outcome;
 pub use instance::evaluate;
 
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Rejection, Result, Stop, require};
 use crate::trusted::rules::{Argument, Grade, Rule, RuleSet};
 use crate::trusted::semantics::Semantics;
@@ -134,6 +135,12 @@ pub struct Kernel {
     pub manager: Manager,
     /// Kept only when a derivation or a certificate is wanted.
     log: Option<Vec<Inference>>,
+}
+
+impl Budgeted for Kernel {
+    fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.terms.budget
+    }
 }
 
 impl Kernel {

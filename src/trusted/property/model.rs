@@ -1,7 +1,7 @@
 //! The points of one network, and the steps between them.
 
 use super::steps::{Changes, StepSet};
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::semantics::graph::{Edge, Graph, Reading};
@@ -25,6 +25,12 @@ pub struct Model {
     is_taken: Vec<bool>,
     /// Where changes lead from each set.
     images: FxHashMap<(Changes, Set), Set>,
+}
+
+impl Budgeted for Model {
+    fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.terms.budget
+    }
 }
 
 impl Model {

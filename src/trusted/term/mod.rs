@@ -35,7 +35,7 @@ pub use signature::{Instance, Internal, Message, MessageSet, Name, Signature};
 pub use sort::{Family, Shape, Sort, require_short_lists};
 pub use spelling::{Alphabet, Plain};
 
-use crate::support::limits::Budget;
+use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Result, Stop};
 use hashbrown::HashTable;
 use kinds::Facts;
@@ -174,6 +174,12 @@ pub struct Terms {
     /// What `Program::starts_plainly` has found for names.
     pub(in crate::trusted) plain_starts: FxHashMap<Term, bool>,
     commentary: &'static dyn Commentary,
+}
+
+impl Budgeted for Terms {
+    fn budget_mut(&mut self) -> &mut Budget {
+        &mut self.budget
+    }
 }
 
 impl Terms {
