@@ -2,7 +2,7 @@
 
 use super::{Conclusion, Ending, Hop, Move, Run, Witness};
 use crate::search::story::Storyteller;
-use crate::support::stop::{self, Rejection, Result};
+use crate::support::stop::{Rejection, Result, require};
 use crate::trusted::hunt::labels_between;
 use crate::trusted::property::Model;
 use crate::trusted::semantics::Semantics;
@@ -35,16 +35,12 @@ pub(super) fn replayed(
     Ok(Witness { start, topology, moves, has_fewest_changes: false, conclusion, ending })
 }
 
-fn require(holds: bool) -> Result<()> {
-    stop::require(holds, Rejection::WitnessFails)
-}
-
 impl Replayer<'_> {
     fn end(&mut self, Ending { approach, cycle, is_deadlock, conclusion }: Ending<Hop>) -> Result<Ending<Move>> {
         let approach = self.take(approach)?;
         let entry = (self.state, self.topology.clone());
         let cycle = self.take(cycle)?;
-        require((self.state, &self.topology) == (entry.0, &entry.1))?;
+        require((self.state, &self.topology) == (entry.0, &entry.1), Rejection::WitnessFails)?;
         Ok(Ending { approach, cycle, is_deadlock, conclusion })
     }
 
@@ -68,13 +64,13 @@ impl Replayer<'_> {
         let terms = &mut self.model.terms;
         let labels =
             labels_between(terms, &mut self.semantics, [source, target], &self.topology, self.assumption.lossy)?;
-        require(source == self.state && labels.contains(&label))?;
+        require(source == self.state && labels.contains(&label), Rejection::WitnessFails)?;
         self.state = target;
         let story = self.storyteller.tell(terms, source, (label, target), &self.topology)?;
         Ok(Move::Step { topology: self.topology.clone(), source, label, target, story })
     }
 
     fn require_assumed(&self) -> Result<()> {
-        require(self.assumption.is_met_by(&self.model.terms.labels, &self.topology))
+        require(self.assumption.is_met_by(&self.model.terms.labels, &self.topology), Rejection::WitnessFails)
     }
 }

@@ -1,7 +1,8 @@
 //! How proved lemmas enter the kernel of another.
 
-use super::{Judge, Status, equation, require};
-use crate::support::stop::Result;
+use super::{Judge, Status, equation};
+use crate::support::stop::Rejection::OtherClaim;
+use crate::support::stop::{Result, require};
 use crate::trusted::kernel::cycle::Member;
 use crate::trusted::kernel::premises::{Cited, Premise};
 use crate::trusted::kernel::{Kernel, Theorem};
@@ -15,8 +16,8 @@ impl Judge {
     /// An instance of a proved equation, as a theorem of another kernel.
     pub fn cite(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Theorem> {
         let lemma = &self.theory.lemmas[index];
-        require(lemma.is_equation() && !lemma.negated && self.status(index) == Status::Proved)?;
-        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
+        require(lemma.is_equation() && !lemma.negated && self.status(index) == Status::Proved, OtherClaim)?;
+        require(self.theory.has_instance(&kernel.terms, lemma, values), OtherClaim)?;
         let sides = equation(&self.theory, &mut kernel.terms, lemma, values)?;
         kernel.lemma(sides, self.records[index].grade, &lemma.name, values)
     }
@@ -24,8 +25,8 @@ impl Judge {
     /// An instance of a proved refinement, with its own assumption, as a premise for another kernel.
     pub fn cite_refinement(&self, kernel: &mut Kernel, index: usize, values: &[Value]) -> Result<Premise> {
         let lemma = &self.theory.lemmas[index];
-        require(lemma.is_refinement() && !lemma.negated && self.status(index) == Status::Proved)?;
-        require(self.theory.has_instance(&kernel.terms, lemma, values))?;
+        require(lemma.is_refinement() && !lemma.negated && self.status(index) == Status::Proved, OtherClaim)?;
+        require(self.theory.has_instance(&kernel.terms, lemma, values), OtherClaim)?;
         Ok(Premise(self.theory.claim(&mut kernel.terms, lemma, values)?))
     }
 
@@ -44,7 +45,7 @@ impl Judge {
         let mut members = Vec::new();
         for (index, named) in lemmas {
             let lemma = &self.theory.lemmas[*index];
-            require(lemma.is_refinement())?;
+            require(lemma.is_refinement(), OtherClaim)?;
             let mut member = Member { claims: Vec::new(), cited: Cited::default(), assumed: Vec::new() };
             for values in self.theory.instances(lemma) {
                 member.claims.push(self.theory.claim(&mut kernel.terms, lemma, &values)?);
@@ -55,7 +56,7 @@ impl Judge {
                     continue;
                 }
                 let cited = &self.theory.lemmas[other];
-                require(cited.is_refinement() || cited.is_equation())?;
+                require(cited.is_refinement() || cited.is_equation(), OtherClaim)?;
                 for values in self.theory.instances(cited) {
                     self.cite_into(&mut member.cited, kernel, other, &values)?;
                 }

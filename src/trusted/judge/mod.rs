@@ -32,7 +32,8 @@ use super::syntax::ast::Relation;
 use super::term::{Kind, Label, Term, Terms, Value};
 use super::theory::{Lemma, Theory};
 use super::topology::Space;
-use crate::support::stop::{self, Rejection, Result};
+use crate::support::stop::Rejection::{OpenObligation, OtherClaim};
+use crate::support::stop::{Result, require};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -115,58 +116,55 @@ impl Judge {
     ) -> Result<Status> {
         let (theory, terms) = (&*self.theory, &mut kernel.terms);
         let lemma = &theory.lemmas[index];
-        require(theory.has_instance(terms, lemma, values))?;
+        require(theory.has_instance(terms, lemma, values), OtherClaim)?;
         let is_this = |subject: &Subject| {
             Arc::ptr_eq(&subject.theory, &self.theory) && subject.index == index && subject.values() == values
         };
         let (holds, grade, rules) = match (evidence, lemma.relation) {
             (Evidence::Theorem(theorem), Relation::Rooted | Relation::Branching) => {
                 let claimed = equation(theory, terms, lemma, values)?;
-                require(theorem.store() == terms.id() && [theorem.left(), theorem.right()] == claimed)?;
+                require(theorem.store() == terms.id(), OtherClaim)?;
+                require([theorem.left(), theorem.right()] == claimed, OtherClaim)?;
                 (true, theorem.grade(), theorem.rules())
             }
             (Evidence::Lossy(related), Relation::Lossy { rooted }) => {
-                require(related.store() == terms.id() && related.sides() == theory.sides(terms, lemma, values)?)?;
-                require(related.is_rooted() == rooted)?;
+                require(related.store() == terms.id() && related.is_rooted() == rooted, OtherClaim)?;
+                require(related.sides() == theory.sides(terms, lemma, values)?, OtherClaim)?;
                 (true, Grade::Strong, RuleSet::default())
             }
             (Evidence::Difference(difference, instance), _) => {
-                let (medium, rooted) = bisimilarity(lemma.relation).ok_or(Rejection::OtherClaim)?;
-                require(difference.formula().medium == medium)?;
-                require(
-                    instance.iter().all(|&(_, value)| terms.is(Kind::Network, value) && terms.openness(value) == 0),
-                )?;
+                let (medium, rooted) = bisimilarity(lemma.relation).ok_or(OtherClaim)?;
+                require(difference.formula().medium == medium, OtherClaim)?;
+                let is_network = |term: Term| terms.is(Kind::Network, term) && terms.openness(term) == 0;
+                require(instance.iter().all(|&(_, value)| is_network(value)), OtherClaim)?;
                 let sides = theory.sides(terms, lemma, values)?.map(|side| terms.instantiate(side, instance));
-                require(difference.store() == terms.id() && difference.sides() == sides)?;
-                require(sides.iter().all(|&side| !terms.has_variable(side)))?;
+                require(difference.store() == terms.id() && difference.sides() == sides, OtherClaim)?;
+                require(sides.iter().all(|&side| !terms.has_variable(side)), OtherClaim)?;
                 // A difference in the first step says nothing about `~`.
-                require(rooted || !difference.formula().rooted)?;
+                require(rooted || !difference.formula().rooted, OtherClaim)?;
                 (false, Grade::Strong, RuleSet::default())
             }
             (Evidence::Refinement(refinement), Relation::Refines) => {
                 let claim = theory.claim(terms, lemma, values)?;
-                require(*refinement.claim() == claim)?;
-                require(
-                    Space::new(&kernel.manager, &terms.labels, &claim.assumption)?
-                        .assumed()
-                        .within(refinement.topologies())?,
-                )?;
+                require(*refinement.claim() == claim, OtherClaim)?;
+                let space = Space::new(&kernel.manager, &terms.labels, &claim.assumption)?;
+                require(space.assumed().within(refinement.topologies())?, OtherClaim)?;
                 (true, Grade::Strong, refinement.rules())
             }
             (Evidence::Failure(failure), Relation::Refines) => {
-                require(*failure.claim() == theory.claim(terms, lemma, values)?)?;
+                require(*failure.claim() == theory.claim(terms, lemma, values)?, OtherClaim)?;
                 (false, Grade::Strong, RuleSet::default())
             }
             (Evidence::Coverage(coverage), Relation::Refines | Relation::Satisfies) => {
-                require(is_this(coverage.subject()))?;
+                require(is_this(coverage.subject()), OtherClaim)?;
                 let rules = lemma.is_refinement().then_some(Rule::Step).into_iter().collect();
-                (coverage.outcome()?.ok_or(Rejection::OtherClaim)?, Grade::Strong, rules)
+                (coverage.outcome()?.ok_or(OtherClaim)?, Grade::Strong, rules)
             }
             (Evidence::Violation(violation), Relation::Satisfies) => {
-                require(is_this(violation.subject()))?;
+                require(is_this(violation.subject()), OtherClaim)?;
                 (false, Grade::Strong, RuleSet::default())
             }
-            _ => return Err(Rejection::OtherClaim.into()),
+            _ => return Err(OtherClaim.into()),
         };
         let record = &mut self.records[index];
         (record.grade, record.rules) = (record.grade.max(grade), record.rules.union(rules));
@@ -179,9 +177,9 @@ impl Judge {
     }
 
     pub fn weigh_invariant(&mut self, index: usize, invariant: &Invariant) -> Result<()> {
-        stop::require(invariant.is_about(&self.theory, index), Rejection::OtherClaim)?;
+        require(invariant.is_about(&self.theory, index), OtherClaim)?;
         let cited = self.theory.lemmas[index].cited();
-        stop::require(cited.iter().all(|&cited| self.status(cited) == Status::Proved), Rejection::OpenObligation)?;
+        require(cited.iter().all(|&cited| self.status(cited) == Status::Proved), OpenObligation)?;
         let trusts = invariant.trusts().or(cited.iter().find_map(|&cited| self.trusts(cited)));
         (self.records[index].is_inductive, self.records[index].trusts) = (true, trusts);
         Ok(())
@@ -190,9 +188,9 @@ impl Judge {
     pub fn weigh_violation(&mut self, index: usize, violation: &Violation) -> Result<()> {
         let (subject, lemma) = (violation.subject(), &self.theory.lemmas[index]);
         let is_own = Arc::ptr_eq(&subject.theory, &self.theory);
-        require(is_own || lemma.any_size && subject.theory.enlarges(&self.theory))?;
-        require(subject.index == index && !lemma.negated)?;
-        require(Subject::with_values(&subject.theory, index, &subject.values()).is_some())?;
+        require(is_own || lemma.any_size && subject.theory.enlarges(&self.theory), OtherClaim)?;
+        require(subject.index == index && !lemma.negated, OtherClaim)?;
+        require(Subject::with_values(&subject.theory, index, &subject.values()).is_some(), OtherClaim)?;
         self.records[index].is_refuted = true;
         Ok(())
     }
@@ -239,10 +237,6 @@ pub fn bisimilarity(relation: Relation) -> Option<(Medium, bool)> {
 fn equation(theory: &Theory, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<[Term; 2]> {
     let sides = theory.sides(terms, lemma, values)?;
     Ok(if lemma.relation == Relation::Rooted { sides } else { sides.map(|side| terms.prefix(Label::TAU, side)) })
-}
-
-fn require(agrees: bool) -> Result<()> {
-    stop::require(agrees, Rejection::OtherClaim)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use crate::search::induction::small;
 use crate::search::story::Storyteller;
 use crate::search::witness::{Conclusion, Hop, Ranks, Run, Witness};
 use crate::support::diagnostic::Span;
-use crate::support::stop::{self, Rejection, Result};
+use crate::support::stop::{Rejection, Result, require};
 use crate::trusted::induction::{Demand, Obligations, Occasion};
 use crate::trusted::linear::Control;
 use crate::trusted::property::Model;
@@ -43,10 +43,6 @@ pub fn replayed(own: &Theory, obligations: &Obligations, model: &mut Model, stat
     run.replayed(model, conclusion)
 }
 
-fn require(holds: bool) -> Result<()> {
-    stop::require(holds, Rejection::WitnessFails)
-}
-
 fn topology(links: &[(Address, Address)]) -> Topology {
     Topology::new(links.iter().map(|&(from, to)| Link { from, to }).collect())
 }
@@ -65,8 +61,11 @@ impl Replayer<'_> {
         let run = |hops: Vec<Hop>| Run { start, topology: before.1.clone(), hops };
         if !matches!(occasion, Occasion::Start) {
             let invariant = (body(self.theory, self.lemma)?, &self.state.parameters[..]);
-            require(Conclusion::of_invariant(self.model, invariant, &before, Ranks::MustRise)?.is_none())?;
-            require(self.meets_cited(&before)?)?;
+            require(
+                Conclusion::of_invariant(self.model, invariant, &before, Ranks::MustRise)?.is_none(),
+                Rejection::WitnessFails,
+            )?;
+            require(self.meets_cited(&before)?, Rejection::WitnessFails)?;
         }
         let runs: Vec<Run> = match occasion {
             Occasion::Citation(_) => Vec::new(),
