@@ -9,6 +9,7 @@ use crate::search::induction::breaking::{self, BreakingState};
 use crate::search::induction::runs::Found;
 use crate::search::witness::{Flaw, Witness};
 use crate::support::diagnostic::Diagnostic;
+use crate::trusted::judge;
 
 use crate::support::stop::Result;
 use crate::support::wording::{counted, grouped, listed};
@@ -87,8 +88,8 @@ impl Prover {
         let lemma = &theory.lemmas[index];
         match found {
             Found::Violation(violation, witness, terms) => {
-                self.judge.weigh_violation(index, &violation)?;
                 let subject = violation.subject();
+                self.judge.weigh(&mut self.kernel, index, &subject.values(), judge::Evidence::Violation(&violation))?;
                 let shown = self.show(subject.clone(), witness, terms, None, verdict);
                 let error = Diagnostic::error(format!("lemma `{}` is false{}", lemma.name, for_values(verdict)));
                 verdict.diagnostics.push(error.at(lemma.claim_span, format!("a run on {} breaks it", size(subject))));

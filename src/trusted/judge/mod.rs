@@ -12,7 +12,7 @@
 //! | `Failure` | `<=` does not | The sides and the assumption |
 //! | `Coverage` | `<=` or `\|=` holds, or `\|=` does not | The lemma and its values; to hold, it covers all assumed topologies |
 //! | `Invariant` | `\|=` holds, `by induction` | The lemma; all that it cites are proved. Nothing else proves such a lemma. |
-//! | `Violation` | `\|=` does not | The lemma, with values in its sorts; the script, or under `any_size` one enlarged from it |
+//! | `Violation` | `\|=` does not | The lemma, with values in its sorts; the script, or, to refute it under `any_size`, one enlarged from it |
 
 mod citing;
 
@@ -116,10 +116,11 @@ impl Judge {
     ) -> Result<Status> {
         let (theory, terms) = (&*self.theory, &mut kernel.terms);
         let lemma = &theory.lemmas[index];
-        require(theory.has_instance(terms, lemma, values), OtherClaim)?;
-        let is_this = |subject: &Subject| {
-            Arc::ptr_eq(&subject.theory, &self.theory) && subject.index == index && subject.values() == values
-        };
+        // One run refutes a claim at any values of its sorts, even if they are too many to have instances.
+        let is_counterexample = matches!(evidence, Evidence::Violation(_)) && !lemma.negated;
+        require(is_counterexample || theory.has_instance(terms, lemma, values), OtherClaim)?;
+        let is_own_script = |subject: &Subject| Arc::ptr_eq(&subject.theory, &self.theory);
+        let is_this_claim = |subject: &Subject| subject.index == index && subject.values() == values;
         let (holds, grade, rules) = match (evidence, lemma.relation) {
             (Evidence::Theorem(theorem), Relation::Rooted | Relation::Branching) => {
                 let claimed = equation(theory, terms, lemma, values)?;
@@ -156,12 +157,16 @@ impl Judge {
                 (false, Grade::Strong, RuleSet::default())
             }
             (Evidence::Coverage(coverage), Relation::Refines | Relation::Satisfies) => {
-                require(is_this(coverage.subject()), OtherClaim)?;
+                require(is_own_script(coverage.subject()) && is_this_claim(coverage.subject()), OtherClaim)?;
                 let rules = lemma.is_refinement().then_some(Rule::Step).into_iter().collect();
                 (coverage.outcome()?.ok_or(OtherClaim)?, Grade::Strong, rules)
             }
             (Evidence::Violation(violation), Relation::Satisfies) => {
-                require(is_this(violation.subject()), OtherClaim)?;
+                let subject = violation.subject();
+                let is_on_more_addresses = is_counterexample && lemma.any_size && subject.theory.enlarges(&self.theory);
+                require(is_own_script(subject) || is_on_more_addresses, OtherClaim)?;
+                require(is_this_claim(subject), OtherClaim)?;
+                require(Subject::with_values(&subject.theory, index, values).is_some(), OtherClaim)?;
                 (false, Grade::Strong, RuleSet::default())
             }
             _ => return Err(OtherClaim.into()),
@@ -182,16 +187,6 @@ impl Judge {
         require(cited.iter().all(|&cited| self.status(cited) == Status::Proved), OpenObligation)?;
         let trusts = invariant.trusts().or(cited.iter().find_map(|&cited| self.trusts(cited)));
         (self.records[index].is_inductive, self.records[index].trusts) = (true, trusts);
-        Ok(())
-    }
-
-    pub fn weigh_violation(&mut self, index: usize, violation: &Violation) -> Result<()> {
-        let (subject, lemma) = (violation.subject(), &self.theory.lemmas[index]);
-        let is_own = Arc::ptr_eq(&subject.theory, &self.theory);
-        require(is_own || lemma.any_size && subject.theory.enlarges(&self.theory), OtherClaim)?;
-        require(subject.index == index && !lemma.negated, OtherClaim)?;
-        require(Subject::with_values(&subject.theory, index, &subject.values()).is_some(), OtherClaim)?;
-        self.records[index].is_refuted = true;
         Ok(())
     }
 

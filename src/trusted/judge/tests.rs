@@ -7,6 +7,7 @@ use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::hunt::Violation;
+use crate::trusted::kernel::Kernel;
 use crate::trusted::property::Model;
 use crate::trusted::syntax::Parser;
 use crate::trusted::term::{Address, Link, Literal, Term, Value};
@@ -192,7 +193,9 @@ fn a_violation_on_more_addresses_counts_only_under_any_size_and_for_its_own_scri
         let subject = Subject::new(theory, about, 0);
         let (mut model, run) = counting(&subject, 1);
         let mut judge = Judge::new(Arc::clone(&own));
-        let outcome = judge.weigh_violation(claim, &Violation::replay(&subject, &mut model.terms, &run).unwrap());
+        let violation = Violation::replay(&subject, &mut model.terms, &run).unwrap();
+        let mut kernel = Kernel::new(own.store(Budget::default()), false);
+        let outcome = judge.weigh(&mut kernel, claim, &[], Evidence::Violation(&violation));
         assert_eq!(outcome.is_ok(), judge.status(claim) == Status::Refuted);
         judge.status(claim)
     };
