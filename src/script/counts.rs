@@ -2,7 +2,7 @@
 
 use super::verdict::{Counts, Verdict};
 use super::{Aim, Prover};
-use crate::search::survey::{Plan, Survey, survey};
+use crate::search::survey::{Plan, Survey, Tried, survey};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::{Result, Stop};
@@ -10,9 +10,9 @@ use crate::trusted::coverage::Subject;
 use crate::trusted::term::Address;
 
 impl Prover {
-    pub(super) fn survey(&self, subject: &Subject, progress: &dyn Progress) -> Result<Survey> {
+    pub(super) fn survey(&self, subject: &Subject, tried: Tried, progress: &dyn Progress) -> Result<Survey> {
         let plan = Plan { stops_at_failure: self.settings.aim != Aim::Count, ..self.settings.plan };
-        survey(subject, self.settings.budget, plan, progress)
+        survey(subject, self.settings.budget, plan, tried, progress)
     }
 
     /// A limit is an error unless a failure was found before it.

@@ -3,7 +3,7 @@
 use super::hunt::Lookout;
 use super::verdict::PropertyEvidence;
 use super::{Evidence, Prover, Verdict, idle_parts};
-use crate::search::survey::Survey;
+use crate::search::survey::{Survey, Tried};
 use crate::search::witness::{self, Witness};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::memory::Shortage;
@@ -24,7 +24,7 @@ impl Prover {
             return self.hunt_among(std::slice::from_ref(subject), moves, progress, verdict);
         }
         let lookout = Lookout::new(subject, self.settings, progress);
-        let mut surveyed = lookout.require_wanted().and_then(|()| self.survey(subject, &lookout));
+        let mut surveyed = lookout.require_wanted().and_then(|()| self.survey(subject, Tried::default(), &lookout));
         if let Ok(survey) = &surveyed
             && survey.failing.is_empty()
             && !survey.is_complete()?

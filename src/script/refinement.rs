@@ -4,8 +4,8 @@ use super::verdict::Counts;
 use super::{Aim, Evidence, Prover, Verdict};
 use crate::search::linearize::Linearizer;
 use crate::search::refinement::run::{Fault, FaultKind};
-use crate::search::refinement::{self, Finding, Outcome};
-use crate::search::survey::{FEW_STATES, Survey, probe};
+use crate::search::refinement::{self, AtOnce, Finding, Outcome};
+use crate::search::survey::{FEW_STATES, Survey, Tried, probe};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
@@ -70,35 +70,36 @@ impl Prover {
         progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<(Evidence, bool)> {
-        let (lemma, claim) = (subject.lemma(), subject.claim(&mut self.kernel.terms)?);
-        // Obligations can be shown, or stored, only if all topologies are taken at once.
-        let most_states = if self.settings.keeps_proofs && !lemma.negated { usize::MAX } else { FEW_STATES };
-        let decide = |prover: &mut Prover, most_states: usize| match prover.settings.plan.always_splits {
-            true => Ok(None),
-            false => refinement::decide(&mut Linearizer::new(&mut prover.kernel, progress), &claim, most_states),
+        let claim = subject.claim(&mut self.kernel.terms)?;
+        let decide = |kernel: &mut Kernel, most_states: usize| {
+            refinement::decide(&mut Linearizer::new(kernel, progress), &claim, most_states)
         };
+        // Obligations can be shown, or stored, only if all topologies are taken at once.
+        let wants_obligations = self.settings.keeps_proofs && !subject.lemma().negated;
         let seeks_failure = self.settings.aim != Aim::Count;
-        let mut outcome = decide(self, if seeks_failure { FEW_STATES } else { most_states })?;
-        if outcome.is_none() && seeks_failure && most_states > FEW_STATES {
+        let may_take_at_once = !self.settings.plan.always_splits;
+        let mut tried = Tried::default();
+        if may_take_at_once && (seeks_failure || !wants_obligations) {
+            match decide(&mut self.kernel, FEW_STATES)? {
+                AtOnce::Decided(outcome) => return Ok(evidence_of(outcome, verdict)),
+                AtOnce::TooLarge { nodes_per_state } => tried.nodes_per_state = Some(nodes_per_state),
+            }
+        }
+        if wants_obligations && seeks_failure {
             if let Some(survey) = probe(subject, self.settings.budget, self.settings.plan, progress)? {
                 return self.surveyed_refinement(subject, survey, verdict);
             }
-            outcome = decide(self, most_states)?;
+            tried.has_probed = true;
         }
-        Ok(match outcome {
-            None => {
-                self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
-                self.surveyed_refinement(subject, self.survey(subject, progress)?, verdict)?
-            }
-            Some(Outcome { topologies, failing, finding }) => {
-                verdict.topologies = Some(Counts { all: topologies, failing, ..Counts::default() });
-                match finding {
-                    Finding::Holds(proof) if proof.owes_nothing => (Evidence::Refinement(proof), true),
-                    Finding::Holds(proof) => (Evidence::Refinement(proof), false),
-                    Finding::Fails(counterexample) => (Evidence::Failure(counterexample), false),
-                }
-            }
-        })
+        if may_take_at_once
+            && wants_obligations
+            && let AtOnce::Decided(outcome) = decide(&mut self.kernel, usize::MAX)?
+        {
+            return Ok(evidence_of(outcome, verdict));
+        }
+        self.kernel = Kernel::new(self.theory.store(self.settings.budget), false);
+        let survey = self.survey(subject, tried, progress)?;
+        self.surveyed_refinement(subject, survey, verdict)
     }
 
     /// The same, part by part.
@@ -153,6 +154,18 @@ impl Prover {
             ),
             help,
         ))
+    }
+}
+
+/// Also gives whether a spec owes nothing.
+fn evidence_of(Outcome { topologies, failing, finding }: Outcome, verdict: &mut Verdict) -> (Evidence, bool) {
+    verdict.topologies = Some(Counts { all: topologies, failing, ..Counts::default() });
+    match finding {
+        Finding::Holds(proof) => {
+            let owes_nothing = proof.owes_nothing;
+            (Evidence::Refinement(proof), owes_nothing)
+        }
+        Finding::Fails(counterexample) => (Evidence::Failure(counterexample), false),
     }
 }
 

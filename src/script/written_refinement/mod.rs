@@ -8,7 +8,7 @@ pub(super) use cycle::CheckedCycle;
 
 use super::verdict::{Counts, WrittenProof};
 use super::{Evidence, Prover, Verdict};
-use crate::search::survey::survey;
+use crate::search::survey::{Tried, survey};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
@@ -70,7 +70,7 @@ impl Prover {
                 return Ok(true);
             }
         }
-        let survey = survey(subject, self.settings.budget, self.settings.plan, progress)?;
+        let survey = survey(subject, self.settings.budget, self.settings.plan, Tried::default(), progress)?;
         match survey.limit {
             Some(limit) if !survey.owes => Err(limit),
             _ => Ok(survey.owes),

@@ -20,6 +20,14 @@ use crate::trusted::topology::Topology;
 use num_bigint::BigUint;
 use run::Run;
 
+pub enum AtOnce {
+    Decided(Outcome),
+    /// With how many decision nodes there were for each state.
+    TooLarge {
+        nodes_per_state: usize,
+    },
+}
+
 pub struct Outcome {
     /// How many meet the assumption.
     pub topologies: BigUint,
@@ -54,15 +62,18 @@ pub fn pair_terms(terms: &mut Terms, sides: &Sides, (left, right): Pair) -> (Ter
     (left, if right == 0 { sides.claim().right } else { sides.right().states().term(terms, right) })
 }
 
-/// On all topologies at once. `None` if that takes more than `most_states`, or than the budget allows.
-pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize) -> Result<Option<Outcome>> {
+/// On all topologies at once, unless that takes more than `most_states`, or than the budget allows.
+pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize) -> Result<AtOnce> {
     let mut sides = linearizer.kernel.sides(claim)?;
     let assumed = sides.topologies().clone();
     let topologies = sides.space().count(&assumed)?;
     let progress = linearizer.progress;
     let solved = linearizer.terms().within_states(most_states, |terms| solver::solve(terms, &mut sides, progress));
     let mut obligations = match solved {
-        Err(stop) if stop.is_about_size() => return Ok(None),
+        Err(stop) if stop.is_about_size() => {
+            let nodes_per_state = sides.space().nodes() / sides.left().size().0.max(1);
+            return Ok(AtOnce::TooLarge { nodes_per_state });
+        }
         solved => solved?,
     };
     let failing = assumed.without(&obligations[0])?;
@@ -71,7 +82,7 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
         let described = sides.space().describe_failing(&failing, true)?;
         drop((sides, obligations));
         let finding = Finding::Fails(counterexample(linearizer.terms(), claim, topology, described)?);
-        return Ok(Some(Outcome { topologies, failing: count, finding }));
+        return Ok(AtOnce::Decided(Outcome { topologies, failing: count, finding }));
     }
     obligations.retain(|_, topologies| !topologies.is_empty());
     let mut expansions = Vec::new();
@@ -86,7 +97,7 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
     let refinement = linearizer.kernel.refines(&mut sides, &obligations)?;
     let owes_nothing = owes_nothing(linearizer.terms(), &mut sides, &obligations)?;
     let proof = Proof { refinement, sides, obligations, expansions, owes_nothing };
-    Ok(Some(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) }))
+    Ok(AtOnce::Decided(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) }))
 }
 
 /// The head normal form of each network in the obligations. None, if one has a fault that `under` rules out.

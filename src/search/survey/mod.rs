@@ -49,6 +49,15 @@ pub struct Plan {
     pub stops_at_failure: bool,
 }
 
+/// What the caller has tried without deciding the claim, so that a survey need not do it again.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tried {
+    /// All topologies at once have over `FEW_STATES` states, with so many decision nodes for each.
+    pub nodes_per_state: Option<usize>,
+    /// `probe` found no failure.
+    pub has_probed: bool,
+}
+
 pub struct Survey {
     pub coverage: Coverage,
     /// In the space of `coverage`. For `<=`, only search vouches for them.
@@ -73,29 +82,35 @@ impl Default for Plan {
     }
 }
 
-pub fn survey(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
+pub fn survey(subject: &Subject, budget: Budget, plan: Plan, tried: Tried, progress: &dyn Progress) -> Result<Survey> {
     if plan.uses_symmetry && !subject.moves() {
         // An error that is met in this way may lie where the claim itself never looks.
-        match with_symmetry(subject, budget, plan, progress) {
+        match with_symmetry(subject, budget, plan, tried, progress) {
             Ok(Some(survey)) => return Ok(survey),
             Ok(None) | Err(Stop::Invalid(_) | Stop::Rejected(Rejection::OrderOfAddresses)) => {}
             Err(stop) => return Err(stop),
         }
     }
-    cover(Coverage::new(subject, budget)?, budget, plan, progress)
+    cover(Coverage::new(subject, budget)?, budget, plan, tried, progress)
 }
 
 /// `None` if there is nothing to gain.
-fn with_symmetry(subject: &Subject, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Option<Survey>> {
+fn with_symmetry(
+    subject: &Subject,
+    budget: Budget,
+    plan: Plan,
+    tried: Tried,
+    progress: &dyn Progress,
+) -> Result<Option<Survey>> {
     let mut coverage = Coverage::new(&Subject { quantifiers: Quantifiers::TryAll, ..subject.clone() }, budget)?;
     let assumed = coverage.space.assumed().clone();
     if coverage.interchangeable().is_empty() || coverage.space.count(&assumed)? < 2u8.into() {
         return Ok(None);
     }
-    cover(coverage, budget, plan, progress).map(Some)
+    cover(coverage, budget, plan, tried, progress).map(Some)
 }
 
-fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, progress: &dyn Progress) -> Result<Survey> {
+fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, tried: Tried, progress: &dyn Progress) -> Result<Survey> {
     let subject = &coverage.subject().clone();
     let listing = if subject.moves() { None } else { Listing::fine(&mut coverage)? };
     let until_failure = UntilFailure::new(progress, FEW_STATES);
@@ -104,7 +119,7 @@ fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, progress: &dyn Prog
     let outcome = match listing {
         _ if subject.moves() => surveyor.at_once(None, budget.states),
         Some(listing) if plan.always_splits => surveyor.in_parts(&listing),
-        listing => surveyor.as_suits(listing.as_ref()),
+        listing => surveyor.as_suits(listing.as_ref(), tried),
     };
     match outcome {
         Err(stop) if stop.is_limit() && !progress.is_wanted() => {
@@ -114,6 +129,11 @@ fn cover(mut coverage: Coverage, budget: Budget, plan: Plan, progress: &dyn Prog
     }
     surveyor.use_symmetry()?;
     Ok(surveyor.survey)
+}
+
+/// Whether, at once, one topology stands for each class.
+fn is_taken_by_classes(listing: &Listing) -> bool {
+    listing.count <= FEW_TOPOLOGIES && listing.has_symmetry()
 }
 
 struct Surveyor<'a> {
@@ -126,13 +146,19 @@ struct Surveyor<'a> {
 }
 
 impl Surveyor<'_> {
-    fn as_suits(&mut self, fine: Option<&Listing>) -> Result<()> {
-        self.at_once(fine, FEW_STATES)?;
-        if !self.survey.limit.as_ref().is_some_and(Stop::is_about_size) {
-            return Ok(());
-        }
-        let has_costly_sets = self.examiner()?.nodes_per_state() >= COSTLY_NODES_PER_STATE;
-        if self.plan.stops_at_failure {
+    fn as_suits(&mut self, fine: Option<&Listing>, tried: Tried) -> Result<()> {
+        let nodes_per_state = match tried.nodes_per_state {
+            Some(known) if !fine.is_some_and(is_taken_by_classes) => known,
+            _ => {
+                self.at_once(fine, FEW_STATES)?;
+                if !self.survey.limit.as_ref().is_some_and(Stop::is_about_size) {
+                    return Ok(());
+                }
+                self.examiner()?.nodes_per_state()
+            }
+        };
+        let has_costly_sets = nodes_per_state >= COSTLY_NODES_PER_STATE;
+        if self.plan.stops_at_failure && !tried.has_probed {
             self.probe()?;
             if !self.survey.failing.is_empty() {
                 (self.survey.limit, self.survey.is_cut_short) = (None, true);
@@ -163,7 +189,7 @@ impl Surveyor<'_> {
         let coverage = &mut self.survey.coverage;
         let mut topologies = coverage.space.assumed().clone();
         (self.survey.uses_symmetry, self.survey.classes) = (false, None);
-        if let Some(listing) = listing.filter(|listing| listing.count <= FEW_TOPOLOGIES && listing.has_symmetry()) {
+        if let Some(listing) = listing.filter(|listing| is_taken_by_classes(listing)) {
             let representatives = listing.representatives(&coverage.space);
             (self.survey.uses_symmetry, self.survey.classes) = (true, Some(representatives.len()));
             topologies = coverage.space.nothing();
