@@ -1,5 +1,6 @@
 //! What can be told about a script whether or not it has errors.
 
+use super::watchdog::watched;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::source::{Sources, read_script};
 use crate::trusted::syntax::ast::{ExprId, Item, ItemKind, Tree};
@@ -9,11 +10,15 @@ use crate::trusted::theory::{self, Checker, Input, Loaded, Type};
 use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 /// An editor waits for each inspection.
 const TIME_FOR_CONSTANTS: Duration = Duration::from_millis(200);
+
+thread_local! {
+    /// A budget is copied freely, so its flag is static.
+    static INTERRUPT: &'static AtomicBool = Box::leak(Box::default());
+}
 
 pub struct Inspection {
     pub sources: Sources,
@@ -36,8 +41,11 @@ impl Inspection {
             theory::read(&mut sources, Parser::new(super::mend::explain), input);
         let mut checker = Checker::new(&parser.tree, &sources, errors.clone());
         checker.types = Some(FxHashMap::default());
-        within(TIME_FOR_CONSTANTS, |interrupt| {
-            checker.interrupt = Some(interrupt);
+        let interrupt = INTERRUPT.with(|flag| *flag);
+        interrupt.store(false, Relaxed);
+        checker.interrupt = Some(interrupt);
+        let give_up = || interrupt.store(true, Relaxed);
+        watched(TIME_FOR_CONSTANTS, give_up, || {
             checker.declare(&items, &[]);
             checker.lemmas(&items);
         });
@@ -69,20 +77,6 @@ impl Inspection {
     pub fn item_from(&self, place: Span) -> Option<&Item> {
         self.items.iter().rfind(|item| item.span.file == place.file && item.span.start <= place.start)
     }
-}
-
-/// Gives `work` a flag that is set once the time is up.
-fn within(time: Duration, work: impl FnOnce(&'static AtomicBool)) {
-    thread_local! {
-    static INTERRUPT: &'static AtomicBool = Box::leak(Box::default());
-    }
-    let interrupt = INTERRUPT.with(|flag| *flag);
-    interrupt.store(false, Relaxed);
-    std::thread::scope(|scope| {
-        let (_running, ended) = mpsc::channel::<()>();
-        scope.spawn(move || interrupt.store(ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
-        work(interrupt);
-    });
 }
 
 /// Whether a file is named like a script, or has an item of one.

@@ -20,6 +20,7 @@ mod sharing;
 mod verdict;
 mod verify;
 mod warnings;
+pub mod watchdog;
 mod written_refinement;
 
 pub use crate::search::survey::Plan;

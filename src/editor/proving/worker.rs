@@ -1,10 +1,10 @@
 //! A thread that runs jobs one after another.
 
-use crate::script::Settings;
+use crate::script::{Settings, watchdog};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -74,18 +74,13 @@ impl Job {
         self.interrupt.store(self.cancellation.is_cancelled(), Relaxed);
         self.abandoned.store(self.cancellation.is_cancelled(), Relaxed);
         let start = Instant::now();
-        let result = thread::scope(|scope| {
-            let (_running, ended) = mpsc::channel::<()>();
-            scope.spawn(move || {
-                while ended.recv_timeout(WATCH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    self.abandoned.store(self.cancellation.is_cancelled(), Relaxed);
-                    if self.cancellation.is_cancelled() || time.is_some_and(|time| start.elapsed() >= time) {
-                        self.interrupt.store(true, Relaxed);
-                    }
-                }
-            });
-            work()
-        });
+        let look = || {
+            self.abandoned.store(self.cancellation.is_cancelled(), Relaxed);
+            if self.cancellation.is_cancelled() || time.is_some_and(|time| start.elapsed() >= time) {
+                self.interrupt.store(true, Relaxed);
+            }
+        };
+        let result = watchdog::watched(WATCH_INTERVAL, look, work);
         (result, self.interrupt.swap(false, Relaxed))
     }
 }
