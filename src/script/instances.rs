@@ -120,7 +120,7 @@ fn about_hidden_addresses(terms: &mut Terms, operators: &[Op]) -> Vec<Label> {
 
 fn some_message(signature: &mut Signature, selection: &Selection<Message>) -> Option<Message> {
     match selection.families.first() {
-        Some(&family) => signature.message_of(signature.first_built_by(family as u32, true)?),
+        Some(&family) => signature.message_of(signature.some_message(family).ok()??),
         None => selection.members.first().map(|&(_, message)| message),
     }
 }

@@ -4,9 +4,7 @@
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
 use crate::support::stack::deep;
-use crate::trusted::term::{
-    Address, Declarations, FxIndexMap, FxIndexSet, Instance, Kind, Op, Shape, Sort, Term, Terms, Value,
-};
+use crate::trusted::term::{Address, FxIndexMap, FxIndexSet, Instance, Kind, Op, Sort, Term, Terms, Value};
 use crate::trusted::theory::{Lemma, Theory};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -15,17 +13,12 @@ use std::rc::Rc;
 /// Large arguments count too, since each instance holds its own.
 const MOST_NEW_TERMS: usize = 20_000;
 const VALUES_FOR_A_TERM: usize = 16;
-/// Records of records can make even the plainest value of a variable huge.
-const MOST_FIELDS: usize = 1_000_000;
 
 /// Looks at the subject or else the sides of the lemmas, at every `net` without parameters, and at what they call.
 pub fn about_models(theory: &Theory, budget: Budget) -> Vec<Diagnostic> {
     let terms = &mut theory.store(budget);
     let of_lemma = |lemma: &Lemma| {
-        let (declarations, mut room) = (&theory.program.declarations, MOST_FIELDS);
-        let value = |(_, sort): &(_, Sort)| {
-            has_few_fields(declarations, sort, &mut room).then(|| declarations.some_value(sort))?
-        };
+        let value = |(_, sort): &(_, Sort)| theory.program.declarations.some_value(sort).ok()?;
         let values: Option<Vec<Value>> = lemma.parameters.iter().map(value).collect();
         theory.sides(terms, lemma, &values?).ok()
     };
@@ -68,14 +61,6 @@ pub fn nothing_to_check(theory: &Theory, file: &str) -> Option<Diagnostic> {
     let warning = Diagnostic::warning(format!("`{file}` has no lemma, so nothing was checked"))
         .help(format!("add a claim, such as `lemma no_deadlock: {network} |= always(can(Any));`"));
     theory.lemmas.is_empty().then_some(warning)
-}
-
-fn has_few_fields(declarations: &Declarations, sort: &Sort, room: &mut usize) -> bool {
-    let Shape::Constructors(all) = &*sort.shape else { return true };
-    all.clone().flat_map(|own| &declarations.constructors[own as usize].parameters).all(|field| {
-        *room = room.saturating_sub(1);
-        *room > 0 && has_few_fields(declarations, field, room)
-    })
 }
 
 fn values_in(value: &Value) -> usize {

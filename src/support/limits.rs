@@ -23,6 +23,8 @@ pub const EVALUATION_STEPS: u32 = 50_000_000;
 pub const SUM_INSTANCES: u128 = 1_000_000;
 /// Items of a list, in a sort whose values are all tried.
 pub const LISTED_ITEMS: usize = 1_000;
+/// Fields of records inside one another, in the value that a variable gets if any will do.
+pub const FIELDS_OF_A_VALUE: usize = 1_000_000;
 pub const DEFAULT_STATES: usize = 2_000_000;
 /// Of the values of one parameter that nothing bounds. Each weighs `WEIGHT_OF_A_VALUE`, and one more for each item.
 pub const RUNAWAY_WEIGHT: usize = 1_500_000;

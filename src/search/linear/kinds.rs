@@ -42,7 +42,8 @@ pub fn composition<'a>(
     for starts in starts_by_kind(words, network, nodes) {
         let layout = Layout::new(words, network, &starts, None);
         let own = nodes.iter().filter(|node| starts.contains(&node.place));
-        let firsts: Vec<Vec<Change>> = own.map(|node| layout.arrival(node.place, &node.arguments, None)).collect();
+        let firsts = own.map(|node| layout.arrival(node.place, &node.arguments, None));
+        let firsts: Vec<Vec<Change>> = firsts.collect::<Result<_>>()?;
         kind_of.extend(starts.iter().map(|&start| (start, kinds.len())));
         let mut process = without_constants(words, layout.process(&here)?, &firsts).0;
         process.name.take_if(|_| starts.len() > 1);
@@ -59,7 +60,7 @@ pub fn composition<'a>(
                 starts.push(Start {
                     condition,
                     kind,
-                    arguments: layouts[kind].arrival(arrival.place, &arguments, None),
+                    arguments: layouts[kind].arrival(arrival.place, &arguments, None)?,
                 });
             }
         }

@@ -56,7 +56,7 @@ impl<'a> Layout<'a> {
     }
 
     /// The changes on coming to a place, from another or from the start.
-    pub fn arrival(&self, place: usize, arguments: &[Expr], from: Option<usize>) -> Vec<Change> {
+    pub fn arrival(&self, place: usize, arguments: &[Expr], from: Option<usize>) -> Result<Vec<Change>> {
         let set = |parameter: &Variable, value: Expr| Change { parameter: parameter.clone(), value, is_reset: false };
         let own = &self.places[&self.words.places.same[place]];
         let mut changes = vec![set(&self.control, self.words.places.value(place))];
@@ -64,12 +64,12 @@ impl<'a> Layout<'a> {
         for parameter in from.map_or(&self.parameters, |from| &self.places[&from]) {
             // If the sort has no values, no place with this parameter is reached.
             if !own.contains(parameter)
-                && let Some(value) = self.words.program.declarations.some_value(&parameter.sort)
+                && let Some(value) = self.words.program.declarations.some_value(&parameter.sort)?
             {
                 changes.push(Change { is_reset: true, ..set(parameter, self.words.literal(&value, &parameter.sort)) });
             }
         }
-        changes
+        Ok(changes)
     }
 
     /// `here` is the address of the node.
@@ -120,7 +120,7 @@ impl<'a> Layout<'a> {
             if self.pass(&arrival.stages, here, &mut draft, &mut frame)? {
                 let parameters = self.network.places[arrival.place].parameters.iter();
                 let arguments: Vec<Expr> = parameters.map(|parameter| frame[parameter.slot].clone()).collect();
-                draft.summand.changes = self.arrival(arrival.place, &arguments, Some(from));
+                draft.summand.changes = self.arrival(arrival.place, &arguments, Some(from))?;
                 process.summands.extend(draft.finish(&facts));
             }
         }

@@ -41,7 +41,7 @@ pub fn equation<'a>(
     let (mut whole, mut start, mut size) = (Process::default(), Vec::new(), 0);
     for node in nodes {
         let layout = Layout::new(words, network, &[node.place], Some(node.address));
-        let own_start = layout.arrival(node.place, &node.arguments, None);
+        let own_start = layout.arrival(node.place, &node.arguments, None)?;
         let address = words.address(node.address);
         let (process, facts) = without_constants(words, layout.process(&address)?, std::slice::from_ref(&own_start));
         size += 1 + process.summands.len();

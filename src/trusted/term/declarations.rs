@@ -3,7 +3,10 @@
 use super::Address;
 use super::data::{Value, sorted, tuples};
 use super::sort::{Family, Shape, Sort};
+use crate::support::limits::FIELDS_OF_A_VALUE;
 use crate::support::limits::LISTED_ITEMS;
+use crate::support::stop::{Result, Stop};
+use crate::support::wording::grouped;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -203,8 +206,16 @@ impl Declarations {
     }
 
     /// One of `values(sort)`, if there is any.
-    pub fn some_value(&self, sort: &Sort) -> Option<Value> {
-        self.first(sort, false)
+    pub fn some_value(&self, sort: &Sort) -> Result<Option<Value>> {
+        require_few_fields(&sort.name, sort.first_fields)?;
+        Ok(self.first(sort, false))
+    }
+
+    /// One message of the family, if there is any.
+    pub fn some_message(&self, family: usize) -> Result<Option<Value>> {
+        let header = &self.constructors[family];
+        require_few_fields(&header.name, header.first_fields())?;
+        Ok(self.first_built_by(family as u32, true))
     }
 
     fn first(&self, sort: &Sort, with_unknown: bool) -> Option<Value> {
@@ -219,11 +230,19 @@ impl Declarations {
         }
     }
 
-    pub fn first_built_by(&self, constructor: u32, with_unknown: bool) -> Option<Value> {
+    fn first_built_by(&self, constructor: u32, with_unknown: bool) -> Option<Value> {
         let with_unknown = with_unknown || (constructor as usize) < self.message_names;
         let fields = self.constructors[constructor as usize].parameters.iter();
         Some(Value::built(constructor, fields.map(|field| self.first(field, with_unknown)).collect::<Option<_>>()?))
     }
+}
+
+fn require_few_fields(name: &str, fields: usize) -> Result<()> {
+    if fields <= FIELDS_OF_A_VALUE {
+        return Ok(());
+    }
+    let message = format!("even the first value of `{name}` has more than {} fields", grouped(FIELDS_OF_A_VALUE));
+    Err(Stop::limit(message, "use fewer records inside records, or put a constructor without fields first"))
 }
 
 /// The digits that are not 0, each after its place from the left, of a number that is written with `width` digits.

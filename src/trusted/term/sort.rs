@@ -35,6 +35,8 @@ pub struct Sort {
     pub longest_list: usize,
     /// It has no `Nat`, no `Int` and no list without a bound in it.
     pub is_bounded: bool,
+    /// How many fields it takes, at most, to build its first value. Records of records can make even that one huge.
+    pub first_fields: usize,
 }
 
 /// A number of values, or `u128::MAX` if there are more, which is past every limit on listing.
@@ -87,6 +89,11 @@ impl Family {
         self.parameters.iter().fold(Size::of(1), |size, sort| size.with(sort.size, u128::saturating_mul))
     }
 
+    /// As for a sort.
+    pub fn first_fields(&self) -> usize {
+        self.parameters.iter().map(|sort| sort.first_fields).fold(self.parameters.len(), usize::saturating_add)
+    }
+
     pub fn position(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|own| own.as_deref() == Some(name))
     }
@@ -94,7 +101,15 @@ impl Family {
 
 impl Sort {
     fn new(name: &str, shape: Shape, size: Size) -> Sort {
-        Sort { name: name.into(), shape: Arc::new(shape), size, depth: 0, longest_list: 0, is_bounded: true }
+        Sort {
+            name: name.into(),
+            shape: Arc::new(shape),
+            size,
+            depth: 0,
+            longest_list: 0,
+            is_bounded: true,
+            first_fields: 0,
+        }
     }
 
     /// The sort, with what it takes over from the sorts that it is made of.
@@ -131,7 +146,15 @@ impl Sort {
     pub fn constructors(name: &str, first: u32, families: &[Family]) -> Sort {
         let size = families.iter().fold(Size::of(0), |size, family| size.with(family.size(), u128::saturating_add));
         let shape = Shape::Constructors(first..first + families.len() as u32);
-        Sort::new(name, shape, size).made_of(families.iter().flat_map(|family| &family.parameters))
+        let mut first_fields = 0;
+        for family in families {
+            first_fields = family.first_fields().saturating_add(first_fields);
+            if family.size().listed > 0 {
+                break;
+            }
+        }
+        let fields = families.iter().flat_map(|family| &family.parameters);
+        Sort { first_fields, ..Sort::new(name, shape, size) }.made_of(fields)
     }
 
     pub fn messages(families: &[Family]) -> Sort {

@@ -136,7 +136,7 @@ impl Plan {
                 Some(value) if declarations.ranges_over(sort, value) => vec![value.clone()],
                 Some(_) => return Ok(Vec::new()),
                 None if needs >> index & 1 == 0 => {
-                    let first = declarations.some_value(sort);
+                    let first = declarations.some_value(sort)?;
                     Vec::from_iter(first.map(|first| first.swapped(Address(0), spare.unwrap_or(Address(0)))))
                 }
                 None if sort.is_endless() => {
