@@ -5,7 +5,7 @@ use crate::report::derivation::remainder;
 use crate::report::diagnostics::Renderer;
 use crate::report::linear;
 use crate::report::linear::Format;
-use crate::report::normal_form::Export;
+use crate::report::normalize::Export;
 use crate::report::verdict::text;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};

@@ -6,7 +6,7 @@ use super::terminal::Terminal;
 use super::{Exit, Outcome};
 use crate::report::html;
 use crate::report::layout::Pane;
-use crate::report::normal_form::Export;
+use crate::report::normalize::Export;
 use crate::report::print::Printer;
 use crate::report::verdict::text;
 use crate::script::normalize::Request;

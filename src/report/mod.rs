@@ -7,7 +7,7 @@
 //! | `derivation`, `refinement`, `induction` | Why a claim holds, and what a failed proof lacks |
 //! | `witness` | Why a claim fails |
 //! | `verdict`, `html` | Lemmas with that evidence, in each format |
-//! | `normal_form`, `linear` | The results of `normalize` and `linearize` |
+//! | `normalize`, `linear` | The results of `normalize` and `linearize` |
 //! | `certificate` | Proofs for `verify` |
 
 pub mod certificate;
@@ -17,7 +17,7 @@ pub mod html;
 pub mod induction;
 pub mod layout;
 pub mod linear;
-pub mod normal_form;
+pub mod normalize;
 pub mod print;
 mod refinement;
 pub mod verdict;

@@ -1,12 +1,13 @@
 //! Checking `=` and `~`: automatically, by named rules, or along a chain.
 
 mod recursion;
+mod small_terms;
 
 use super::goal::{Disproof, Goal};
 use super::{Evidence, MissingEquations, Prover, Status, Verdict};
 use crate::search::equivalence::{self, Decision};
-use crate::search::linearize::Linearizer;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::Normalizer;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::recursion::{Argument, Completion, Outcome};
 use crate::search::rewrite::{self, Citation, Derived, End, Permitted, Stuck};
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -83,7 +84,7 @@ impl Prover {
         let (sides, rooted) =
             (self.theory.sides(&mut kernel.terms, lemma, values).ok()?, lemma.relation == Relation::Rooted);
         let theorem =
-            equivalence::without_exploring(&mut Linearizer::new(&mut kernel, progress), sides, rooted).ok()??;
+            equivalence::without_exploring(&mut Normalizer::new(&mut kernel, progress), sides, rooted).ok()??;
         self.kernel = kernel;
         Some(Evidence::Equation { theorem, steps: vec![theorem], rooted })
     }
@@ -203,8 +204,8 @@ impl Prover {
         let permitted = match hints {
             Some(hints) => Permitted { rules: hints.rules, lemmas: self.citations(&hints.lemmas)? },
             None if is_closed => {
-                let mut linearizer = Linearizer::new(&mut self.kernel, progress);
-                return Ok(match equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted)? {
+                let mut normalizer = Normalizer::new(&mut self.kernel, progress);
+                return Ok(match equivalence::decide_readably(&mut normalizer, goal.sides, goal.rooted)? {
                     Decision::Equal(theorem) => Attempt::Done(Derived { theorem, lemmas: Vec::new() }),
                     Decision::Different(inequality) => {
                         Attempt::Failed(None, Some(Disproof { sides: goal.sides, inequality, instance: Vec::new() }))
@@ -309,7 +310,7 @@ impl Prover {
                 return Ok(Attempt::Done(derived));
             }
         }
-        if let Some(disproof) = super::instances::counterexample(&mut self.kernel, goal) {
+        if let Some(disproof) = small_terms::counterexample(&mut self.kernel, goal) {
             return Ok(Attempt::Failed(None, Some(disproof)));
         }
         let mut search = rewrite::prove_with_progress(&mut self.kernel, equation, &basic, progress)?;
@@ -327,14 +328,12 @@ impl Prover {
     /// A proof by the `named` rules is preferred.
     fn truth(&mut self, goal: Goal, named: RuleSet, progress: &dyn Progress) -> Result<Truth> {
         if goal.sides.iter().any(|&side| self.kernel.terms.has_variable(side)) {
-            return Ok(
-                super::instances::counterexample(&mut self.kernel, goal).map_or(Truth::Unknown(None), Truth::False)
-            );
+            return Ok(small_terms::counterexample(&mut self.kernel, goal).map_or(Truth::Unknown(None), Truth::False));
         }
-        let mut linearizer =
-            Linearizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
+        let mut normalizer =
+            Normalizer::new(&mut self.kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
         let missing = |theorem: Theorem| theorem.rules().without(named).iter().count();
-        let mut decision = equivalence::decide_readably(&mut linearizer, goal.sides, goal.rooted);
+        let mut decision = equivalence::decide_readably(&mut normalizer, goal.sides, goal.rooted);
         // That proof may take short cuts, such as Step, which the named rules can do without.
         if let Ok(Decision::Equal(theorem)) = decision
             && missing(theorem) > 0
@@ -342,8 +341,8 @@ impl Prover {
         {
             let most_states = if named.has(Rule::Rsp) { usize::MAX } else { STATES_FOR_DIAGNOSIS };
             let by_axioms = self.kernel.within_states(most_states, |kernel| {
-                let linearizer = Linearizer::new(kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
-                equivalence::decide(&mut linearizer.by_axioms_alone(), goal.sides, goal.rooted)
+                let normalizer = Normalizer::new(kernel, progress).with_stepwise_pairs(STEPWISE_PAIRS_FOR_DIAGNOSIS);
+                equivalence::decide(&mut normalizer.by_axioms_alone(), goal.sides, goal.rooted)
             });
             if let Ok(Decision::Equal(other)) = by_axioms
                 && missing(other) < missing(theorem)

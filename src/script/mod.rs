@@ -9,7 +9,6 @@ mod hunt;
 mod idle_parts;
 pub mod induction;
 pub mod inspection;
-mod instances;
 mod lossy;
 mod mend;
 pub mod normalize;

@@ -3,8 +3,8 @@
 use super::Prover;
 use crate::search::equivalence::minimize::{LabelMerger, minimize};
 use crate::search::equivalence::{Decision, decide};
-use crate::search::linearize::absorb::same_steps;
-use crate::search::linearize::{Linearizer, StateSpace};
+use crate::search::normalize::absorb::same_steps;
+use crate::search::normalize::{Normalizer, StateSpace};
 use crate::support::diagnostic::Span;
 use crate::support::limits::CLOSED_TERM_PREFIXES;
 use crate::support::progress::Progress;
@@ -61,9 +61,9 @@ impl Prover {
     /// The head normal form of the subject, with its constraints merged.
     pub fn expand(&mut self, progress: &dyn Progress) -> Result<Theorem> {
         let subject = self.subject()?;
-        let mut linearizer = Linearizer::new(&mut self.kernel, progress);
-        let head = linearizer.head_normal_form(subject)?;
-        linearizer.require_evaluable_targets(head.right())?;
+        let mut normalizer = Normalizer::new(&mut self.kernel, progress);
+        let head = normalizer.head_normal_form(subject)?;
+        normalizer.require_evaluable_targets(head.right())?;
         let kernel = &mut self.kernel;
         let steps = kernel.terms.steps(head.right()).ok_or(Rejection::NotHeadNormal)?;
         let merged = LabelMerger::new(kernel)?.row(&mut kernel.terms.labels, &steps, |_| &[])?;
@@ -75,11 +75,11 @@ impl Prover {
     pub fn normalize(&mut self, request: Request, progress: &dyn Progress) -> Result<NormalForm> {
         let subject = self.subject()?;
         let result = match self.theory.topology.as_deref() {
-            None => normal_form(&mut Linearizer::new(&mut self.kernel, progress), subject, request),
+            None => normal_form(&mut Normalizer::new(&mut self.kernel, progress), subject, request),
             Some(links) => {
                 let links =
                     self.theory.program.constraint(&mut self.kernel.terms, links, &[])?.ok_or(Rejection::IllSorted)?;
-                on_one_topology(&mut Linearizer::new(&mut self.kernel, progress), subject, request, links)
+                on_one_topology(&mut Normalizer::new(&mut self.kernel, progress), subject, request, links)
             }
         };
         progress.finish();
@@ -87,18 +87,18 @@ impl Prover {
     }
 }
 
-fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request) -> Result<NormalForm> {
-    let space = linearizer.explore(&[subject])?;
+fn normal_form(normalizer: &mut Normalizer<'_>, subject: Term, request: Request) -> Result<NormalForm> {
+    let space = normalizer.explore(&[subject])?;
     let mut form =
-        of_space(linearizer, &space, subject, request).map_err(|stop| space.explained(linearizer.terms(), stop))?;
+        of_space(normalizer, &space, subject, request).map_err(|stop| space.explained(normalizer.terms(), stop))?;
     drop(space);
 
     if request.as_term {
-        form.closed = Some(closed_term(linearizer.terms(), &form.linear)?);
+        form.closed = Some(closed_term(normalizer.terms(), &form.linear)?);
     }
     if form.theorem.is_none() && !request.skips_proof {
-        let result = form.closed.map_or_else(|| first_state(linearizer.terms(), &form.linear), Ok)?;
-        let Decision::Equal(theorem) = decide(linearizer, [subject, result], true)? else {
+        let result = form.closed.map_or_else(|| first_state(normalizer.terms(), &form.linear), Ok)?;
+        let Decision::Equal(theorem) = decide(normalizer, [subject, result], true)? else {
             return Err(Rejection::Mismatch.into());
         };
         form.theorem = Some(theorem);
@@ -107,7 +107,7 @@ fn normal_form(linearizer: &mut Linearizer<'_>, subject: Term, request: Request)
 }
 
 fn of_space(
-    linearizer: &mut Linearizer<'_>,
+    normalizer: &mut Normalizer<'_>,
     space: &StateSpace,
     subject: Term,
     request: Request,
@@ -121,20 +121,20 @@ fn of_space(
         theorem: None,
     };
     if !request.minimize && !request.as_term && !request.skips_proof {
-        let named = linearizer.prove_linear(space)?.theorem(linearizer.kernel, space, 0)?;
-        form.theorem = Some(linearizer.kernel.transitivity(space.roots[0].1, named)?);
+        let named = normalizer.prove_linear(space)?.theorem(normalizer.kernel, space, 0)?;
+        form.theorem = Some(normalizer.kernel.transitivity(space.roots[0].1, named)?);
     }
     let mut members: Vec<State> = space.linear.states().collect();
     if request.minimize {
-        linearizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
-        let minimal = minimize(linearizer.kernel, space)?;
+        normalizer.progress.report("minimising", space.linear.len(), space.linear.steps().len());
+        let minimal = minimize(normalizer.kernel, space)?;
         if !request.as_term && !request.skips_proof {
-            form.theorem = minimal.proof_in_bulk(linearizer, space)?;
+            form.theorem = minimal.proof_in_bulk(normalizer, space)?;
         }
         (form.linear, members, form.classes) = (minimal.linear, minimal.members, Some(minimal.classes));
     }
     if !request.skips_members {
-        form.members = members.into_iter().map(|state| space.term(linearizer.terms(), state)).collect();
+        form.members = members.into_iter().map(|state| space.term(normalizer.terms(), state)).collect();
     }
     Ok(form)
 }
@@ -147,13 +147,13 @@ fn first_state(terms: &mut Terms, linear: &Rc<Linear>) -> Result<Term> {
 /// The steps that one topology allows, without their constraints. Minimising comes after that choice,
 /// because an inert step may be the one that the topology blocks.
 fn on_one_topology(
-    linearizer: &mut Linearizer<'_>,
+    normalizer: &mut Normalizer<'_>,
     subject: Term,
     request: Request,
     links: Constraint,
 ) -> Result<NormalForm> {
-    let mut form = normal_form(linearizer, subject, Request { minimize: false, ..request })?;
-    let labels = &mut linearizer.terms().labels;
+    let mut form = normal_form(normalizer, subject, Request { minimize: false, ..request })?;
+    let labels = &mut normalizer.terms().labels;
     let topology =
         Topology::new(labels.literals(links).iter().filter(|literal| literal.up).map(|literal| literal.link).collect());
     let (mut reached, mut linear) = (FxIndexSet::from_iter([0]), Linear::default());
@@ -172,8 +172,8 @@ fn on_one_topology(
     if !request.minimize {
         return Ok(form);
     }
-    let restricted = first_state(linearizer.terms(), &form.linear)?;
-    normal_form(linearizer, restricted, request)
+    let restricted = first_state(normalizer.terms(), &form.linear)?;
+    normal_form(normalizer, restricted, request)
 }
 
 /// A state in the unrolled specification: each step leads to another such, or back to an enclosing one.

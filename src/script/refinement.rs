@@ -2,7 +2,7 @@
 
 use super::verdict::Counts;
 use super::{Aim, Evidence, Prover, Verdict};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::search::refinement::run::{Fault, FaultKind};
 use crate::search::refinement::{self, AtOnce, Finding, Outcome};
 use crate::search::survey::{FEW_STATES, Survey, Tried, probe};
@@ -72,7 +72,7 @@ impl Prover {
     ) -> Result<(Evidence, bool)> {
         let claim = subject.claim(&mut self.kernel.terms)?;
         let decide = |kernel: &mut Kernel, most_states: usize| {
-            refinement::decide(&mut Linearizer::new(kernel, progress), &claim, most_states)
+            refinement::decide(&mut Normalizer::new(kernel, progress), &claim, most_states)
         };
         // Obligations can be shown, or stored, only if all topologies are taken at once.
         let wants_obligations = self.settings.keeps_proofs && !subject.lemma().negated;

@@ -5,7 +5,7 @@
 
 use super::{Evidence, Prover};
 use crate::search::equivalence::prove_together;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::limits::Budget;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
@@ -71,5 +71,5 @@ fn prove(
     for values in batch {
         equations.push(prover.theory.sides(&mut prover.kernel.terms, lemma, values)?);
     }
-    prove_together(&mut Linearizer::new(&mut prover.kernel, progress), &equations, lemma.relation == Relation::Rooted)
+    prove_together(&mut Normalizer::new(&mut prover.kernel, progress), &equations, lemma.relation == Relation::Rooted)
 }

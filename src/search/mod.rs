@@ -5,7 +5,7 @@ pub mod equivalence;
 pub mod hunt;
 pub mod induction;
 pub mod linear;
-pub mod linearize;
+pub mod normalize;
 pub mod recursion;
 pub mod refinement;
 pub mod rewrite;

@@ -4,7 +4,7 @@ use super::generate::{Random, axioms};
 use super::naive::Graph;
 use super::{DECLARATIONS, open, parse, show};
 use crate::script::Prover;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::{Outcome, Theorem, evaluate};
 use crate::trusted::rules::{Argument, Grade, Rule};
@@ -96,7 +96,7 @@ fn the_expansion_law_gives_what_the_axioms_give() {
     for round in 0..400 {
         let term = random.composition(&mut prover.kernel.terms, 1 + round % 4);
         let [derived, stepwise] = [0, usize::MAX].map(|pairs| {
-            Linearizer::new(&mut prover.kernel, &Quiet).with_stepwise_pairs(pairs).head_normal_form(term).unwrap()
+            Normalizer::new(&mut prover.kernel, &Quiet).with_stepwise_pairs(pairs).head_normal_form(term).unwrap()
         });
         assert!(derived.rules().has(Rule::Exp) && !stepwise.rules().has(Rule::Exp));
         assert_eq!(derived.right(), stepwise.right(), "{}", show(&prover, [derived.right(), stepwise.right()]));
@@ -110,7 +110,7 @@ fn head_normal_forms_are_strongly_bisimilar_to_their_terms() {
     let mut judged = 0;
     for _ in 0..600 {
         let term = random.network(&mut prover.kernel.terms, 4, 0);
-        let head = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        let head = Normalizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
         assert_eq!(head.grade(), Grade::Strong);
         judged += usize::from(assert_sound(&mut prover, head));
     }
@@ -123,7 +123,7 @@ fn the_step_rule_gives_what_the_axioms_of_a_node_give() {
     let mut random = Random::new(17);
     for round in 0..600 {
         let term = random.composition(&mut prover.kernel.terms, round % 3);
-        let by_axioms = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        let by_axioms = Normalizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
         let by_step = prover.kernel.step(term, None).unwrap();
         assert!(!by_axioms.rules().has(Rule::Step));
         let sides = [by_axioms.right(), by_step.right()];

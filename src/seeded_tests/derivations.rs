@@ -8,7 +8,7 @@ use crate::report::print::Printer;
 use crate::report::verdict::text;
 use crate::script::Status;
 use crate::search::equivalence::minimize::LabelMerger;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
 
@@ -59,7 +59,7 @@ fn expansion(random: &mut Random, kernel: &mut Kernel) -> [Term; 2] {
         let set = random.messages(terms);
         network = terms.make(wrapper(set), &[network]);
     }
-    let head = Linearizer::new(kernel, &Quiet).head_normal_form(network).unwrap();
+    let head = Normalizer::new(kernel, &Quiet).head_normal_form(network).unwrap();
     let steps = kernel.terms.steps(head.right()).unwrap();
     let merged = LabelMerger::new(kernel).unwrap().row(&mut kernel.terms.labels, &steps, |_| &[]).unwrap();
     [network, kernel.terms.sum_of_steps(merged)]

@@ -5,7 +5,7 @@ use super::naive::Graph;
 use super::{DECLARATIONS, open, show};
 use crate::script::Prover;
 use crate::search::equivalence::{Decision, decide};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::progress::Quiet;
 use crate::support::stop::Stop;
 use crate::trusted::kernel::Kernel;
@@ -17,13 +17,13 @@ use std::rc::Rc;
 fn assert_agrees(prover: &mut Prover, sides: [Term; 2]) -> Option<[bool; 2]> {
     let graph = Graph::new(&mut prover.kernel.terms, sides, true)?;
     // The naive checker sees through `abstract` inside a `rec`, which the prover reports as growth.
-    if let Err(Stop::Growth(growth)) = Linearizer::new(&mut prover.kernel, &Quiet).explore(&sides)
+    if let Err(Stop::Growth(growth)) = Normalizer::new(&mut prover.kernel, &Quiet).explore(&sides)
         && growth.operator == "abstract"
     {
         return None;
     }
     Some([false, true].map(|rooted| {
-        let decision = decide(&mut Linearizer::new(&mut prover.kernel, &Quiet), sides, rooted);
+        let decision = decide(&mut Normalizer::new(&mut prover.kernel, &Quiet), sides, rooted);
         let is_equal = match decision.unwrap_or_else(|stop| panic!("{stop:?} on{}", show(prover, sides))) {
             Decision::Equal(theorem) => {
                 assert_eq!([theorem.left(), theorem.right()], prover.equation(sides, rooted));

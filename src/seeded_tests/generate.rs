@@ -1,6 +1,6 @@
 //! Random terms, axiom instances and contexts over `DECLARATIONS`.
 
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Argument, Rule, VariableSort};
 use crate::trusted::term::{

@@ -3,7 +3,7 @@
 use super::generate::{Random, axioms};
 use super::naive::Graph;
 use super::{DECLARATIONS, open, seeds, show};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Grade, Rule};
@@ -57,7 +57,7 @@ fn expanded(random: &mut Random, kernel: &mut Kernel, start: Theorem) -> Theorem
     let next = match random.0.u8(..5) {
         0 => return start,
         1 | 2 => kernel.step(start.right(), None),
-        way => Linearizer::new(kernel, &Quiet)
+        way => Normalizer::new(kernel, &Quiet)
             .with_stepwise_pairs(if way == 3 { 0 } else { 3000 })
             .head_normal_form(start.right()),
     };

@@ -5,8 +5,8 @@ use super::{DECLARATIONS, open, show};
 use crate::report::derivation::chain::Detail;
 use crate::report::derivation::derive::derive;
 use crate::script::Prover;
-use crate::search::linearize::Linearizer;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::Normalizer;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::{Permitted, missing_rules, prove, prove_quickly};
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::{Kernel, Theorem};
@@ -60,7 +60,7 @@ fn whole_head_normal_forms_are_found() {
     let mut random = Random::new(11);
     for round in 0..150 {
         let term = random.network(&mut prover.kernel.terms, 2, 0);
-        let known = Linearizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
+        let known = Normalizer::new(&mut prover.kernel, &Quiet).head_normal_form(term).unwrap();
         assert_found_and_explained(&mut prover, known, round % 2 == 0);
     }
 }

@@ -27,7 +27,7 @@ pub use command::{Command, MOST_RANDOM_STEPS};
 use crate::report::print::Printer;
 use crate::report::witness::trace::{Trace, view_of};
 use crate::script::{Prover, Unloadable};
-use crate::search::linearize::require_evaluable;
+use crate::search::normalize::require_evaluable;
 use crate::search::story::Storyteller;
 use crate::search::witness::Move;
 use crate::support::stop::{Result, Stop};

@@ -1,7 +1,7 @@
 //! Verdicts as text.
 
-use super::equations;
 use super::instances;
+use super::recursion;
 use crate::report::derivation::chain::{Detail, rule_names};
 use crate::report::derivation::derive::derive;
 use crate::report::derivation::presentation::present;
@@ -120,7 +120,7 @@ pub fn witness(pane: &mut Pane, indent: usize, prover: &Prover, evidence: &Evide
             DifferenceView::new(&printer, *sides, inequality, instance, *is_about_step).write(pane, indent);
         }
         Evidence::Leftovers(open) => leftovers::write(pane, indent, prover, open),
-        Evidence::MissingEquations(missing) => equations::write(pane, indent, prover, missing),
+        Evidence::MissingEquations(missing) => recursion::write(pane, indent, prover, missing),
         _ => FailureView::of(prover, evidence).iter().for_each(|view| view.write(pane, indent)),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::script::Prover;
 use crate::search::equivalence::{Decision, decide};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::search::recursion::{Argument, Completion, Outcome, completion};
 use crate::search::rewrite::{self, Derived, Directed, Permitted};
 use crate::support::limits::Budgeted;
@@ -59,7 +59,7 @@ impl Prover {
         if equation.iter().any(|&side| self.kernel.terms.has_variable(side)) {
             return Ok(false);
         }
-        let compare = |kernel: &mut Kernel| decide(&mut Linearizer::new(kernel, progress), equation, true);
+        let compare = |kernel: &mut Kernel| decide(&mut Normalizer::new(kernel, progress), equation, true);
         let decision = self.kernel.within_states(STATES_TO_REFUTE, compare);
         Ok(matches!(within_limits(decision)?, Some(Decision::Different(_))))
     }

@@ -2,7 +2,7 @@
 
 use super::prove::roots_to_classes;
 use super::quotient::{Classes, Mode, distinct};
-use crate::search::linearize::{Linearizer, StateSpace};
+use crate::search::normalize::{Normalizer, StateSpace};
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::term::{Action, Constraint, FxIndexSet, Label, Labels, Linear, State};
@@ -23,11 +23,11 @@ pub struct Minimal {
 
 impl Minimal {
     /// That the root of the space equals the first state, if the space is large enough for a proof in bulk.
-    pub fn proof_in_bulk(&self, linearizer: &mut Linearizer<'_>, space: &StateSpace) -> Result<Option<Theorem>> {
-        if !linearizer.proves_in_bulk(space) || self.mode == Mode::Anonymous {
+    pub fn proof_in_bulk(&self, normalizer: &mut Normalizer<'_>, space: &StateSpace) -> Result<Option<Theorem>> {
+        if !normalizer.proves_in_bulk(space) || self.mode == Mode::Anonymous {
             return Ok(None);
         }
-        Ok(roots_to_classes(linearizer, space, (Rc::clone(&self.linear), &self.class_of), self.mode, &[Some(0)])?.pop())
+        Ok(roots_to_classes(normalizer, space, (Rc::clone(&self.linear), &self.class_of), self.mode, &[Some(0)])?.pop())
     }
 }
 

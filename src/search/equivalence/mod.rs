@@ -15,9 +15,9 @@ pub use tie::{Tie, remove_inert_step};
 
 pub use distinguish::Inequality;
 
-use crate::search::linearize::absorb::same_steps;
-use crate::search::linearize::tactics::Tactics;
-use crate::search::linearize::{Linearizer, StateSpace};
+use crate::search::normalize::absorb::same_steps;
+use crate::search::normalize::tactics::Tactics;
+use crate::search::normalize::{Normalizer, StateSpace};
 use crate::search::rewrite::{Directed, Permitted};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
@@ -36,64 +36,64 @@ pub enum Decision {
 
 /// Like `decide`, but first looks for the proof that a person would write: one that unfolds the sides only
 /// as far as they differ, and so needs RSP only if they differ inside a recursion.
-pub fn decide_readably(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
-    match without_exploring(linearizer, sides, rooted)? {
+pub fn decide_readably(normalizer: &mut Normalizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+    match without_exploring(normalizer, sides, rooted)? {
         Some(theorem) => Ok(Decision::Equal(theorem)),
-        None => by_exploring(linearizer, sides, rooted),
+        None => by_exploring(normalizer, sides, rooted),
     }
 }
 
-pub fn without_exploring(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
-    let equation = if rooted { sides } else { sides.map(|side| linearizer.kernel.terms.prefix(Label::TAU, side)) };
-    let (free, progress) = (Permitted::default(), linearizer.progress);
+pub fn without_exploring(normalizer: &mut Normalizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
+    let equation = if rooted { sides } else { sides.map(|side| normalizer.kernel.terms.prefix(Label::TAU, side)) };
+    let (free, progress) = (Permitted::default(), normalizer.progress);
     let by_names = Directed { permitted: &free, heads: &[], work: READABLE_WORK, progress };
-    if let Ok(Some(derived)) = by_names.prove(linearizer.kernel, equation) {
+    if let Ok(Some(derived)) = by_names.prove(normalizer.kernel, equation) {
         return Ok(Some(derived.theorem));
     }
     // A head normal form that took a derived rule is too large to be found axiom by axiom.
-    let mut heads = vec![linearizer.head_normal_form(sides[0])?, linearizer.head_normal_form(sides[1])?];
-    linearizer.require_evaluable_targets(heads[0].right())?;
+    let mut heads = vec![normalizer.head_normal_form(sides[0])?, normalizer.head_normal_form(sides[1])?];
+    normalizer.require_evaluable_targets(heads[0].right())?;
     heads.retain(|head| head.rules().iter().any(|rule| rule.entry().origin == Origin::Derived));
     // Nobody will read this proof, and an expansion needs no RSP in any case.
     if rooted
-        && !linearizer.kernel.keeps_log()
-        && let Some(theorem) = by_first_steps(linearizer, sides, rooted)?
+        && !normalizer.kernel.keeps_log()
+        && let Some(theorem) = by_first_steps(normalizer, sides, rooted)?
     {
         return Ok(Some(theorem));
     }
     let permitted = Permitted { rules: RuleSet::all().without(RuleSet::laws()), lemmas: Vec::new() };
-    match (Directed { permitted: &permitted, heads: &heads, ..by_names }).prove(linearizer.kernel, equation) {
+    match (Directed { permitted: &permitted, heads: &heads, ..by_names }).prove(normalizer.kernel, equation) {
         Ok(Some(derived)) => Ok(Some(derived.theorem)),
         // A limit that matters is met again.
-        _ => by_first_steps(linearizer, sides, rooted),
+        _ => by_first_steps(normalizer, sides, rooted),
     }
 }
 
 /// Prefers the strongest proof: by first steps alone, then strong, then branching, and with Ch5 last.
-pub fn decide(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
-    match by_first_steps(linearizer, sides, rooted)? {
+pub fn decide(normalizer: &mut Normalizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+    match by_first_steps(normalizer, sides, rooted)? {
         Some(theorem) => Ok(Decision::Equal(theorem)),
-        None => by_exploring(linearizer, sides, rooted),
+        None => by_exploring(normalizer, sides, rooted),
     }
 }
 
-fn by_exploring(linearizer: &mut Linearizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
-    let space = linearizer.explore(&sides)?;
-    compare(linearizer, &space, sides, rooted).map_err(|stop| space.explained(linearizer.terms(), stop))
+fn by_exploring(normalizer: &mut Normalizer<'_>, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+    let space = normalizer.explore(&sides)?;
+    compare(normalizer, &space, sides, rooted).map_err(|stop| space.explained(normalizer.terms(), stop))
 }
 
-fn compare(linearizer: &mut Linearizer<'_>, space: &StateSpace, sides: [Term; 2], rooted: bool) -> Result<Decision> {
+fn compare(normalizer: &mut Normalizer<'_>, space: &StateSpace, sides: [Term; 2], rooted: bool) -> Result<Decision> {
     let roots = [space.roots[0].0, space.roots[1].0];
-    let finest = Mode::needed(&space.linear, &linearizer.kernel.terms.labels);
+    let finest = Mode::needed(&space.linear, &normalizer.kernel.terms.labels);
     let mut mode = Mode::Strong;
     loop {
-        let mut classes = Classes::new(linearizer.kernel, &space.linear, mode)?;
-        if classes.relate(linearizer.kernel, roots, rooted)? {
-            return prove::equal(linearizer, space, &classes, rooted).map(Decision::Equal);
+        let mut classes = Classes::new(normalizer.kernel, &space.linear, mode)?;
+        if classes.relate(normalizer.kernel, roots, rooted)? {
+            return prove::equal(normalizer, space, &classes, rooted).map(Decision::Equal);
         }
         if mode == finest {
-            let states = space.terms(linearizer.terms());
-            let inequality = distinguish::witness(linearizer.terms(), &states, roots, &mut classes, sides, rooted)?;
+            let states = space.terms(normalizer.terms());
+            let inequality = distinguish::witness(normalizer.terms(), &states, roots, &mut classes, sides, rooted)?;
             return Ok(Decision::Different(Box::new(inequality)));
         }
         mode = if mode == Mode::Strong { Mode::Branching } else { Mode::Anonymous };
@@ -101,12 +101,12 @@ fn compare(linearizer: &mut Linearizer<'_>, space: &StateSpace, sides: [Term; 2]
 }
 
 /// Settles an expansion without exploring, so also when the states never end.
-fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
-    let mut equation = linearizer.kernel.reflexivity(left)?;
+fn by_first_steps(normalizer: &mut Normalizer<'_>, [left, right]: [Term; 2], rooted: bool) -> Result<Option<Theorem>> {
+    let mut equation = normalizer.kernel.reflexivity(left)?;
     if left != right {
-        let (left, right) = (linearizer.head_normal_form(left)?, linearizer.head_normal_form(right)?);
-        linearizer.require_evaluable_targets(left.right())?;
-        let kernel = &mut *linearizer.kernel;
+        let (left, right) = (normalizer.head_normal_form(left)?, normalizer.head_normal_form(right)?);
+        normalizer.require_evaluable_targets(left.right())?;
+        let kernel = &mut *normalizer.kernel;
         let Some(middle) = same_steps(kernel, left.right(), right.right(), false)? else { return Ok(None) };
         let back = kernel.symmetry(right)?;
         equation = kernel.chain(&[left, middle, back])?;
@@ -114,36 +114,36 @@ fn by_first_steps(linearizer: &mut Linearizer<'_>, [left, right]: [Term; 2], roo
     if rooted {
         Ok(Some(equation))
     } else {
-        linearizer.kernel.congruence(Op::Prefix(Label::TAU), &[equation]).map(Some)
+        normalizer.kernel.congruence(Op::Prefix(Label::TAU), &[equation]).map(Some)
     }
 }
 
 /// Proves many equations from one exploration, in their order, up to the first that is false or needs Ch5.
 /// The kernel keeps no log.
-pub fn prove_together(linearizer: &mut Linearizer<'_>, equations: &[[Term; 2]], rooted: bool) -> Result<Vec<Theorem>> {
-    let mut space = linearizer.explore(equations.as_flattened())?;
-    let mut classes = Classes::new(linearizer.kernel, &space.linear, Mode::Strong)?;
-    let mut count = related_pairs(linearizer, &space, &mut classes, rooted)?;
+pub fn prove_together(normalizer: &mut Normalizer<'_>, equations: &[[Term; 2]], rooted: bool) -> Result<Vec<Theorem>> {
+    let mut space = normalizer.explore(equations.as_flattened())?;
+    let mut classes = Classes::new(normalizer.kernel, &space.linear, Mode::Strong)?;
+    let mut count = related_pairs(normalizer, &space, &mut classes, rooted)?;
     if count < equations.len() {
-        let mut coarser = Classes::new(linearizer.kernel, &space.linear, Mode::Branching)?;
-        let more = related_pairs(linearizer, &space, &mut coarser, rooted)?;
+        let mut coarser = Classes::new(normalizer.kernel, &space.linear, Mode::Branching)?;
+        let more = related_pairs(normalizer, &space, &mut coarser, rooted)?;
         if more > count {
             (classes, count) = (coarser, more);
         }
     }
     space.roots.truncate(2 * count);
-    prove::equal_in_bulk(linearizer, &space, &classes, rooted)
+    prove::equal_in_bulk(normalizer, &space, &classes, rooted)
 }
 
 /// How many pairs of roots are related, counting from the first.
 fn related_pairs(
-    linearizer: &mut Linearizer<'_>,
+    normalizer: &mut Normalizer<'_>,
     space: &StateSpace,
     classes: &mut Classes,
     rooted: bool,
 ) -> Result<usize> {
     for (index, pair) in space.roots.chunks(2).enumerate() {
-        if !classes.relate(linearizer.kernel, [pair[0].0, pair[1].0], rooted)? {
+        if !classes.relate(normalizer.kernel, [pair[0].0, pair[1].0], rooted)? {
             return Ok(index);
         }
     }

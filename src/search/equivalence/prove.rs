@@ -6,9 +6,9 @@
 
 use super::quotient::{Classes, Mode, distinct};
 use super::tie::{Tie, remove_inert_step};
-use crate::search::linearize::absorb::{Host, same_steps};
-use crate::search::linearize::tactics::Tactics;
-use crate::search::linearize::{Linearizer, StateSpace};
+use crate::search::normalize::absorb::{Host, same_steps};
+use crate::search::normalize::tactics::Tactics;
+use crate::search::normalize::{Normalizer, StateSpace};
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::quotient::Quotient;
 use crate::trusted::kernel::{Kernel, Theorem};
@@ -23,13 +23,13 @@ fn retarget(kernel: &mut Kernel, row: &[(Label, State)], tie: impl Fn(State) -> 
     kernel.sum(&parts)
 }
 
-pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
-    if linearizer.proves_in_bulk(space) && classes.mode != Mode::Anonymous {
-        return Ok(equal_in_bulk(linearizer, space, classes, rooted)?[0]);
+pub fn equal(normalizer: &mut Normalizer<'_>, space: &StateSpace, classes: &Classes, rooted: bool) -> Result<Theorem> {
+    if normalizer.proves_in_bulk(space) && classes.mode != Mode::Anonymous {
+        return Ok(equal_in_bulk(normalizer, space, classes, rooted)?[0]);
     }
-    let solution = linearizer.prove_linear(space)?;
+    let solution = normalizer.prove_linear(space)?;
     let states = solution.system;
-    let kernel = &mut *linearizer.kernel;
+    let kernel = &mut *normalizer.kernel;
     let (components, to_components) = match classes.mode {
         Mode::Strong => (states, None),
         _ => remove_cycles(kernel, states, classes).map(|(system, ties)| (system, Some(ties)))?,
@@ -64,23 +64,23 @@ pub fn equal(linearizer: &mut Linearizer<'_>, space: &StateSpace, classes: &Clas
 
 /// The roots come in pairs, and both of a pair equal one name of K. For `=` that is an added name, with the first steps of the left root.
 pub fn equal_in_bulk(
-    linearizer: &mut Linearizer<'_>,
+    normalizer: &mut Normalizer<'_>,
     space: &StateSpace,
     classes: &Classes,
     rooted: bool,
 ) -> Result<Vec<Theorem>> {
     let class_of: Vec<State> = space.linear.states().map(|state| classes.of(state)).collect();
-    let mut quotient = classes.quotient(&linearizer.kernel.terms.labels);
+    let mut quotient = classes.quotient(&normalizer.kernel.terms.labels);
     let mut firsts = Vec::new();
     for pair in space.roots.chunks(2) {
         firsts.extend([rooted.then_some(quotient.len() as State); 2]);
         quotient.push(space.linear.row(pair[0].0).iter().map(|&(label, target)| (label, classes.of(target))));
     }
-    let sides = roots_to_classes(linearizer, space, (Rc::new(quotient), &class_of), classes.mode, &firsts)?;
+    let sides = roots_to_classes(normalizer, space, (Rc::new(quotient), &class_of), classes.mode, &firsts)?;
     let mut theorems = Vec::new();
     for pair in sides.chunks(2) {
-        let back = linearizer.kernel.symmetry(pair[1])?;
-        theorems.push(linearizer.kernel.transitivity(pair[0], back)?);
+        let back = normalizer.kernel.symmetry(pair[1])?;
+        theorems.push(normalizer.kernel.transitivity(pair[0], back)?);
     }
     Ok(theorems)
 }
@@ -88,14 +88,14 @@ pub fn equal_in_bulk(
 /// For each term that the space was made for: it equals its name among `firsts`, or without one, its own
 /// class behind `({}, tau)`.
 pub fn roots_to_classes(
-    linearizer: &mut Linearizer<'_>,
+    normalizer: &mut Normalizer<'_>,
     space: &StateSpace,
     (classes, class_of): (Rc<Linear>, &[State]),
     mode: Mode,
     firsts: &[Option<State>],
 ) -> Result<Vec<Theorem>> {
-    let solution = linearizer.prove_linear(space)?;
-    let kernel = &mut *linearizer.kernel;
+    let solution = normalizer.prove_linear(space)?;
+    let kernel = &mut *normalizer.kernel;
     let quotient = Quotient {
         states: solution.system,
         classes: kernel.terms.define(classes)?,

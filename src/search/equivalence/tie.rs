@@ -1,6 +1,6 @@
 //! Equations that may hold only behind a prefix.
 
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Rule;

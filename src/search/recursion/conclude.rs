@@ -2,7 +2,7 @@
 
 use super::pairs::System;
 use crate::search::equivalence::Tie;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};

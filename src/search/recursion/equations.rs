@@ -1,7 +1,7 @@
 //! The equation of a term: a cited lemma about it, or else its expansion by the permitted rules.
 
 use crate::search::equivalence::Tie;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::{Citation, Directed, Expander, Permitted, Toolbox, optional};
 use crate::support::progress::Progress;
 use crate::support::stack::deep;

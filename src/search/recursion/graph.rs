@@ -2,8 +2,8 @@
 
 use super::equations::Equations;
 use crate::search::equivalence::{Tie, poses};
-use crate::search::linearize::absorb::same_steps;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::absorb::same_steps;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::Grade;

@@ -6,7 +6,7 @@ use super::equations::{Equations, is_expanded};
 use super::graph::{Graph, ROOTS};
 use super::solve::Argument;
 use crate::search::equivalence::{Decision, Tie, decide_readably};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::search::rewrite::{Citation, Permitted, optional};
 use crate::support::progress::Progress;
 use crate::support::stack::deep;
@@ -72,7 +72,7 @@ impl Draft<'_> {
     fn add(&mut self, kernel: &mut Kernel, sides: [Term; 2]) -> Result<()> {
         for rooted in [true, false] {
             if let Decision::Equal(theorem) =
-                decide_readably(&mut Linearizer::new(kernel, self.progress), sides, rooted)?
+                decide_readably(&mut Normalizer::new(kernel, self.progress), sides, rooted)?
             {
                 self.permitted.lemmas.push(Citation { name: "".into(), theorem, is_behind_prefix: !rooted });
                 self.added.push(Equation { sides, rooted });

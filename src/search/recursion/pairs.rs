@@ -6,8 +6,8 @@
 use super::blocks::Blocks;
 use super::graph::{Graph, Node, ROOTS};
 use crate::search::equivalence::{Tie, remove_inert_step};
-use crate::search::linearize::absorb::{Host, same_steps};
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::absorb::{Host, same_steps};
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::{Directed, Permitted};
 use crate::support::progress::Quiet;
 use crate::support::stop::Result;

@@ -5,7 +5,7 @@ use super::conclude::conclude;
 use super::equations::Equations;
 use super::graph::Graph;
 use super::pairs::Pairing;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::{Derived, Permitted, optional};
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};

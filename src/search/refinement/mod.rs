@@ -8,7 +8,7 @@ pub mod solver;
 pub mod written;
 
 use crate::search::describe::FailingTopologies;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::limits::Budgeted;
 use crate::support::stop::{Result, Stop};
 use crate::trusted::kernel::Theorem;
@@ -63,12 +63,12 @@ pub fn pair_terms(terms: &mut Terms, sides: &Sides, (left, right): Pair) -> (Ter
 }
 
 /// On all topologies at once, unless that takes more than `most_states`, or than the budget allows.
-pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize) -> Result<AtOnce> {
-    let mut sides = linearizer.kernel.sides(claim)?;
+pub fn decide(normalizer: &mut Normalizer<'_>, claim: &Claim, most_states: usize) -> Result<AtOnce> {
+    let mut sides = normalizer.kernel.sides(claim)?;
     let assumed = sides.topologies().clone();
     let topologies = sides.space().count(&assumed)?;
-    let progress = linearizer.progress;
-    let solved = linearizer.terms().within_states(most_states, |terms| solver::solve(terms, &mut sides, progress));
+    let progress = normalizer.progress;
+    let solved = normalizer.terms().within_states(most_states, |terms| solver::solve(terms, &mut sides, progress));
     let mut obligations = match solved {
         Err(stop) if stop.is_about_size() => {
             let nodes_per_state = sides.space().nodes() / sides.left().size().0.max(1);
@@ -81,32 +81,32 @@ pub fn decide(linearizer: &mut Linearizer<'_>, claim: &Claim, most_states: usize
     if let Some(topology) = sides.space().sparsest(&failing) {
         let described = sides.space().describe_failing(&failing, true)?;
         drop((sides, obligations));
-        let finding = Finding::Fails(counterexample(linearizer.terms(), claim, topology, described)?);
+        let finding = Finding::Fails(counterexample(normalizer.terms(), claim, topology, described)?);
         return Ok(AtOnce::Decided(Outcome { topologies, failing: count, finding }));
     }
     obligations.retain(|_, topologies| !topologies.is_empty());
     let mut expansions = Vec::new();
-    if !obligations.is_empty() && linearizer.suits_axioms(obligations.len()) {
-        let written = written_out(linearizer.terms(), &sides, &obligations);
-        expansions = expansions_of(linearizer, claim, &written)?;
+    if !obligations.is_empty() && normalizer.suits_axioms(obligations.len()) {
+        let written = written_out(normalizer.terms(), &sides, &obligations);
+        expansions = expansions_of(normalizer, claim, &written)?;
         if !expansions.is_empty() {
-            sides = linearizer.kernel.expanded_sides(claim, &expansions)?;
-            obligations = sides.numbered(linearizer.terms(), &written)?;
+            sides = normalizer.kernel.expanded_sides(claim, &expansions)?;
+            obligations = sides.numbered(normalizer.terms(), &written)?;
         }
     }
-    let refinement = linearizer.kernel.refines(&mut sides, &obligations)?;
-    let owes_nothing = owes_nothing(linearizer.terms(), &mut sides, &obligations)?;
+    let refinement = normalizer.kernel.refines(&mut sides, &obligations)?;
+    let owes_nothing = owes_nothing(normalizer.terms(), &mut sides, &obligations)?;
     let proof = Proof { refinement, sides, obligations, expansions, owes_nothing };
     Ok(AtOnce::Decided(Outcome { topologies, failing: count, finding: Finding::Holds(Box::new(proof)) }))
 }
 
 /// The head normal form of each network in the obligations. None, if one has a fault that `under` rules out.
-fn expansions_of(linearizer: &mut Linearizer<'_>, claim: &Claim, written: &WrittenObligations) -> Result<Vec<Theorem>> {
-    let has_specification = claim.has_specification(linearizer.terms());
+fn expansions_of(normalizer: &mut Normalizer<'_>, claim: &Claim, written: &WrittenObligations) -> Result<Vec<Theorem>> {
+    let has_specification = claim.has_specification(normalizer.terms());
     let networks = written.keys().flat_map(|&(left, right)| [Some(left), (!has_specification).then_some(right)]);
     let mut expansions = Vec::new();
     for term in networks.flatten().collect::<FxIndexSet<Term>>() {
-        match linearizer.first_steps(term) {
+        match normalizer.first_steps(term) {
             Err(Stop::Invalid(_)) => return Ok(Vec::new()),
             expansion => expansions.push(expansion?),
         }

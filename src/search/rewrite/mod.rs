@@ -25,7 +25,7 @@ pub use redex::optional;
 pub use shorten::{much_shorter, tree_size};
 pub use task::{Citation, Derived, End, Permitted, Search, Stuck};
 
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::progress::{Progress, Quiet};
 use crate::support::stop::Result;
 use crate::trusted::kernel::Kernel;

@@ -5,7 +5,7 @@ use super::graph::{Graph, Node, Reason, World, add, unite};
 use super::matcher::{Bound, Match, Matcher};
 use super::redex::parameters;
 use super::task::{Citation, Derived, Permitted};
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Outcome, evaluate};

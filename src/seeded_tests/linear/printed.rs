@@ -3,7 +3,7 @@
 use super::protocols::Protocols;
 use crate::report::diagnostics::Renderer;
 use crate::report::linear::{Format, write};
-use crate::report::normal_form::Export;
+use crate::report::normalize::Export;
 use crate::script::normalize::Request;
 use crate::script::{Prover, Settings, Status};
 use crate::support::limits::Budget;

@@ -10,7 +10,7 @@ mod sorts;
 
 use super::layout::{Doc, Lines, bracketed, call, fill, next, parenthesized, text};
 use super::names::Names;
-use crate::report::normal_form::ascii;
+use crate::report::normalize::ascii;
 use crate::search::linear::{
     Action, Clause, Equation, Expr, Form, Head, Process, Summand, Variable, Vocabulary, can_pass, narrowed,
 };

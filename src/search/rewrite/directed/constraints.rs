@@ -1,8 +1,8 @@
 //! Sums of prefixes that differ only in how their constraints are cut up: Ch5, Ch6 and Ch7.
 
 use super::toolbox::Toolbox;
-use crate::search::linearize::absorb::same_steps;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::absorb::same_steps;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::Rule;

@@ -15,8 +15,8 @@ pub use toolbox::Toolbox;
 
 use super::redex::optional;
 use super::task::{Derived, Permitted};
-use crate::search::linearize::absorb::Host;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::absorb::Host;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::trusted::kernel::{Kernel, Theorem};

@@ -1,7 +1,7 @@
 //! Reordering and regrouping the operands of `||` or `|`, in a number of steps that is quadratic in theirs.
 
 use super::toolbox::Toolbox;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;

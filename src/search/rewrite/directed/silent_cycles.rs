@@ -2,7 +2,7 @@
 
 use super::constraints;
 use super::toolbox::Toolbox;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::redex::optional;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result};

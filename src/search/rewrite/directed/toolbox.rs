@@ -1,6 +1,6 @@
 //! The rules and lemmas that a directed search may use, and the work that it has left.
 
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::redex::{apply, optional};
 use crate::search::rewrite::task::{Citation, Permitted};
 use crate::support::progress::Progress;

@@ -1,5 +1,5 @@
 use super::{assert_rejected, by};
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::seeded_tests::generate::message_set;
 use crate::seeded_tests::parse;
 use crate::support::stop::Rejection;

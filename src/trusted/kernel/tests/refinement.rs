@@ -1,6 +1,6 @@
 use super::{assert_rejected, by};
 use crate::script::Prover;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::seeded_tests::open;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Rejection, Result};
@@ -38,7 +38,7 @@ impl Offer {
         let expansions = pairs
             .iter()
             .flatten()
-            .filter_map(|&term| Linearizer::new(kernel, &Quiet).head_normal_form(term).ok())
+            .filter_map(|&term| Normalizer::new(kernel, &Quiet).head_normal_form(term).ok())
             .collect();
         Offer { prover, claim, obligations, expansions }
     }

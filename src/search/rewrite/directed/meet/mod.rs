@@ -5,7 +5,7 @@ mod summands;
 
 use super::expand::Expander;
 use super::reorder;
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::redex::optional;
 use crate::support::stack::deep;
 use crate::support::stop::Result;

@@ -1,7 +1,7 @@
 //! Bringing two terms together behind a prefix, where T2 may remove silent steps.
 
 use super::{Found, Meeting};
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::trusted::rules::Rule;
 use crate::trusted::term::{Label, Op, Term};
 

@@ -1,7 +1,7 @@
 //! Bringing two sums together, by pairing off their summands.
 
 use super::{Found, Meeting};
-use crate::search::linearize::tactics::Tactics;
+use crate::search::normalize::tactics::Tactics;
 use crate::search::rewrite::directed::constraints;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;

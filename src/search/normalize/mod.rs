@@ -28,7 +28,7 @@ const STEPWISE_PAIRS: usize = 3000;
 const DEP8_USES: usize = 128;
 const DEP8_USES_WITHOUT_STEP: usize = 20_000;
 
-pub struct Linearizer<'a> {
+pub struct Normalizer<'a> {
     pub kernel: &'a mut Kernel,
     pub progress: &'a dyn Progress,
     /// For each term met, a strong theorem that equates it with a sum of prefixes.
@@ -41,9 +41,9 @@ pub struct Linearizer<'a> {
     unfolding: unfolding::Unfolding,
 }
 
-impl<'a> Linearizer<'a> {
-    pub fn new(kernel: &'a mut Kernel, progress: &'a dyn Progress) -> Linearizer<'a> {
-        Linearizer {
+impl<'a> Normalizer<'a> {
+    pub fn new(kernel: &'a mut Kernel, progress: &'a dyn Progress) -> Normalizer<'a> {
+        Normalizer {
             kernel,
             progress,
             heads: FxHashMap::default(),
@@ -54,13 +54,13 @@ impl<'a> Linearizer<'a> {
         }
     }
 
-    pub fn with_stepwise_pairs(self, stepwise_pairs: usize) -> Linearizer<'a> {
-        Linearizer { stepwise_pairs, ..self }
+    pub fn with_stepwise_pairs(self, stepwise_pairs: usize) -> Normalizer<'a> {
+        Normalizer { stepwise_pairs, ..self }
     }
 
     /// Slower, but a linear specification then needs no Step, however large it is and however a `rec` unfolds.
-    pub fn by_axioms_alone(self) -> Linearizer<'a> {
-        Linearizer { explores_by_axioms: true, ..self }
+    pub fn by_axioms_alone(self) -> Normalizer<'a> {
+        Normalizer { explores_by_axioms: true, ..self }
     }
 
     pub fn terms(&mut self) -> &mut Terms {
@@ -98,7 +98,7 @@ impl<'a> Linearizer<'a> {
     }
 
     fn head(&mut self, term: Term) -> Result<Theorem> {
-        self.remembered(term, Linearizer::derive)
+        self.remembered(term, Normalizer::derive)
     }
 
     fn remembered(&mut self, term: Term, derive: fn(&mut Self, Term) -> Result<Theorem>) -> Result<Theorem> {
@@ -113,7 +113,7 @@ impl<'a> Linearizer<'a> {
     fn derive(&mut self, term: Term) -> Result<Theorem> {
         match self.kernel.terms.op(term) {
             Op::Zero | Op::Prefix(_) => self.kernel.reflexivity(term),
-            Op::Sum => self.each_summand(term, Linearizer::head),
+            Op::Sum => self.each_summand(term, Normalizer::head),
             Op::Deploy(_) | Op::Local(_)
                 if !self.kernel.terms.signature.has_at_most_messages(self.kernel.terms.budget.most_listed.into()) =>
             {
@@ -126,7 +126,7 @@ impl<'a> Linearizer<'a> {
             }
             Op::Deploy(address) => self.node(term, address),
 
-            Op::Restrict(_) | Op::LeftMerge | Op::CommunicationMerge => self.by_axioms(term, Linearizer::head),
+            Op::Restrict(_) | Op::LeftMerge | Op::CommunicationMerge => self.by_axioms(term, Normalizer::head),
             Op::Parallel | Op::Hide(_) | Op::Abstract(_) | Op::Encap(_) => {
                 let parts = Skeleton::of(&self.kernel.terms, term).1.into_iter();
                 let parts = parts.map(|part| self.head(part)).collect::<Result<Vec<Theorem>>>()?;
@@ -145,9 +145,9 @@ impl<'a> Linearizer<'a> {
     }
 
     fn stepwise(&mut self, term: Term) -> Result<Theorem> {
-        self.by_axioms(term, |linearizer, operand| match linearizer.kernel.terms.op(operand).is_static() {
-            true => linearizer.remembered(operand, Linearizer::stepwise),
-            false => linearizer.head(operand),
+        self.by_axioms(term, |normalizer, operand| match normalizer.kernel.terms.op(operand).is_static() {
+            true => normalizer.remembered(operand, Normalizer::stepwise),
+            false => normalizer.head(operand),
         })
     }
 
@@ -183,12 +183,12 @@ impl<'a> Linearizer<'a> {
 
     /// Unfolds each `rec` among the summands of an open term, so that unguarded variables stand bare.
     fn expose(&mut self, body: Term) -> Result<Theorem> {
-        self.each_summand(body, |linearizer, summand| {
-            let terms = &linearizer.kernel.terms;
+        self.each_summand(body, |normalizer, summand| {
+            let terms = &normalizer.kernel.terms;
             if terms.op(summand) == Op::Rec && terms.openness(summand) > 0 {
-                deep(|| linearizer.unfold(summand))
+                deep(|| normalizer.unfold(summand))
             } else {
-                linearizer.kernel.reflexivity(summand)
+                normalizer.kernel.reflexivity(summand)
             }
         })
     }

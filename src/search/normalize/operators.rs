@@ -1,13 +1,13 @@
 //! The head normal form of an operator over those of its operands, axiom by axiom.
 
-use super::Linearizer;
+use super::Normalizer;
 use super::tactics::Tactics;
 use crate::support::stop::{Rejection, Result};
 use crate::trusted::kernel::{Kernel, Theorem};
 use crate::trusted::rules::{Argument, Rule};
 use crate::trusted::term::{Action, Op, Step, Term};
 
-impl Linearizer<'_> {
+impl Normalizer<'_> {
     /// For the merges, `|>`, `hide`, `abstract` and `encap`. `expand` gives an operand's head normal form.
     pub(super) fn by_axioms(&mut self, term: Term, expand: fn(&mut Self, Term) -> Result<Theorem>) -> Result<Theorem> {
         let op = self.kernel.terms.op(term);

@@ -1,6 +1,6 @@
 //! The reachable states of some terms, and the proof that they solve their linear specification.
 
-use super::Linearizer;
+use super::Normalizer;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::{Kernel, Theorem};
@@ -63,7 +63,7 @@ impl Solution {
     }
 }
 
-impl Linearizer<'_> {
+impl Normalizer<'_> {
     pub fn explore(&mut self, roots: &[Term]) -> Result<StateSpace> {
         if self.explores_by_axioms {
             return self.explore_by_axioms(roots);

@@ -3,7 +3,7 @@
 //! If each of n names adds a summand to the next, their head normal forms have n² summands in all. So deep
 //! in such a chain, only the first is wanted, and the chain is unfolded in leaps that double in length.
 
-use super::Linearizer;
+use super::Normalizer;
 use crate::support::stop::Result;
 use crate::trusted::kernel::Theorem;
 use crate::trusted::term::{Op, Term};
@@ -17,13 +17,13 @@ pub struct Unfolding {
     leaps: FxHashMap<(Term, u32), Theorem>,
 }
 
-impl Linearizer<'_> {
+impl Normalizer<'_> {
     /// The head normal form of a name, or of a `local`.
     pub(super) fn through_names(&mut self, term: Term) -> Result<Theorem> {
         let mut start = self.leap(term, 0)?;
         let levels = if self.unfolding.depth < DEPTH_BEFORE_LEAPS { 0 } else { u32::BITS };
         for level in 0..levels {
-            let further = self.each_summand(start.right(), |linearizer, summand| linearizer.leap(summand, level))?;
+            let further = self.each_summand(start.right(), |normalizer, summand| normalizer.leap(summand, level))?;
             if further.is_trivial() {
                 break;
             }
@@ -45,7 +45,7 @@ impl Linearizer<'_> {
             _ if op.is_defined() || matches!(op, Op::Local(_)) => {
                 let first = self.leap(term, level - 1)?;
                 let second =
-                    self.each_summand(first.right(), |linearizer, summand| linearizer.leap(summand, level - 1))?;
+                    self.each_summand(first.right(), |normalizer, summand| normalizer.leap(summand, level - 1))?;
                 let both = self.kernel.transitivity(first, second)?;
                 Ok(*self.unfolding.leaps.entry((term, level)).or_insert(both))
             }

@@ -1,8 +1,8 @@
 //! Looking for small terms on which a `forall` equation fails.
 
-use super::goal::{Disproof, Goal};
+use crate::script::goal::{Disproof, Goal};
 use crate::search::equivalence::{Decision, decide};
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::limits::Budgeted;
 use crate::support::progress::Quiet;
 use crate::trusted::kernel::Kernel;
@@ -41,7 +41,7 @@ fn first_failure(kernel: &mut Kernel, goal: Goal, variables: &[u32], pool: &[Ter
         }
         let sides = goal.sides.map(|side| kernel.terms.instantiate(side, &instance));
         // After a limit, the other instances would be as large.
-        let decision = decide(&mut Linearizer::new(kernel, &Quiet), sides, goal.rooted).ok()?;
+        let decision = decide(&mut Normalizer::new(kernel, &Quiet), sides, goal.rooted).ok()?;
         if let Decision::Different(inequality) = decision {
             return Some(Disproof { sides, inequality, instance });
         }

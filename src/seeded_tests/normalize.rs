@@ -3,11 +3,11 @@
 use super::generate::Random;
 use super::naive::Graph;
 use super::{DECLARATIONS, open};
-use crate::report::normal_form::Export;
+use crate::report::normalize::Export;
 use crate::report::print::Printer;
 use crate::script::Status;
 use crate::script::normalize::Request;
-use crate::search::linearize::Linearizer;
+use crate::search::normalize::Normalizer;
 use crate::support::progress::Quiet;
 use crate::trusted::semantics::Semantics;
 
@@ -70,7 +70,7 @@ fn vectors_give_the_states_and_steps_that_terms_give() {
     let (mut prover, mut random) = (open(DECLARATIONS, None), Random::new(14));
     for round in 0..300 {
         let root = random.composition(&mut prover.kernel.terms, 1 + round % 4);
-        let space = Linearizer::new(&mut prover.kernel, &Quiet).explore(&[root]).unwrap();
+        let space = Normalizer::new(&mut prover.kernel, &Quiet).explore(&[root]).unwrap();
         let terms = &mut prover.kernel.terms;
         let states = space.terms(terms);
         for state in space.linear.states() {

@@ -2,7 +2,7 @@
 
 use super::absorb::same_steps;
 use super::tactics::Tactics;
-use super::{DEP8_USES, DEP8_USES_WITHOUT_STEP, Linearizer};
+use super::{DEP8_USES, DEP8_USES_WITHOUT_STEP, Normalizer};
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::kernel::Theorem;
 use crate::trusted::rules::{Argument, Rule};
@@ -10,7 +10,7 @@ use crate::trusted::term::{Action, Address, Constraint, FxIndexMap, Message, Op,
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-impl Linearizer<'_> {
+impl Normalizer<'_> {
     pub(super) fn node(&mut self, node: Term, address: Address) -> Result<Theorem> {
         self.dep8_uses = 0;
         let kernel = &mut *self.kernel;
@@ -21,7 +21,7 @@ impl Linearizer<'_> {
         // Each summand has the `rec` as its first operand. Dep0, backwards, makes that the node again.
         let as_node = kernel.symmetry(as_recursion)?;
         let refolded =
-            self.each_summand(unfolded.right(), |linearizer, summand| linearizer.kernel.inside(summand, 0, as_node))?;
+            self.each_summand(unfolded.right(), |normalizer, summand| normalizer.kernel.inside(summand, 0, as_node))?;
         let start = self.kernel.transitivity(unfolded, refolded)?;
         let expanded = self.go_on(start)?;
         let merged = self.merge_labels(expanded.right())?;
