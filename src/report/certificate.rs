@@ -14,7 +14,7 @@ use crate::trusted::term::{
     Action, Address, Constraint, Family, FxIndexSet, Instance, Label, Literal, Message, MessageSet, Op, System, Term,
     Value,
 };
-use crate::trusted::topology::{Set, Space, Topology};
+use crate::trusted::topology::{Row, Set, SetTable, Space, Topology};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::hash::Hash;
 use std::rc::Rc;
@@ -36,7 +36,7 @@ struct Tables {
     systems: FxIndexSet<System>,
     /// By their numbers in the log.
     theorems: FxIndexSet<u32>,
-    sets: Index,
+    sets: SetTable,
 }
 
 impl Writer {
@@ -122,7 +122,7 @@ impl Encoder<'_> {
             }
             Evidence::Refinement(proof) => {
                 let (expansions, space) = (self.theorems(&proof.expansions), proof.sides.view_space());
-                let mut written = FxHashMap::from_iter([(space.nothing(), 0), (space.everything(), 1)]);
+                let mut written = FxHashMap::default();
                 let mut obligations = Vec::new();
                 for (&(left, right), set) in pairs.iter().zip(proof.obligations.values()) {
                     obligations.push((self.term(left), self.term(right), self.set(space, set, &mut written)));
@@ -155,12 +155,14 @@ impl Encoder<'_> {
         })
     }
 
-    fn set(&mut self, space: &Space, set: &Set, written: &mut FxHashMap<Set, Index>) -> Index {
-        let (None, Some((link, low, high))) = (written.get(set), space.split(set)) else { return written[set] };
-        let (low, high) = deep(|| (self.set(space, &low, written), self.set(space, &high, written)));
-        self.emit(&Record::Set(self.address(link.from), self.address(link.to), low, high));
-        self.tables.sets += 1;
-        *written.entry(set.clone()).or_insert(self.tables.sets + 1)
+    fn set(&mut self, space: &Space, set: &Set, written: &mut FxHashMap<Set, Row>) -> Index {
+        let emitted = self.tables.sets.branches().len();
+        let row = self.tables.sets.write(space, set, written);
+        let new = self.tables.sets.branches()[emitted..].to_vec();
+        for (link, low, high) in new {
+            self.emit(&Record::Set(self.address(link.from), self.address(link.to), low.number(), high.number()));
+        }
+        row.number()
     }
 
     fn theorems(&mut self, theorems: &[Theorem]) -> Vec<Index> {

@@ -138,7 +138,7 @@ impl Space {
             |link: Link, up: bool, rest: usize| rest.saturating_add(price(Literal::new(link.from, link.to, up)));
         let join = |link: Link, low: usize, high: usize| through(link, false, low).min(through(link, true, high));
         let mut known = FxHashMap::default();
-        let mut cost = |set: &Set| self.fold(set, &[usize::MAX, 0], &join, &mut known);
+        let mut cost = |set: &Set| self.fold(set, &[usize::MAX, 0], &mut &join, &mut known);
         let (mut path, mut rest) = (Vec::new(), set.clone());
         while let Some((link, low, high)) = self.split(&rest) {
             let up = through(link, true, cost(&high)) < through(link, false, cost(&low));

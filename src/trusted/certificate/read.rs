@@ -7,7 +7,6 @@ use super::tables::{Tables, entries, entry};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{Budget, SUM_INSTANCES};
 use crate::support::progress::Quiet;
-use crate::support::stack::deep;
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::hunt::Violation;
 use crate::trusted::induction::checker::Refutation;
@@ -25,9 +24,9 @@ use crate::trusted::semantics::game::Game;
 use crate::trusted::semantics::lossy::{Class, LossyStates};
 use crate::trusted::semantics::modal::{Formula, Signed, Test};
 use crate::trusted::syntax::ast::Relation;
-use crate::trusted::term::{Link, Listing, Term, Value};
+use crate::trusted::term::{Listing, Term, Value};
 use crate::trusted::theory::Theory;
-use crate::trusted::topology::{Assumption, Set, Space, Topology};
+use crate::trusted::topology::{Assumption, Topology};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -113,8 +112,6 @@ struct Section<'a> {
     tables: Tables<'a>,
     /// Those of the lemma's data variables.
     values: Checked<Vec<Value>>,
-    /// The `set` records. Their meaning depends on the lemma's assumption, so each lemma builds its own.
-    branches: Vec<Checked<(Link, Index, Index)>>,
     refutations: Vec<Refutation>,
     cited_rules: RuleSet,
 }
@@ -146,7 +143,8 @@ impl Reader<'_> {
                 Err(flaw) => tables.theorems.extend(std::iter::repeat_n(Err(flaw), step.conclusions())),
             },
             Record::Set(from, to, low, high) => {
-                section.branches.push(tables.names.link(&from, &to).map(|link| (link, low, high)))
+                let set = tables.set([&from, &to], low, high);
+                tables.sets.push(set);
             }
             Record::Refutation(refutation) => section.refutations.push(refutation),
             Record::Lemma(name, EvidenceRecord::Induction) => {
@@ -246,7 +244,7 @@ impl Reader<'_> {
 
     /// The claim comes from the script; the certificate only offers evidence for it.
     fn weigh(&mut self, section: &mut Section<'_>, index: usize, evidence: &EvidenceRecord) -> Checked<Status> {
-        let Section { kernel, tables, values, branches, cited_rules, .. } = section;
+        let Section { kernel, tables, values, cited_rules, .. } = section;
         let (lemma, values) = (&self.theory.lemmas[index], &values.clone()?);
         if !self.theory.has_instance(&kernel.terms, lemma, values) {
             return Err("it gives other values than the variables of this claim take".into());
@@ -282,11 +280,12 @@ impl Reader<'_> {
             EvidenceRecord::Obligations { obligations, expansions } => {
                 let mut sides = sides(kernel, &claim, entries(&tables.theorems, expansions), self.version)?;
                 let space = &*sides.space();
-                let mut built = FxHashMap::from_iter([(0, space.nothing()), (1, space.everything())]);
+                let mut built = FxHashMap::default();
                 let mut written = WrittenObligations::default();
                 for &(left, right, topologies) in obligations {
                     let pair = (entry(&tables.terms, left)?, entry(&tables.terms, right)?);
-                    written.insert(pair, set(branches, space, topologies, &mut built)?);
+                    let row = entry(&tables.sets, topologies)?;
+                    written.insert(pair, tables.set_table.read(space, row, &mut built)?);
                 }
                 let obligations = sides.numbered(&mut kernel.terms, &written)?;
                 let refinement = kernel.refines(&mut sides, &obligations)?;
@@ -336,7 +335,6 @@ impl<'a> Section<'a> {
             kernel: Kernel::new(terms, false),
             tables,
             values,
-            branches: Vec::new(),
             refutations: Vec::new(),
             cited_rules: RuleSet::default(),
         }
@@ -387,23 +385,6 @@ fn test(tables: &Tables<'_>, (point, before, after): &TestRecord) -> Checked<Tes
     let parts =
         |parts: &[(Index, bool)]| parts.iter().map(|&(test, passes)| Signed { test: test as usize, passes }).collect();
     Ok(Test { point: entry(&tables.labels, *point)?, before: parts(before), after: parts(after) })
-}
-
-fn set(
-    branches: &[Checked<(Link, Index, Index)>],
-    space: &Space,
-    index: Index,
-    built: &mut FxHashMap<Index, Set>,
-) -> Checked<Set> {
-    if let Some(known) = built.get(&index) {
-        return Ok(known.clone());
-    }
-    let (link, low, high) = entry(branches, index - 2)?;
-    if low.max(high) >= index {
-        return Err("a set refers to one that does not come before it".into());
-    }
-    let (low, high) = (deep(|| set(branches, space, low, built))?, deep(|| set(branches, space, high, built))?);
-    Ok(built.entry(index).or_insert(space.branch(link, &low, &high)?).clone())
 }
 
 /// The obligations come from the script.

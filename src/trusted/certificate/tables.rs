@@ -11,6 +11,7 @@ use crate::trusted::term::{
     Term,
 };
 use crate::trusted::theory::Program;
+use crate::trusted::topology::{Row, SetTable};
 use std::rc::Rc;
 
 pub fn entry<T: Clone>(table: &[Checked<T>], index: Index) -> Checked<T> {
@@ -33,12 +34,24 @@ pub struct Tables<'a> {
     pub terms: Vec<Checked<Term>>,
     pub systems: Vec<Checked<System>>,
     pub theorems: Vec<Checked<Theorem>>,
+    pub sets: Vec<Checked<Row>>,
+    /// What a set means depends on the lemma's assumption, so each lemma builds its own from this.
+    pub set_table: SetTable,
 }
 
 impl<'a> Tables<'a> {
     pub fn new(program: &'a Program, names: &'a Names<'a>) -> Tables<'a> {
         let (constraints, labels, message_sets, terms, systems, theorems) = Default::default();
-        Tables { program, names, constraints, labels, message_sets, terms, systems, theorems }
+        let (sets, set_table) = (vec![Ok(Row::NOTHING), Ok(Row::EVERYTHING)], SetTable::default());
+        Tables { program, names, constraints, labels, message_sets, terms, systems, theorems, sets, set_table }
+    }
+
+    pub fn set(&mut self, [from, to]: [&str; 2], low: Index, high: Index) -> Checked<Row> {
+        let link = self.names.link(from, to)?;
+        if low.max(high) as usize >= self.sets.len() {
+            return Err("a set refers to one that does not come before it".into());
+        }
+        Ok(self.set_table.add((link, entry(&self.sets, low)?, entry(&self.sets, high)?)))
     }
 
     fn message(&self, signature: &mut Signature, call: &Call) -> Checked<Message> {
@@ -101,11 +114,8 @@ impl<'a> Tables<'a> {
     pub fn system(&self, kernel: &mut Kernel, rows: &[Vec<(Index, Index)>]) -> Checked<System> {
         let mut linear = Linear::default();
         for row in rows {
-            linear.push(
-                row.iter()
-                    .map(|&(label, target)| Ok((entry(&self.labels, label)?, target)))
-                    .collect::<Checked<Vec<_>>>()?,
-            );
+            let step = |&(label, target): &(Index, Index)| Ok((entry(&self.labels, label)?, target));
+            linear.push(row.iter().map(step).collect::<Checked<Vec<_>>>()?);
         }
         Ok(kernel.terms.define(Rc::new(linear))?)
     }

@@ -4,13 +4,14 @@ mod diagram;
 mod part;
 mod reshape;
 mod single;
+mod table;
 #[cfg(test)]
 mod tests;
 
 pub use diagram::Set;
 pub use part::Part;
-pub use reshape::Portable;
 pub use single::Topology;
+pub use table::{Portable, Row, SetTable};
 
 use crate::support::limits::{BDD_NODES_OF_PATHS, Budget};
 use crate::support::stack::deep;
@@ -142,7 +143,8 @@ impl Space {
     pub fn count(&mut self, set: &Set) -> Result<BigUint> {
         let ignored = self.loops()?.and(&self.sender_links)?;
         let ends = [BigUint::ZERO, BigUint::from(1u8) << self.links()];
-        Ok(self.fold(&set.exists(&ignored)?, &ends, &|_, low, high| (low + high) >> 1, &mut FxHashMap::default()))
+        let mut mean = |_, low: BigUint, high: BigUint| (low + high) >> 1;
+        Ok(self.fold(&set.exists(&ignored)?, &ends, &mut mean, &mut FxHashMap::default()))
     }
 
     /// Works a value up from the empty and the full set, whose values are `ends`.
@@ -150,14 +152,16 @@ impl Space {
         &self,
         set: &Set,
         ends: &[T; 2],
-        join: &impl Fn(Link, T, T) -> T,
+        join: &mut impl FnMut(Link, T, T) -> T,
         known: &mut FxHashMap<Set, T>,
     ) -> T {
         if let Some(value) = known.get(set) {
             return value.clone();
         }
         let Some((link, low, high)) = self.split(set) else { return ends[usize::from(set.is_everything())].clone() };
-        let value = deep(|| join(link, self.fold(&low, ends, join, known), self.fold(&high, ends, join, known)));
+        let low = deep(|| self.fold(&low, ends, join, known));
+        let high = deep(|| self.fold(&high, ends, join, known));
+        let value = join(link, low, high);
         known.insert(set.clone(), value.clone());
         value
     }

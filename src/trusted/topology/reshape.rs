@@ -1,46 +1,15 @@
-//! Sets that are made from others by changing links, and sets outside any store.
+//! Sets that are made from others by changing links.
 
 use super::{Set, Space, Topology};
 use crate::support::stop::Result;
 use crate::trusted::term::{Address, Link};
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-
-/// A set that can be sent to another thread. Sets 0 and 1 are nothing and everything, and each branch adds one.
-pub struct Portable {
-    /// A link, the set where it is down, and the set where it is up.
-    branches: Vec<(Link, usize, usize)>,
-    whole: usize,
-}
 
 impl Space {
-    pub fn export(&self, set: &Set) -> Portable {
-        let branches = RefCell::new(Vec::new());
-        let add = |link: Link, low: usize, high: usize| {
-            branches.borrow_mut().push((link, low, high));
-            branches.borrow().len() + 1
-        };
-        let whole = self.fold(set, &[0, 1], &add, &mut FxHashMap::default());
-        Portable { branches: branches.into_inner(), whole }
-    }
-
-    /// The set comes from a space with the same assumption.
-    pub fn import(&self, set: &Portable) -> Result<Set> {
-        self.rebuild(set, |link| link)
-    }
-
     /// The set with the two addresses in each other's place.
     pub fn swapped(&self, set: &Set, first: Address, second: Address) -> Result<Set> {
         let swap = |address: Address| address.swapped(first, second);
-        self.rebuild(&self.export(set), |link| Link { from: swap(link.from), to: swap(link.to) })
-    }
-
-    fn rebuild(&self, set: &Portable, rename: impl Fn(Link) -> Link) -> Result<Set> {
-        let mut sets = vec![self.nothing(), self.everything()];
-        for &(link, low, high) in &set.branches {
-            sets.push(self.branch(rename(link), &sets[low], &sets[high])?);
-        }
-        Ok(sets.swap_remove(set.whole))
+        let rename = |link: Link| Link { from: swap(link.from), to: swap(link.to) };
+        self.import(&self.export(set).renamed(rename))
     }
 
     /// The links between different addresses, in the order in which diagrams test them.
