@@ -2,9 +2,11 @@
 //! `docs/certificates.md` describes the format.
 
 pub mod envelope;
+mod evidence;
 pub mod format;
 mod names;
 mod read;
+mod section;
 mod tables;
 
 pub use envelope::MOST_BYTES;
