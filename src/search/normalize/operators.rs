@@ -148,16 +148,7 @@ fn swap_targets(kernel: &mut Kernel, start: Theorem) -> Result<Theorem> {
     let mut parts = Vec::new();
     for (label, target) in kernel.terms.steps(start.right()).ok_or(Rejection::NotHeadNormal)? {
         let (first, second) = (kernel.terms.child(target, 0), kernel.terms.child(target, 1));
-        let left_merges =
-            [[first, second], [second, first]].map(|operands| kernel.terms.make(Op::LeftMerge, &operands));
-        let left_merges = kernel.terms.sum(left_merges);
-        let turned = kernel.axiom(Rule::S1, &[first.into(), second.into()])?;
-        let links = [
-            kernel.axiom(Rule::Br, &[first.into(), second.into()])?,
-            kernel.beside(turned, left_merges)?,
-            kernel.axiom_reversed(Rule::Br, &[second.into(), first.into()])?,
-        ];
-        let commuted = kernel.chain(&links)?;
+        let commuted = kernel.commuted(first, second)?;
         parts.push(kernel.congruence(Op::Prefix(label), &[commuted])?);
     }
     let swapped = kernel.sum(&parts)?;

@@ -18,6 +18,8 @@ pub trait Tactics {
     fn axiom_reversed(&mut self, rule: Rule, arguments: &[Argument]) -> Result<Theorem>;
     /// `(C, η).t = (C, η).u`, from `({}, tau).t = ({}, tau).u`.
     fn with_prefix(&mut self, label: Label, premise: Theorem) -> Result<Theorem>;
+    /// `t || u = u || t`, by Br and S1.
+    fn commuted(&mut self, first: Term, second: Term) -> Result<Theorem>;
 }
 
 impl Tactics for Kernel {
@@ -56,6 +58,18 @@ impl Tactics for Kernel {
     fn axiom_reversed(&mut self, rule: Rule, arguments: &[Argument]) -> Result<Theorem> {
         let forward = self.axiom(rule, arguments)?;
         self.symmetry(forward)
+    }
+
+    fn commuted(&mut self, first: Term, second: Term) -> Result<Theorem> {
+        let left_merges = [[first, second], [second, first]].map(|pair| self.terms.make(Op::LeftMerge, &pair));
+        let left_merges = self.terms.sum(left_merges);
+        let turned = self.axiom(Rule::S1, &[first.into(), second.into()])?;
+        let links = [
+            self.axiom(Rule::Br, &[first.into(), second.into()])?,
+            self.beside(turned, left_merges)?,
+            self.axiom_reversed(Rule::Br, &[second.into(), first.into()])?,
+        ];
+        self.chain(&links)
     }
 
     fn with_prefix(&mut self, label: Label, premise: Theorem) -> Result<Theorem> {

@@ -87,16 +87,7 @@ impl<'a> Toolbox<'a> {
         if cited.is_some() || op != Op::Parallel || !self.rules.has(Rule::Br) || !self.rules.has(Rule::S1) {
             return Ok(cited);
         }
-        let kernel = &mut *self.kernel;
-        let left_merges = [[first, second], [second, first]].map(|pair| kernel.terms.make(Op::LeftMerge, &pair));
-        let left_merges = kernel.terms.sum(left_merges);
-        let middle = kernel.axiom(Rule::S1, &[first.into(), second.into()])?;
-        let links = [
-            kernel.axiom(Rule::Br, &[first.into(), second.into()])?,
-            kernel.beside(middle, left_merges)?,
-            kernel.axiom_reversed(Rule::Br, &[second.into(), first.into()])?,
-        ];
-        kernel.chain(&links).map(Some)
+        self.kernel.commuted(first, second).map(Some)
     }
 
     /// `(t || u) || v = t || (u || v)`, or the same for `|`, by whatever is permitted.
