@@ -48,7 +48,8 @@ impl Analysis {
             inspection.sources.files().position(|source| source.name == name).map(|file| file as u32)
         };
         // Reading a pipe or a device again would give something else, or wait.
-        let regular = inspection.sources.paths().filter(|path| path.is_file() || path.is_dir() || !path.exists());
+        let can_be_read_again = |path: &Path| path.is_file() || path.is_dir() || !path.exists();
+        let regular = inspection.sources.paths().filter(|path| can_be_read_again(path));
         let from_disk = regular.map(|path| (path.to_owned(), number_of(path))).collect();
         Analysis { names: Names::of(&inspection), inspection, snapshot: Arc::new(snapshot), imports, files, from_disk }
     }

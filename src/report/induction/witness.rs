@@ -77,11 +77,12 @@ fn involved(printer: &Printer<'_>, breach: &Breach, witness: &Witness) -> Vec<Ad
     let is_read =
         |address: Address, (Reading::Argument(node, ..) | Reading::Process(node, _)): &Reading| *node == address;
     let is_involved = |&address: &Address| {
-        witness.moves.iter().any(|own| takes_part(address, own))
-            || breach.relevant.as_ref().is_some_and(|all| !all[address.0 as usize].is_empty())
-            || conclusion.reads.iter().any(|reading| is_read(address, reading))
-            || conclusion.variables.iter().any(|(_, value)| *value == Value::Address(address))
-            || matches!(&conclusion.flaw, Some(Flaw::Rank { ends, .. }) if ends.contains(&address))
+        let acts = witness.moves.iter().any(|own| takes_part(address, own));
+        let has_relevant_value = breach.relevant.as_ref().is_some_and(|all| !all[address.0 as usize].is_empty());
+        let is_looked_at = conclusion.reads.iter().any(|reading| is_read(address, reading));
+        let is_named = conclusion.variables.iter().any(|(_, value)| *value == Value::Address(address));
+        let is_ranked = matches!(&conclusion.flaw, Some(Flaw::Rank { ends, .. }) if ends.contains(&address));
+        acts || has_relevant_value || is_looked_at || is_named || is_ranked
     };
     let all = printer.terms().signature.known_addresses();
     let involved: Vec<Address> = all.iter().copied().filter(is_involved).collect();

@@ -168,8 +168,8 @@ impl<'a> Printer<'a> {
     fn free_stem(&self, wish: &str, also_bare: bool) -> String {
         let mut stem = wish.to_owned();
         let clashes = |stem: &str, name: &str| {
-            name.strip_prefix(stem)
-                .is_some_and(|rest| (also_bare || !rest.is_empty()) && rest.bytes().all(|byte| byte.is_ascii_digit()))
+            let Some(rest) = name.strip_prefix(stem) else { return false };
+            if rest.is_empty() { also_bare } else { rest.bytes().all(|byte| byte.is_ascii_digit()) }
         };
         while self.signature().taken.iter().any(|name| clashes(&stem, name)) {
             stem.push(if also_bare { '\'' } else { '_' });

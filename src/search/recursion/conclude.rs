@@ -20,7 +20,8 @@ pub fn conclude(kernel: &mut Kernel, system: &System, rules: RuleSet) -> Result<
     let linear = &system.linear;
     let targets = |state: State| linear.row(state).iter().map(|&(_, target)| target);
     let order = components(linear.len(), targets);
-    let has_cycle = order.len() < linear.len() || linear.states().any(|state| targets(state).any(|own| own == state));
+    let has_loop = |state: State| targets(state).any(|target| target == state);
+    let has_cycle = order.len() < linear.len() || linear.states().any(has_loop);
     if has_cycle && !rules.has(Rule::Rsp) && !rules.has(Rule::Fold) {
         return Ok(None);
     }

@@ -176,9 +176,8 @@ impl Guesser {
         let Some(blocks) = Blocks::refined(kernel, &real, leeway)? else { return Ok(None) };
 
         // A term that has an equation already is best, and then one that needs no `~`.
-        let mut candidates: Vec<(State, Option<State>)> = (candidates.into_iter())
-            .map(|state| (state, states.iter().rposition(|&own| own == state).map(|own| own as State)))
-            .collect();
+        let as_written = |state: State| states.iter().rposition(|&own| own == state).map(|own| own as State);
+        let mut candidates = Vec::from_iter(candidates.into_iter().map(|state| (state, as_written(state))));
         candidates.sort_by_key(|&(state, own)| {
             let has_equation = own.is_some_and(|own| subjects.contains(&written.node(own).term));
             let node = real.node(state);

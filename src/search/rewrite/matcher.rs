@@ -245,7 +245,9 @@ impl<'p> Matcher<'_, '_> {
         let (taken, available) = (self.view.below(&taken), self.view.below(&[class]));
         let rest: Vec<Id> = self.view.atoms(class).into_iter().filter(|atom| !taken.contains(atom)).collect();
         let fits = taken.iter().all(|part| available.contains(part) || self.view.sums(*part).next().is_some());
-        if !self.spend(1 + available.len()) || !(is_wide || fits && (rest.is_empty() || !free.is_empty())) {
+        let has_place_for_rest = rest.is_empty() || !free.is_empty();
+        let may_match = is_wide || fits && has_place_for_rest;
+        if !self.spend(1 + available.len()) || !may_match {
             return Vec::new();
         }
         let mut found = Vec::new();

@@ -91,11 +91,10 @@ impl Reader<'_> {
             }
             Record::Lemma(_, EvidenceRecord::Cycle(members)) => self.read_cycle(section, &members),
             Record::Lemma(name, evidence) if self.needs_evaluation(&evidence) => {
-                let index = self.lemmas.get(&*name).filter(|&&index| {
-                    let lemma = &self.theory.lemmas[index];
-                    bisimilarity(lemma.relation).is_none() && !lemma.is_by_induction()
-                });
-                index.into_iter().for_each(|&index| self.findings[index].needs_evaluation = true);
+                let Some(&index) = self.lemmas.get(&*name) else { return };
+                let lemma = &self.theory.lemmas[index];
+                let can_be_decided = bisimilarity(lemma.relation).is_none() && !lemma.is_by_induction();
+                self.findings[index].needs_evaluation |= can_be_decided;
             }
             Record::Lemma(name, evidence) => {
                 let Some(&index) = self.lemmas.get(&*name) else { return };

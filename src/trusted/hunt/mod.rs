@@ -74,8 +74,9 @@ fn carried(
         labels = labels_between(terms, &mut network.semantics, [source, target], before, is_lossy)?;
     }
     let is_followed = |watch: &Watch| {
-        change.is_some_and(|change| watch.steps.changes.meet(change))
-            || labels.iter().any(|&label| watch.steps.has(terms, terms.labels.action(label)))
+        let by_change = change.is_some_and(|change| watch.steps.changes.meet(change));
+        let mut actions = labels.iter().map(|&label| terms.labels.action(label));
+        by_change || actions.any(|action| watch.steps.has(terms, action))
     };
     Ok(watches.into_iter().filter(is_followed).map(|watch| watch.goal).collect())
 }

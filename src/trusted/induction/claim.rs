@@ -180,8 +180,11 @@ impl<'a> Citation<'a> {
         let sorts: Vec<&Sort> = free.map(|((_, sort), _)| sort).collect();
         let [all, _] = context.every_tuple(&sorts, self.lemma.claim_span, &[], &mut |context, chosen| {
             let mut chosen = chosen.iter();
-            let values: Vec<_> =
-                self.values.iter().filter_map(|value| value.as_ref().or_else(|| chosen.next())).cloned().collect();
+            let mut values = Vec::new();
+            for fixed in &self.values {
+                let value = fixed.as_ref().or_else(|| chosen.next());
+                values.extend(value.cloned());
+            }
             Ok([body(context, &values)?, Term::TRUE])
         })?;
         Ok(all)

@@ -119,12 +119,8 @@ impl Kernel {
         let successors =
             |index: u32| linear.row(members[index as usize]).iter().filter_map(inside).map(|next| next as u32);
         require(components(members.len(), successors).len() == 1, Rejection::NotACluster)?;
-        let exits: Vec<(Label, State)> = members
-            .iter()
-            .flat_map(|&member| linear.row(member))
-            .filter(|step| inside(step).is_none())
-            .copied()
-            .collect();
+        let steps = members.iter().flat_map(|&member| linear.row(member));
+        let exits: Vec<(Label, State)> = steps.filter(|step| inside(step).is_none()).copied().collect();
         let exits: Vec<Step> =
             exits.into_iter().map(|(label, target)| (label, self.terms.generated(system, target))).collect();
         let exits = self.terms.sum_of_steps(exits);

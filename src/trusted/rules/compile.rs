@@ -76,17 +76,15 @@ fn axiom(
     let scope = Scope { tree, variables: claim.variables.iter().map(|variable| &*variable.name.text).collect() };
     let squeeze = |part: &str| part.split_whitespace().collect::<Vec<&str>>().join(" ");
     let (claim_text, after) = text[claim.span.start as usize..].split_at((claim.span.end - claim.span.start) as usize);
+    let equation = claim_text.split_once('.').map_or(claim_text, |(_, equation)| equation);
+    let clause = after.split_once(';').map_or(after, |(clause, _)| clause);
     Axiom {
         variables: scope.variables.iter().map(|&name| (name.to_owned(), sorts[name])).collect(),
         left: scope.pattern(claim.left),
         right: scope.pattern(claim.right),
         condition: condition.map(|condition| scope.pattern(condition)),
-        equation_text: squeeze(claim_text.split_once('.').map_or(claim_text, |(_, equation)| equation)),
-        condition_text: after
-            .split(';')
-            .next()
-            .and_then(|clause| clause.split_once("where"))
-            .map(|(_, text)| squeeze(text)),
+        equation_text: squeeze(equation),
+        condition_text: clause.split_once("where").map(|(_, text)| squeeze(text)),
     }
 }
 

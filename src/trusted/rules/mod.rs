@@ -115,8 +115,8 @@ impl RuleSet {
 
     /// The rule or the family of this name.
     pub fn named(name: &str) -> Option<RuleSet> {
-        let members: RuleSet =
-            Rule::ALL.iter().copied().filter(|rule| rule.name() == name || rule.family() == name).collect();
+        let is_named = |rule: &Rule| rule.name() == name || rule.family() == name;
+        let members: RuleSet = Rule::ALL.iter().copied().filter(is_named).collect();
         (!members.is_empty()).then_some(members)
     }
 

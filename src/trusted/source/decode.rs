@@ -49,7 +49,9 @@ fn utf32(bytes: &[u8]) -> Option<String> {
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
-    if !bytes.len().is_multiple_of(2) || even.max(odd) <= bytes.len() / 8 || even.min(odd) > even.max(odd) / 8 {
+    let (more, fewer) = (even.max(odd), even.min(odd));
+    let has_zeros_on_one_side = more > bytes.len() / 8 && fewer <= more / 8;
+    if !bytes.len().is_multiple_of(2) || !has_zeros_on_one_side {
         return None;
     }
     Some(if odd > even { UTF_16LE } else { UTF_16BE })

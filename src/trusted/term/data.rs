@@ -164,8 +164,14 @@ fn subsets(members: Vec<Value>) -> Vec<Rc<[Value]>> {
 
 /// Every way to pick one item from each list.
 pub fn tuples<T: Clone>(lists: impl IntoIterator<Item = Vec<T>>) -> Vec<Vec<T>> {
-    lists.into_iter().fold(vec![Vec::new()], |starts, list| {
-        let extend = |start: &Vec<T>, item: &T| start.iter().chain([item]).cloned().collect();
-        starts.iter().flat_map(|start| list.iter().map(move |item| extend(start, item))).collect()
-    })
+    let mut tuples = vec![Vec::new()];
+    for list in lists {
+        let starts = std::mem::take(&mut tuples);
+        for start in &starts {
+            for item in &list {
+                tuples.push(start.iter().chain([item]).cloned().collect());
+            }
+        }
+    }
+    tuples
 }

@@ -141,10 +141,14 @@ impl Declarations {
                 let members = places(index, 2, count(member)).map(|(place, _)| self.nth(member, place, with_unknown));
                 Value::Set(sorted(members))
             }
-            Shape::Map(from, to) => Value::map(
-                places(index, count(to).saturating_add(1), count(from))
-                    .map(|(place, digit)| (self.nth(from, place, with_unknown), self.nth(to, digit - 1, with_unknown))),
-            ),
+            Shape::Map(from, to) => {
+                // Each key is a digit, which is 0 if the key is absent.
+                let digits = places(index, count(to).saturating_add(1), count(from));
+                let entry = |(key, digit): (u128, u128)| {
+                    (self.nth(from, key, with_unknown), self.nth(to, digit - 1, with_unknown))
+                };
+                Value::map(digits.map(entry))
+            }
         }
     }
 

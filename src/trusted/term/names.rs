@@ -233,7 +233,8 @@ impl Terms {
             result = self.make(op, &operands);
         } else if let Op::Name(_) = op {
             let body = self.definition(term)?;
-            if self.op(body).is_static() || matches!(self.op(body), Op::Name(_) | Op::Deploy(_) | Op::Rec) {
+            let top = self.op(body);
+            if top.is_static() || matches!(top, Op::Name(_) | Op::Deploy(_) | Op::Rec) {
                 result = deep(|| self.opened(body, done))?;
             }
         }

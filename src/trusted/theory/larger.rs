@@ -53,7 +53,8 @@ impl Theory {
         let [subject, topology, expression] = script.others.each_ref().map(Option::as_deref);
         // A name that occurs nowhere can change the meaning of nothing.
         let texts = || script.texts.iter().chain(script.constants.iter().map(|constant| &constant.1));
-        let names = (1..).map(|number| format!("N{number}")).filter(|name| !texts().any(|text| text.contains(name)));
+        let is_unused = |name: &String| !texts().any(|text| text.contains(name));
+        let names = (1..).map(|number| format!("N{number}")).filter(is_unused);
         let further: Vec<Further> = indices.iter().copied().zip(names.map(Arc::from)).collect();
         let (mut sources, mut items, mut errors) = (Sources::default(), Vec::new(), Vec::new());
         script.texts.iter().for_each(|text| _ = sources.add(String::new(), text.clone()));

@@ -132,6 +132,7 @@ fn checked(
         ItemKind::Function(function) if function.kind == FunctionKind::Const => Some((*function.name.text).into()),
         _ => None,
     };
+    let text_of = |item: &Item| declaration_text(item, sources, &overrides, |expr| parser.tree.span(expr));
     Ok(Theory {
         program: Arc::new(Program::new(declarations, code, headers)),
         script: lemmas.iter().any(Lemma::is_by_induction).then(|| larger::Script::new(sources, files, &items, extras)),
@@ -141,10 +142,7 @@ fn checked(
         subject,
         topology,
         expression,
-        declarations: items
-            .iter()
-            .filter_map(|item| declaration_text(item, sources, &overrides, |expr| parser.tree.span(expr)))
-            .collect(),
+        declarations: items.iter().filter_map(text_of).collect(),
         constants: items.iter().filter_map(constant).collect(),
         warnings,
         commentary,
@@ -196,9 +194,10 @@ impl Theory {
     /// Whether `values` is one of those, and `terms` a store of this script.
     pub fn has_instance(&self, terms: &Terms, lemma: &Lemma, values: &[Value]) -> bool {
         let declarations = &self.program.declarations;
-        Arc::ptr_eq(declarations, &terms.signature.declarations)
-            && values.len() == lemma.parameters.len()
-            && lemma.parameters.iter().zip(values).all(|((_, sort), value)| declarations.ranges_over(sort, value))
+        let is_own_store = Arc::ptr_eq(declarations, &terms.signature.declarations);
+        let sorts = lemma.parameters.iter().map(|(_, sort)| sort);
+        let is_in_sort = |(sort, value)| declarations.ranges_over(sort, value);
+        is_own_store && values.len() == sorts.len() && sorts.zip(values).all(is_in_sort)
     }
 
     pub fn sides(&self, terms: &mut Terms, lemma: &Lemma, values: &[Value]) -> Result<[Term; 2]> {

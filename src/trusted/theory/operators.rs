@@ -33,7 +33,6 @@ impl NoValue {
 
 /// For all but `if`, `and`, `or`, `implies` and `get`, whose operands are not all evaluated.
 pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, NoValue> {
-    let number = |result: Option<i64>| result.map(Value::Int).ok_or(OVERFLOW);
     Ok(match (builtin, operands) {
         (Builtin::Not, [Value::Bool(truth)]) => Value::Bool(!truth),
         (Builtin::Negate, [Value::Int(value)]) => number(value.checked_neg())?,
@@ -52,17 +51,28 @@ pub fn apply(builtin: Builtin, operands: &[Value]) -> Result<Value, NoValue> {
         (Builtin::Size, [Value::Map(entries)]) => Value::Int(entries.len() as i64),
         (Builtin::Set, _) => Value::Set(sorted(operands.iter().cloned())),
         (Builtin::Map, _) => Value::map(pairs(operands)),
-        (Builtin::Plus, [first, rest @ ..]) => rest.iter().try_fold(first.clone(), |sum, next| match (sum, next) {
-            (Value::Int(sum), Value::Int(next)) => number(sum.checked_add(*next)),
-            (Value::Set(sum), Value::Set(next)) => Ok(Value::Set(sorted(sum.iter().chain(next.iter()).cloned()))),
-            (Value::Map(sum), Value::Map(next)) => Ok(Value::map(sum.iter().chain(next.iter()).cloned())),
-            (Value::List(sum), Value::List(next)) if sum.len() + next.len() > LONGEST_LIST => Err(TOO_LONG),
-            (Value::List(sum), Value::List(next)) => Ok(Value::List(sum.iter().chain(next.iter()).cloned().collect())),
-            _ => Err("these values cannot be added".into()),
-        })?,
+        (Builtin::Plus, [first, rest @ ..]) => rest.iter().try_fold(first.clone(), plus)?,
         (Builtin::Binary(operator), [left, right]) => binary(operator, left, right)?,
         _ => return Err("these operands do not fit the operator".into()),
     })
+}
+
+fn number(result: Option<i64>) -> Result<Value, NoValue> {
+    result.map(Value::Int).ok_or(OVERFLOW)
+}
+
+fn plus(left: Value, right: &Value) -> Result<Value, NoValue> {
+    fn joined<'a, T: Clone>(left: &'a [T], right: &'a [T]) -> impl Iterator<Item = T> + 'a {
+        left.iter().chain(right).cloned()
+    }
+    match (&left, right) {
+        (Value::Int(left), Value::Int(right)) => number(left.checked_add(*right)),
+        (Value::Set(left), Value::Set(right)) => Ok(Value::Set(sorted(joined(left, right)))),
+        (Value::Map(left), Value::Map(right)) => Ok(Value::map(joined(left, right))),
+        (Value::List(left), Value::List(right)) if left.len() + right.len() > LONGEST_LIST => Err(TOO_LONG),
+        (Value::List(left), Value::List(right)) => Ok(Value::List(joined(left, right).collect())),
+        _ => Err("these values cannot be added".into()),
+    }
 }
 
 fn binary(operator: Binary, left: &Value, right: &Value) -> Result<Value, NoValue> {

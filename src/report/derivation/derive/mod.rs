@@ -227,11 +227,11 @@ impl Deriver<'_> {
 
     fn expands_a_node(&self, theorem: Theorem) -> bool {
         let (terms, rules) = (&self.kernel.terms, theorem.rules());
-        matches!(terms.op(theorem.left()), Op::Deploy(_))
-            && self.in_hand != Some(theorem.left())
-            && theorem.grade() == Grade::Strong
-            && !(rules.is_empty() || rules.has(Rule::Rsp) || rules.has(Rule::Fold))
-            && terms.steps(theorem.right()).is_some()
+        let node = theorem.left();
+        let is_other_node = matches!(terms.op(node), Op::Deploy(_)) && self.in_hand != Some(node);
+        let is_recursive = rules.has(Rule::Rsp) || rules.has(Rule::Fold);
+        let is_by_strong_axioms = theorem.grade() == Grade::Strong && !rules.is_empty() && !is_recursive;
+        is_other_node && is_by_strong_axioms && terms.steps(theorem.right()).is_some()
     }
 
     /// Whether the theorem only puts together the steps of nodes that are already expanded.

@@ -69,7 +69,8 @@ fn is_read(read: &FxHashSet<Symbol>, layout: &Layout) -> bool {
     match layout {
         Layout::Scalar(symbol) => read.contains(symbol),
         Layout::Built { selectors, cases, .. } => {
-            selectors.iter().any(|own| read.contains(own)) || cases.iter().flatten().any(|field| is_read(read, field))
+            let is_case_read = selectors.iter().any(|own| read.contains(own));
+            is_case_read || cases.iter().flatten().any(|field| is_read(read, field))
         }
         Layout::List(length, items) => read.contains(length) || is_read(read, items),
         Layout::Keyed(table) => read.contains(&table.has) || table.values.iter().any(|values| is_read(read, values)),

@@ -121,8 +121,8 @@ fn bind(terms: &Terms, pattern: Term, term: Term, values: &mut Vec<(u32, Term)>,
     }
     let (parts, operands) = (terms.children(pattern), terms.children(term));
     *room = room.saturating_sub(1);
-    *room > 0
-        && terms.op(pattern) == terms.op(term)
-        && parts.len() == operands.len()
-        && parts.iter().zip(operands).all(|(&part, &operand)| deep(|| bind(terms, part, operand, values, room)))
+    if *room == 0 || terms.op(pattern) != terms.op(term) || parts.len() != operands.len() {
+        return false;
+    }
+    parts.iter().zip(operands).all(|(&part, &operand)| deep(|| bind(terms, part, operand, values, room)))
 }

@@ -164,8 +164,11 @@ impl<'a> Nodes<'a> {
         let (mut pending, mut reached) = (vec![first], BTreeSet::from([first]));
         while let Some(place) = pending.pop() {
             let paths = self.network.places.get(place).into_iter().flat_map(|place| &place.paths);
-            pending
-                .extend(paths.flat_map(|path| &path.next).map(|next| next.place).filter(|&next| reached.insert(next)));
+            for next in paths.flat_map(|path| &path.next) {
+                if reached.insert(next.place) {
+                    pending.push(next.place);
+                }
+            }
         }
         reached.into_iter().collect()
     }

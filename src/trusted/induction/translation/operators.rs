@@ -26,7 +26,8 @@ impl<'a> Context<'a> {
                 Keyed(Rc::new(Listed(operands.iter().map(|member| (member.clone(), Nothing)).collect())))
             }
             (Builtin::Map, _) => {
-                Keyed(Rc::new(Listed(operands.chunks(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect())))
+                let entries = operands.chunks(2).map(|pair| (pair[0].clone(), pair[1].clone()));
+                Keyed(Rc::new(Listed(entries.collect())))
             }
             _ if operands.iter().any(|operand| matches!(operand, Nothing)) => Nothing,
             (Builtin::Not, [Scalar(truth)]) => Scalar(!*truth),

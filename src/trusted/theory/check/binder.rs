@@ -121,9 +121,10 @@ impl Checker<'_> {
         let relation = self.binding_sorts([from, to], [address.clone(), address.clone()], |checker| {
             checker.expect(relation, &Type::Bool)
         });
-        let rank: Vec<Option<RankPart>> =
-            self.binding_sorts([from], [address], |checker| rank.iter().map(|&part| checker.rank(part)).collect());
-        Some(Datum::Acyclic { variables, relation: relation?, rank: rank.into_iter().collect::<Option<_>>()? })
+        let check_rank = |checker: &mut Self| rank.iter().map(|&part| checker.rank(part)).collect();
+        let parts: Vec<Option<RankPart>> = self.binding_sorts([from], [address], check_rank);
+        let rank = parts.into_iter().collect::<Option<_>>()?;
+        Some(Datum::Acyclic { variables, relation: relation?, rank })
     }
 
     fn rank(&mut self, written: ExprId) -> Option<RankPart> {

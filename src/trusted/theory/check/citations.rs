@@ -142,9 +142,10 @@ fn unknown_rule<'a>(name: &Ident, lemmas: impl Iterator<Item = &'a str>) -> Diag
     let error = Diagnostic::error(format!("unknown axiom or lemma `{}`", name.text))
         .at(name.span, "not an axiom, nor an earlier lemma");
     let stem = name.text.trim_end_matches(|character: char| !character.is_alphabetic());
-    let family =
-        FAMILIES.iter().find(|family| family.eq_ignore_ascii_case(stem)).and_then(|family| RuleSet::named(family));
-    let is_respelt = |rule: &Rule| rule.name().trim_end_matches('\'').eq_ignore_ascii_case(&name.text.replace('_', ""));
+    let family_name = FAMILIES.iter().find(|family| family.eq_ignore_ascii_case(stem));
+    let family = family_name.and_then(|family| RuleSet::named(family));
+    let joined = name.text.replace('_', "");
+    let is_respelt = |rule: &Rule| rule.name().trim_end_matches('\'').eq_ignore_ascii_case(&joined);
     match (Rule::ALL.iter().copied().find(is_respelt), family) {
         (Some(rule), _) => error.did_you_mean(Some(rule.name())),
         (None, Some(members)) => error.help(format!("the axioms of that family are {}", members.names().join(", "))),

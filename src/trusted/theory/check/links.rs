@@ -67,18 +67,15 @@ impl Checker<'_> {
         let mut settings: FxHashMap<(End, End, bool), (bool, Span)> = FxHashMap::default();
         for (from, arrow, to, span) in each_way {
             let link = from.zip(to).and_then(|(from, to)| self.link(LinkCode { from, arrow, to }, span, allowed));
-            if let Some((from, to)) = link.as_ref().and_then(|link| self.end(link.from).zip(self.end(link.to)))
+            let ends = link.as_ref().and_then(|link| self.end(link.from).zip(self.end(link.to)));
+            if let Some((from, to)) = ends
                 && let (up, first) = *settings.entry((from, to, arrow.multi_hop)).or_insert((arrow.up, span))
                 && up != arrow.up
             {
                 let state = |up: bool| if up { "set up here" } else { "set down here" };
                 let error = Diagnostic::error("this constraint sets a link both up and down");
-                return self.error(
-                    error
-                        .at(span, state(arrow.up))
-                        .at(first, state(up))
-                        .help("no topology meets it; remove one of the two"),
-                );
+                let error = error.at(span, state(arrow.up)).at(first, state(up));
+                return self.error(error.help("no topology meets it; remove one of the two"));
             }
             links.push(link);
         }

@@ -21,7 +21,8 @@ impl Checker<'_> {
         body: ExprId,
         mut place: Place,
     ) -> Option<(Binders, Option<DataCode>, TermCode)> {
-        place.is_conditional |= condition.is_some() || written.iter().any(|variable| variable.collection().is_some());
+        let has_collection = written.iter().any(|variable| variable.collection().is_some());
+        place.is_conditional |= condition.is_some() || has_collection;
         let (variables, (condition, body)) = self.with_ranging(written, |checker, variables| {
             let sizes = variables.iter().filter_map(|variable| Some(variable.listed_sort()?.size.listed.max(1)));
             place.copies = sizes.fold(place.copies, u128::saturating_mul);

@@ -47,7 +47,8 @@ impl<'a> Checker<'a> {
     pub(super) fn refuse_complement(&mut self, [left, right]: [ExprId; 2]) -> Option<()> {
         let Some(sort) = self.sort_named(left) else { return Some(()) };
         let set = self.quote(right, "s");
-        let is_free = |name: &&str| !set.split(|next: char| !next.is_alphanumeric()).any(|word| word == *name);
+        let words: Vec<&str> = set.split(|next: char| !next.is_alphanumeric()).collect();
+        let is_free = |name: &&str| !words.contains(name);
         let own = ["x", "y", "z"].into_iter().find(is_free).unwrap_or("other");
         let help = format!(
             "for the values outside a set, write `{{{own} for {own}: {} if not has({set}, {own})}}`",

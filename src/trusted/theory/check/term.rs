@@ -78,8 +78,8 @@ impl Checker<'_> {
             Expr::Par(variables, condition, body) => {
                 self.require(Kind::Network, "`par`", span, place)?;
                 let (binders, condition, body) = self.ranging(variables, *condition, *body, operand)?;
-                let selects = condition.is_some() || variables.iter().any(|variable| variable.collection().is_some());
-                let idle = if selects { Some(self.idle(binders.span)?) } else { None };
+                let has_collection = variables.iter().any(|variable| variable.collection().is_some());
+                let idle = if condition.is_some() || has_collection { Some(self.idle(binders.span)?) } else { None };
                 Some(Template::Par { binders, condition, body, idle })
             }
             Expr::Named(name, _) => self.misplaced_name(*name),

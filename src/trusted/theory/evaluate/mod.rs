@@ -83,7 +83,8 @@ impl Program {
         let fits = |(variable, value): (&&DataVariable, &Value)| {
             variable.sort.as_ref().is_some_and(|sort| sort.contains(value))
         };
-        if !self.site(code).is_closed || variables.len() != values.len() || !variables.iter().zip(&values).all(fits) {
+        let all_fit = variables.len() == values.len() && variables.iter().zip(&values).all(fits);
+        if !self.site(code).is_closed || !all_fit {
             return Ok(None);
         }
         let closure = Closure { code: code.0, kind: self.code.entry(code).kind, values: values.into() };
@@ -219,8 +220,10 @@ impl Definitions for Program {
     fn instance(&self, terms: &mut Terms, number: u32, index: usize) -> Result<Term> {
         let (binders, body, _) = self.deferred(terms.closure(number))?;
         let mut listed = self.declarations.choice(binders.sorts(), index).into_iter();
-        let choice =
-            binders.variables.iter().map(|variable| variable.listed_sort().and_then(|_| listed.next())).collect();
+        let mut choice = Vec::new();
+        for variable in &binders.variables {
+            choice.push(variable.listed_sort().and_then(|_| listed.next()));
+        }
         let (_, values) = self.reopen(terms.closure(number));
         self.run(terms, &values, Some(Op::Deferred(number)), |evaluator| {
             evaluator.chosen_sum(binders, vec![choice], body)
