@@ -1,7 +1,7 @@
 //! On scripts that have errors: a claim and its negation are never both proved, a verdict holds however the errors
 //! are mended, and no optimisation changes one.
 
-use super::faulty_scripts::Script;
+use super::faulty_scripts::{RecursiveProof, Script};
 use super::{open_as, seeds};
 use crate::report::certificate::Writer;
 use crate::script::{Plan, Settings, Status};
@@ -129,4 +129,59 @@ fn a_certificate_verifies_just_the_lemmas_that_were_proved() {
         let verified: Vec<bool> = verdicts.iter().map(|verdict| verdict.status == Status::Proved).collect();
         assert_eq!(verified, checked, "seed {seed}\n{text}");
     }
+}
+
+/// Of all lemmas. Their certificate verifies just those that are proved.
+fn certified_statuses(text: &str) -> Vec<Status> {
+    let (mut prover, mut writer) = (open_as(text, None, Settings { keeps_proofs: true, ..plain() }), Writer::default());
+    let lemmas = Vec::from_iter(0..prover.theory.lemmas.len());
+    let mut statuses = vec![Status::Unproved; lemmas.len()];
+    for (index, _) in prover.plan(&[]) {
+        let verdict = prover.check_each(index, &Quiet, &mut |prover, own| writer.add(&mut prover.kernel, own));
+        let internal = verdict.diagnostics.iter().find(|error| error.message.contains("internal error"));
+        assert!(internal.is_none(), "l{index}: {internal:?}\n{text}");
+        statuses[index] = verdict.status;
+    }
+    let verdicts = open_as(text, None, plain()).verify(&lemmas, writer.finish().as_bytes(), &Quiet).unwrap();
+    for (verdict, &status) in verdicts.iter().zip(&statuses) {
+        assert_eq!(verdict.status == Status::Proved, status == Status::Proved, "{}\n{text}", verdict.name);
+    }
+    statuses
+}
+
+/// What a written proof decides in spite of errors, the automatic prover finds too, however they are mended.
+fn assert_holds_once_mended(proof_of: fn(u64) -> RecursiveProof) {
+    let (mut scripts, mut proved_beside_error, mut stopped_by_error, mut refuted) = (0, 0, 0, 0);
+    for seed in seeds(120) {
+        let proof = proof_of(seed);
+        let text = proof.written(WITH_ERRORS);
+        let written = certified_statuses(&text);
+        for beyond in 0..WITH_ERRORS {
+            let mended = certified_statuses(&proof.automatic(beyond));
+            for (index, (&own, &truth)) in written.iter().zip(&mended).enumerate() {
+                let is_right = own == Status::Unproved || agree(own, truth);
+                assert!(is_right, "seed {seed}: l{index} is {own:?}, and {truth:?} with Beyond = {beyond}\n{text}");
+            }
+        }
+        let has_error = certified_statuses(&proof.without_errors(WITH_ERRORS)) == [Status::Unproved];
+        let works_once_mended = certified_statuses(&proof.written(0)).iter().all(|&status| status == Status::Proved);
+        scripts += 1;
+        proved_beside_error += usize::from(has_error && written.contains(&Status::Proved));
+        stopped_by_error += usize::from(works_once_mended && written.contains(&Status::Unproved));
+        refuted += usize::from(written.contains(&Status::Refuted));
+    }
+    let counts =
+        format!("{proved_beside_error} proved beside an error, {stopped_by_error} stopped by one, {refuted} refuted");
+    println!("{scripts} scripts: {counts}");
+    assert!([proved_beside_error, stopped_by_error, refuted].iter().all(|count| count * 20 > scripts), "{counts}");
+}
+
+#[test]
+fn a_cyclic_proof_holds_however_the_errors_are_mended() {
+    assert_holds_once_mended(RecursiveProof::cyclic);
+}
+
+#[test]
+fn a_proof_by_rsp_holds_however_the_errors_are_mended() {
+    assert_holds_once_mended(RecursiveProof::by_rsp);
 }

@@ -1,5 +1,9 @@
 //! Random scripts with errors behind guards, `sense`, receives and quantifiers, and random claims about them.
 
+mod recursive;
+
+pub use recursive::RecursiveProof;
+
 use fastrand::Rng;
 
 /// `inc(2)` is outside `S`, and `up(2)` an error, unless `Beyond` is in `S`.

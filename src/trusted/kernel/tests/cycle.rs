@@ -1,14 +1,30 @@
 use super::unfolding::cited;
 use crate::seeded_tests::open;
+use crate::support::stop::{Result, Stop};
 use crate::trusted::kernel::cycle::Member;
 
 const DECLARATIONS: &str = "locations A, B; actions a, b;
     spec S = ({}, a).T; spec T = ({}, b).S; spec Again = ({}, a).Again; spec Either = ({}, a).Either + ({}, b).Either;
     net X = ({}, a).Y; net Y = ({}, b).X;";
 
-/// Whether the rule gives the claims, if each may cite all of them and the premises.
+/// `Bad` cannot be evaluated, and neither can what `Count(1)` leads to.
+const FAULTY: &str = "sort Bit = 0..1; net Count(x: Bit) = ({}, a).Count(x + 1); fun up(x: Bit): Bit = x + 1;
+    net Broken(x: Bit) = if(up(x) == 0, ({}, a).0); net Bad = Broken(1);";
+
 #[track_caller]
 fn hold_together(items: &str, claims: &[&str], premises: &[&str]) -> bool {
+    outcome(items, claims, premises).unwrap()
+}
+
+/// Whether the rule stops at an error of the script.
+#[track_caller]
+fn meet_an_error(items: &str, claims: &[&str]) -> bool {
+    matches!(outcome(items, claims, &[]), Err(Stop::Invalid(_)))
+}
+
+/// Whether the rule gives the claims, if each may cite all of them and the premises.
+#[track_caller]
+fn outcome(items: &str, claims: &[&str], premises: &[&str]) -> Result<bool> {
     let lemma = |(index, claim): (usize, &&str)| format!("lemma l{index}: {claim};\n");
     let lemmas: String = premises.iter().chain(claims).enumerate().map(lemma).collect();
     let mut prover = open(&format!("{DECLARATIONS}{items}{lemmas}"), None);
@@ -16,7 +32,7 @@ fn hold_together(items: &str, claims: &[&str], premises: &[&str]) -> bool {
     let (theory, kernel) = (&prover.theory, &mut prover.kernel);
     let claims = theory.lemmas[premises.len()..].iter().map(|own| theory.claim(&mut kernel.terms, own, &[]).unwrap());
     let member = Member { claims: claims.collect(), cited, assumed: vec![0] };
-    kernel.refines_together(&[member]).unwrap().refinements.is_some()
+    Ok(kernel.refines_together(&[member])?.refinements.is_some())
 }
 
 #[test]
@@ -93,4 +109,41 @@ fn what_is_paid_on_symmetric_topologies_is_paid_on_no_others() {
     };
     assert!(hold(both_ways, symmetric) && hold(symmetric, both_ways));
     assert!(!hold("under {A -> B}", symmetric) && !hold(symmetric, "under {A -> B}"));
+}
+
+#[test]
+fn a_fault_counts_on_just_the_topologies_that_meet_it() {
+    let items = &format!("{FAULTY} net U = ({{}}, tau).V; net V = ({{}}, a).U + encap(Msg, {{A -> B}} |> Bad);");
+    assert!(hold_together(items, &["U <= Again under {A -/> B}", "V <= Again under {A -/> B}"], &[]));
+    assert!(meet_an_error(items, &["U <= Again", "V <= Again"]));
+    assert!(meet_an_error(items, &["U <= Again under {A -/> B}", "V <= Again under {B -/> A}"]));
+    assert!(!hold_together(items, &["U <= Again", "V <= Again under {A -/> B}"], &[]));
+}
+
+#[test]
+fn a_fault_is_no_lack_of_steps_and_no_case_of_itself() {
+    for claim in ["Bad <= 0", "Bad <= Again", "Bad <= Bad", "0 <= Bad"] {
+        assert!(meet_an_error(FAULTY, &[claim, claim]), "{claim}");
+    }
+    let items = &format!("{FAULTY} net U = ({{}}, a).U + ({{}}, tau).Bad;");
+    assert!(meet_an_error(items, &["U <= Again"]));
+    assert!(meet_an_error(items, &["U <= Again", "Bad <= Again"]));
+}
+
+#[test]
+fn no_member_stands_for_a_target_with_an_error() {
+    let claims = ["Count(0) <= Again", "Count(1) <= Again"];
+    assert!(hold_together(&FAULTY.replace("Count(x + 1)", "Count(1 - x)"), &claims, &[]));
+    assert!(!hold_together(FAULTY, &claims, &[]));
+}
+
+#[test]
+fn a_fault_of_the_spec_may_hide_an_owed_action() {
+    let specification = |value: u8| {
+        format!(
+            "{FAULTY} net U = ({{}}, a).U; spec Hazy(x: Bit) = ({{}}, a).Hazy(x) + if(up({value} * x) == 0, ({{}}, b).0);"
+        )
+    };
+    assert!(hold_together(&specification(0), &["U <= Hazy(1)"], &[]));
+    assert!(meet_an_error(&specification(1), &["U <= Hazy(1)"]));
 }
