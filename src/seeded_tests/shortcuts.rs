@@ -193,7 +193,8 @@ fn no_shortcut_changes_a_verdict_a_count_a_witness_or_an_error() {
     for seed in seeds(20) {
         let text = Writer::new(seed).script(Writer::formula);
         let expected = reports(&text, plain());
-        for budget in [Budget { sweeps: true, ..plain() }, Budget::default()] {
+        let as_a_team = Budget { widest_lone_sweep: 0, ..Budget::default() };
+        for budget in [Budget { sweeps: true, ..plain() }, Budget::default(), as_a_team] {
             for (found, wanted) in reports(&text, budget).iter().zip(&expected) {
                 assert_eq!(found, wanted, "seed {seed}, {budget:?}\n{text}");
             }

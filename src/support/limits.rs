@@ -63,8 +63,15 @@ pub const RUN_WORK_ON_MORE_ADDRESSES: usize = 80_000;
 /// Steps and changes of topology in the random runs for one lemma: with `--hunt`, and at most without.
 pub const MOVES_OF_A_HUNT: u64 = 1_000_000;
 pub const MOVES_OF_A_BRIEF_HUNT: u64 = 100_000;
+/// The same without `--hunt`, after an induction that has failed.
+pub const MOVES_AFTER_AN_INDUCTION: u64 = 10_000;
 /// For z3 or cvc5, on one obligation.
 pub const SOLVER_SECONDS: u64 = 10;
+
+/// As many as were asked for, or one for each core.
+pub fn threads(asked_for: Option<usize>) -> usize {
+    asked_for.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
 
 /// What one job may use.
 #[derive(Clone, Copy, Debug)]
@@ -82,6 +89,8 @@ pub struct Budget {
     pub most_remembered: u32,
     /// Whether a formula that moves the nodes is first tried without sets of topologies.
     pub sweeps: bool,
+    /// With more states waiting than this, that sweep is shared out to the threads.
+    pub widest_lone_sweep: u32,
 }
 
 /// What does its work within a budget.
@@ -108,6 +117,7 @@ impl Default for Budget {
             states_by_axioms: 2000,
             most_remembered: 1 << 19,
             sweeps: true,
+            widest_lone_sweep: 1000,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Why a piece of work ended without a result.
 
 use crate::support::diagnostic::{Diagnostic, Span};
+use crate::support::limits::Budget;
 use crate::support::memory::Shortage;
 use crate::support::wording::grouped;
 use std::fmt;
@@ -69,6 +70,17 @@ impl Stop {
     }
 }
 
+#[inline]
+pub fn require_within(budget: Budget, states: usize, transitions: usize) -> Result<()> {
+    if states > budget.states {
+        Err(Stop::over_budget("states", budget.states))
+    } else if transitions > budget.transitions() {
+        Err(Stop::over_budget("transitions", budget.transitions()))
+    } else {
+        Ok(())
+    }
+}
+
 impl From<Diagnostic> for Stop {
     fn from(diagnostic: Diagnostic) -> Stop {
         Stop::Invalid(Box::new(diagnostic))
@@ -118,6 +130,7 @@ pub enum Rejection {
     OpenObligation,
     OrderOfAddresses,
     NeedsFullSearch,
+    NotPortable,
 }
 
 impl fmt::Display for Rejection {
@@ -140,6 +153,7 @@ impl fmt::Display for Rejection {
             Rejection::OwedActionPostponed => "an owed action is never reached",
             Rejection::OrderOfAddresses => "an error may depend on the order of the addresses",
             Rejection::NeedsFullSearch => "a sweep does not decide the formula",
+            Rejection::NotPortable => "the work cannot be handed to another thread",
             Rejection::NoRefutation => "the inferences do not refute the obligation",
             Rejection::OpenObligation => "an obligation of the induction, or a lemma that it cites, is not proved",
             Rejection::OtherClaim => "what it proves is not this claim",

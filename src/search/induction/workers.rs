@@ -1,5 +1,6 @@
 //! Sharing the obligations among threads.
 
+use crate::support::limits;
 use crate::support::progress::Progress;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
@@ -16,8 +17,7 @@ pub fn map<T: Send>(
         results.push(result);
         progress.report_parts("obligations", results.len(), count);
     };
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = threads.unwrap_or_else(cores).min(count);
+    let threads = limits::threads(threads).min(count);
     match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
         Some(Ok(pool)) => {
             let (next, (sender, receiver)) = (&AtomicUsize::new(0), mpsc::channel());

@@ -13,7 +13,7 @@ use crate::support::limits::Budget;
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::{Coverage, Subject};
-use crate::trusted::property::Occurrences;
+use crate::trusted::property::{Means, Occurrences};
 use crate::trusted::term::Quantifiers;
 use crate::trusted::topology::Set;
 use examiner::{Examiner, Report};
@@ -289,9 +289,10 @@ impl Surveyor<'_> {
     }
 
     fn examiner(&mut self) -> Result<&mut Examiner> {
+        let means = Means { threads: self.plan.threads, uses_symmetry: self.plan.uses_symmetry };
         Ok(match &mut self.examiner {
             Some(examiner) => examiner,
-            none => none.insert(Examiner::new(self.subject, self.budget)?),
+            none => none.insert(Examiner::new(self.subject, self.budget)?.with_means(means)),
         })
     }
 

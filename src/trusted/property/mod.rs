@@ -11,15 +11,17 @@
 //! | `evaluate` | Conditions, connectives, quantifiers, `can` and `after` |
 //! | `runs` | `possibly`, `always` and `inevitably` |
 //! | `region` | The points that those have met, and the fixed point over them |
-//! | `sweep` | The same operators at less cost, where the nodes move freely and nothing is found |
+//! | `sweep` | The same operators at less cost and on all threads, where the nodes move freely and nothing is found |
 
 mod evaluate;
 mod model;
 mod nodes;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 pub use evaluate::{Evaluator, Points};
-pub use model::Model;
+pub use model::{Means, Model};
 pub use nodes::{StateReader, deployed};
 pub use steps::{Changes, StepSet};
 
@@ -57,6 +59,7 @@ impl Model {
         if self.subject().moves() && self.terms.budget.sweeps {
             // In a model of its own, a sweep that gives up leaves no trace in the order of terms or of errors.
             let mut model = Model::new(self.subject(), self.terms.budget)?;
+            model.means = self.means;
             let own = model.space().import(&self.space().export(topologies))?;
             if let Ok(swept @ Examination { limit: None, .. }) = model.examine_by(Search::Sweep, &own, progress) {
                 return Ok(swept);

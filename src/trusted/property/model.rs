@@ -2,16 +2,27 @@
 
 use super::steps::{Changes, StepSet};
 use crate::support::limits::{Budget, Budgeted};
+use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::semantics::graph::{Edge, Graph, Reading};
-use crate::trusted::term::{Label, MessageSet, State, Term, Terms};
+use crate::trusted::symmetry;
+use crate::trusted::term::{Address, Label, MessageSet, State, Term, Terms, Value};
 use crate::trusted::theory::data_code::DataCode;
 use crate::trusted::topology::{Manager, Part, Set, Space, Topology};
 use rustc_hash::FxHashMap;
 
+/// What a sweep may use.
+#[derive(Clone, Copy, Default)]
+pub struct Means {
+    /// `None` is one for each core.
+    pub threads: Option<usize>,
+    pub uses_symmetry: bool,
+}
+
 pub struct Model {
     pub terms: Terms,
+    pub means: Means,
     subject: Subject,
     formula: DataCode,
     graph: Graph,
@@ -55,9 +66,9 @@ impl Model {
         let graph =
             Graph::new(&mut terms, claim.left, Reading { is_lossy: claim.assumption.lossy, sorts_by_action: false })?;
         let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
-        let (existence, taken, is_taken, images) = Default::default();
+        let (means, existence, taken, is_taken, images) = Default::default();
         let (subject, is_narrowed) = (subject.clone(), only.is_some());
-        Ok(Model { terms, subject, formula, graph, part, is_narrowed, existence, taken, is_taken, images })
+        Ok(Model { terms, means, subject, formula, graph, part, is_narrowed, existence, taken, is_taken, images })
     }
 
     pub(super) fn require_all_topologies(&self) -> Result<()> {
@@ -93,6 +104,23 @@ impl Model {
         (&mut self.terms, self.graph.states().parts(state))
     }
 
+    /// The state that has these closed terms for its parts.
+    pub(super) fn state_with(&mut self, parts: &[Term]) -> State {
+        self.graph.number(parts)
+    }
+
+    /// Groups of addresses that neither the claim nor these values tell apart.
+    pub(super) fn interchangeable(&mut self, values: Vec<Value>) -> Result<Vec<Vec<Address>>> {
+        let (subject, claim) = (&self.subject, self.subject.claim(&mut self.terms)?);
+        let fixed = [subject.values(), values].concat();
+        symmetry::interchangeable(&subject.theory, subject.lemma(), fixed, &mut self.terms, &claim, &self.part.space)
+    }
+
+    /// Keeps only the first. The numbers of the others mean nothing afterwards.
+    pub(super) fn forget_states(&mut self) {
+        self.graph.clear();
+    }
+
     /// Forgets all states, and gets ready for runs that start on these topologies, which meet `under`.
     pub fn focus(&mut self, topologies: &Set) -> Result<()> {
         let assumed = self.part.space.assumed();
@@ -111,7 +139,12 @@ impl Model {
         self.graph.expand(&mut self.terms, &mut self.part, state)?.require_not_everywhere()
     }
 
-    /// The same test for the parts of a state whose steps are not needed.
+    /// Gives the limit that expanding all of these would reach, if it is plain to see.
+    pub(super) fn require_room_for(&mut self, states: &[State], progress: &dyn Progress) -> Result<()> {
+        self.graph.require_room_for(&mut self.terms, &mut self.part, states, progress)
+    }
+
+    /// The test of `expand`, for the parts of a state whose steps are not needed.
     pub fn require_evaluable(&mut self, state: State) -> Result<()> {
         self.graph.require_evaluable(&mut self.terms, state)
     }

@@ -7,9 +7,10 @@ use super::numbering::{Numbering, States, mix};
 use super::skeleton::Skeleton;
 use super::stepper::Semantics;
 use crate::support::limits::IDS;
-use crate::support::stop::{Rejection, Result, Stop};
+use crate::support::progress::Progress;
+use crate::support::stop::{Rejection, Result, Stop, require_within};
 use crate::trusted::term::{Label, Labels, Linear, Query, State, Step, Term, Terms};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A step to a numbered state.
 pub type Edge = (Label, State);
@@ -148,6 +149,48 @@ impl Graph {
         }
     }
 
+    /// Gives the limit that expanding these distinct states in turn would reach, unless one of them is an error first.
+    /// Their targets would take gigabytes on the way, so where a limit is likely their steps are only counted.
+    pub fn require_room_for(
+        &mut self,
+        terms: &mut Terms,
+        filter: &mut impl Filter,
+        states: &[State],
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (mut expanded, mut transitions) = self.size();
+        let likely = transitions.saturating_add(states.len().saturating_mul(transitions / expanded.max(1)));
+        if likely <= terms.budget.transitions() || self.given.is_some() {
+            return Ok(());
+        }
+        // Steps that differ may have one hash, so the count is never too high.
+        let mut hashes: FxHashSet<u64> = FxHashSet::default();
+        for &state in states {
+            let faults = match &self.rows[state as usize] {
+                Row::Faultless(..) => continue,
+                Row::Faulty(row) if !row.2.are_everywhere() => continue,
+                Row::Faulty(_) => return Ok(()),
+                Row::Unexpanded => self.compose(terms, filter, state)?,
+            };
+            if self.as_read(&mut terms.labels, faults).are_everywhere() {
+                return Ok(());
+            }
+            hashes.clear();
+            for (label, parts) in self.joint.iter() {
+                let label = if self.reading.is_lossy { terms.labels.lossy(label) } else { label };
+                hashes.insert(
+                    parts.iter().fold(mix(0, label.index() as u64), |hash, part| mix(hash, part.index() as u64)),
+                );
+            }
+            (expanded, transitions) = (expanded + 1, transitions + hashes.len());
+            require_within(terms.budget, expanded, transitions)?;
+            progress.report("exploring", expanded, transitions);
+            progress.require_wanted()?;
+            terms.check_budget()?;
+        }
+        Ok(())
+    }
+
     /// A limit that is reached because of growing recursion is reported as that. Any other says what grew.
     pub fn explained(&self, terms: &mut Terms, stop: Stop) -> Stop {
         let Stop::Limit(mut limit, exhausted) = stop else { return stop };
@@ -170,18 +213,12 @@ impl Graph {
                 self.edges.push((label, target));
             }
         } else {
-            let (skeleton, joint) = (&self.numbering.states.skeleton, &mut self.joint);
-            faults =
-                Composer { terms, skeleton, parts: &mut self.semantics, filter, state: parts, joint }.all_steps()?;
+            faults = self.compose(terms, filter, state)?;
             self.numbering.number_targets(&self.joint, &mut self.edges);
             self.rows.resize(self.numbering.states.len(), Row::Unexpanded);
         }
         self.tidy_row(&mut terms.labels, start);
-        if self.reading.is_lossy && !faults.is_empty() {
-            let up_only =
-                faults.list().iter().map(|fault| fault.on(terms.labels.filtered(fault.links, |literal| literal.up)));
-            faults = Faults::new(up_only.collect());
-        }
+        let faults = self.as_read(&mut terms.labels, faults);
         let (start, end) = (start as u32, self.edges.len() as u32);
         self.rows[state as usize] = if faults.is_empty() {
             Row::Faultless(start, end)
@@ -189,17 +226,31 @@ impl Graph {
             Row::Faulty(Box::new((start, end, faults.clone())))
         };
         self.expanded += 1;
-        let budget = terms.budget;
-        if self.expanded > budget.states || self.rows.len() > IDS {
-            return Err(Stop::over_budget("states", budget.states));
-        } else if self.edges.len() > budget.transitions() {
-            return Err(Stop::over_budget("transitions", budget.transitions()));
+        if self.rows.len() > IDS {
+            return Err(Stop::over_budget("states", terms.budget.states));
         }
+        require_within(terms.budget, self.expanded, self.edges.len())?;
         if self.expanded.is_power_of_two() {
             self.numbering.states.require_no_runaway(terms)?;
         }
         terms.check_budget()?;
         Ok(faults)
+    }
+
+    /// Leaves the steps in `joint`.
+    #[inline]
+    fn compose(&mut self, terms: &mut Terms, filter: &mut impl Filter, state: State) -> Result<Faults> {
+        let (skeleton, state) = (&self.numbering.states.skeleton, self.numbering.states.parts(state));
+        Composer { terms, skeleton, parts: &mut self.semantics, filter, state, joint: &mut self.joint }.all_steps()
+    }
+
+    #[inline]
+    fn as_read(&self, labels: &mut Labels, faults: Faults) -> Faults {
+        if !self.reading.is_lossy || faults.is_empty() {
+            return faults;
+        }
+        let up_only = faults.list().iter().map(|fault| fault.on(labels.filtered(fault.links, |literal| literal.up)));
+        Faults::new(up_only.collect())
     }
 
     /// Applies the reading to the last row, and removes its repeats.
@@ -221,7 +272,8 @@ impl Graph {
         }
     }
 
-    fn number(&mut self, parts: &[Term]) -> State {
+    /// There is a closed term for each part.
+    pub(in crate::trusted) fn number(&mut self, parts: &[Term]) -> State {
         let state = self.numbering.number(parts);
         self.rows.resize(self.numbering.states.len(), Row::Unexpanded);
         state

@@ -1,46 +1,16 @@
-//! Values that threads can share.
+//! Values that threads can share, and that are known to be in their sorts.
 
-use super::data::{Value, sorted};
-use super::{Address, Declarations, Shape, Sort};
+use super::data::Value;
+use super::portable::PortableValue;
+use super::{Declarations, Shape, Sort};
 
 /// It was found to be in a sort, down to its fields and addresses, and has no `?`.
 #[derive(Clone, PartialEq, Eq)]
-pub struct SharedValue(Form);
-
-#[derive(Clone, PartialEq, Eq)]
-enum Form {
-    Bool(bool),
-    Int(i64),
-    Address(Address),
-    Built(u32, Vec<SharedValue>),
-    List(Vec<SharedValue>),
-    Set(Vec<SharedValue>),
-    Map(Vec<[SharedValue; 2]>),
-}
+pub struct SharedValue(PortableValue);
 
 impl SharedValue {
     pub fn new(declarations: &Declarations, sort: &Sort, value: &Value) -> Option<SharedValue> {
-        let part = |sort: &Sort, value: &Value| SharedValue::new(declarations, sort, value);
-        let each = |sort: &Sort, values: &[Value]| values.iter().map(|value| part(sort, value)).collect::<Option<_>>();
-        Some(SharedValue(match (&*sort.shape, value) {
-            _ if !sort.contains(value) => return None,
-            (_, &Value::Bool(truth)) => Form::Bool(truth),
-            (_, &Value::Int(number)) => Form::Int(number),
-            (_, &Value::Address(address)) if declarations.known_addresses().contains(&address) => {
-                Form::Address(address)
-            }
-            (Shape::List(item, _), Value::List(items)) => Form::List(each(item, items)?),
-            (Shape::Set(member), Value::Set(members)) => Form::Set(each(member, members)?),
-            (Shape::Map(keys, values), Value::Map(entries)) => {
-                let entry = |(key, value): &(Value, Value)| Some([part(keys, key)?, part(values, value)?]);
-                Form::Map(entries.iter().map(entry).collect::<Option<_>>()?)
-            }
-            _ => {
-                let (constructor, fields) = value.constructed()?;
-                let sorts = &declarations.constructors[constructor as usize].parameters;
-                Form::Built(constructor, SharedValue::tuple(declarations, sorts.iter(), fields)?)
-            }
-        }))
+        is_in(declarations, sort, value).then(|| SharedValue(PortableValue::of(value)))
     }
 
     /// One value of each sort.
@@ -56,14 +26,25 @@ impl SharedValue {
     }
 
     pub fn value(&self) -> Value {
-        match &self.0 {
-            Form::Bool(truth) => Value::Bool(*truth),
-            Form::Int(number) => Value::Int(*number),
-            Form::Address(address) => Value::Address(*address),
-            Form::Built(constructor, fields) => Value::built(*constructor, fields.iter().map(Self::value).collect()),
-            Form::List(items) => Value::List(items.iter().map(Self::value).collect()),
-            Form::Set(members) => Value::Set(sorted(members.iter().map(Self::value))),
-            Form::Map(entries) => Value::map(entries.iter().map(|[key, value]| (key.value(), value.value()))),
+        self.0.value()
+    }
+}
+
+fn is_in(declarations: &Declarations, sort: &Sort, value: &Value) -> bool {
+    let has = |sort: &Sort, part: &Value| is_in(declarations, sort, part);
+    match (&*sort.shape, value) {
+        _ if !sort.contains(value) => false,
+        (_, Value::Bool(_) | Value::Int(_)) => true,
+        (_, Value::Address(address)) => declarations.known_addresses().contains(address),
+        (Shape::List(item, _), Value::List(items)) | (Shape::Set(item), Value::Set(items)) => {
+            items.iter().all(|own| has(item, own))
         }
+        (Shape::Map(keys, values), Value::Map(entries)) => {
+            entries.iter().all(|(key, value)| has(keys, key) && has(values, value))
+        }
+        _ => value.constructed().is_some_and(|(constructor, fields)| {
+            let sorts = &declarations.constructors[constructor as usize].parameters;
+            sorts.len() == fields.len() && sorts.iter().zip(fields).all(|(sort, field)| has(sort, field))
+        }),
     }
 }

@@ -63,7 +63,8 @@ pub struct Evaluator<'a> {
     /// Under `Quantifiers::TryAll`, the results of inner calls at single states, so that a recursion stays polynomial.
     repeated: FxHashMap<(usize, Vec<Value>, State, Set), Vec<Set>>,
     refuted: Set,
-    afters: FxHashMap<DataCode, bool>,
+    /// All but the premises that `memory` holds, and the actions.
+    occurrences: Occurrences,
     named: FxIndexSet<(Span, MessageSet)>,
     reads: Option<FxIndexSet<Read>>,
 }
@@ -94,7 +95,7 @@ impl<'a> Evaluator<'a> {
             is_inside_runs: false,
             repeated: FxHashMap::default(),
             decided: FxHashMap::default(),
-            afters: FxHashMap::default(),
+            occurrences: Occurrences::default(),
             named: FxIndexSet::default(),
             reads: None,
         }
@@ -311,7 +312,7 @@ impl<'a> Evaluator<'a> {
         let mut goal = self.truth(body, Points { states: &states, sets: &sets }, None)?;
         if !wanted {
             goal = each(Set::without, &sets, &goal)?;
-            *self.afters.entry(operator).or_default() |= !states.is_empty();
+            *self.occurrences.afters.entry(operator).or_default() |= !states.is_empty();
         }
         let goal = |state: State| Ok(next.get_index_of(&state).map_or(&nothing, |index| &goal[index]).clone());
         points
@@ -383,7 +384,9 @@ impl<'a> Evaluator<'a> {
         for &(span, set) in &self.named {
             *actions.entry(span).or_default() |= self.model.has_taken(set);
         }
-        Occurrences { premises: self.memory.premises, afters: self.afters, actions }
+        let mut all = Occurrences { premises: self.memory.premises, actions, ..Occurrences::default() };
+        all.add(&self.occurrences);
+        all
     }
 }
 

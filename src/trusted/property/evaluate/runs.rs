@@ -182,6 +182,7 @@ impl Evaluator<'_> {
 
     pub(super) fn ends_among(&mut self, operator: Operator<'_>, layer: Points<'_>) -> Result<Vec<Set>> {
         if operator.steps.has_actions() {
+            self.model.require_room_for(layer.states, self.progress)?;
             // A state that is an error says so before the body is asked about it.
             for &state in layer.states {
                 self.model.expand(state)?;

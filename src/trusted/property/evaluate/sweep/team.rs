@@ -1,0 +1,113 @@
+//! A sweep on several threads, layer by layer. So what it counts does not depend on their number or their timing.
+
+use super::super::Evaluator;
+use super::super::runs::Operator;
+use super::BATCH;
+use super::member::{Member, Task, Yield};
+use super::orbits::{Orbits, PortableState};
+use crate::support::limits::threads;
+use crate::support::stop::{Rejection, Result, Stop, require, require_within};
+use crate::trusted::coverage::Subject;
+use crate::trusted::term::{PortableValue, Quantifiers, State};
+use crate::trusted::theory::data_code::{Datum, StepsItem};
+use std::collections::VecDeque;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Mutex, PoisonError};
+
+/// States to sweep, and where to answer. If a thread ends without an answer, that channel closes.
+type Order = (Vec<PortableState>, Sender<Result<Yield>>);
+
+/// For each thread, so many orders are out at a time.
+const ORDERS_AHEAD: usize = 4;
+
+impl Evaluator<'_> {
+    pub(super) fn sweep_as_a_team(&mut self, operator: Operator<'_>, starts: &[State]) -> Result<()> {
+        let task = &self.task(operator)?;
+        let (mut entrance, mut layer) = (task.orbits.entrance(), Vec::new());
+        for &start in starts {
+            let (terms, parts) = self.model.terms_and_parts(start);
+            layer.extend(entrance.reach(terms, parts)?);
+        }
+        let (orders, queue) = channel();
+        let queue = &Mutex::new(queue);
+        std::thread::scope(|scope| {
+            let spawn = |_: &usize| std::thread::Builder::new().spawn_scoped(scope, || serve(task, queue)).is_ok();
+            // The system may refuse threads.
+            let members = (0..threads(self.model.means.threads)).filter(spawn).count();
+            require(members > 0, Rejection::NotPortable)?;
+            let outcome = self.lead(layer, orders, members * ORDERS_AHEAD);
+            // Nobody waits for the orders that are left.
+            while next_order(queue).is_some() {}
+            outcome
+        })
+    }
+
+    fn task(&mut self, operator: Operator<'_>) -> Result<Task> {
+        // To warn of an action that no step has, the labels would have to come back from the other stores.
+        let names_an_action = |part| match self.program.code.data.datum(part) {
+            Datum::Modal(_, items, _) => !StepsItem::selected(items).is_empty(),
+            _ => false,
+        };
+        let parts = self.program.code.expressions_reached(&[], Some(self.model.formula()));
+        require(!parts.into_iter().any(names_an_action), Rejection::NotPortable)?;
+
+        let interchangeable = match self.model.means.uses_symmetry {
+            true => self.model.interchangeable(self.values_used(operator.code))?,
+            false => Vec::new(),
+        };
+        let quantifiers = if interchangeable.is_empty() { self.memory.quantifiers } else { Quantifiers::TryAll };
+        let (terms, first) = self.model.terms_and_parts(0);
+        Ok(Task {
+            orbits: Orbits::new(terms, first, &interchangeable),
+            subject: Subject { quantifiers, ..self.model.subject().clone() },
+            budget: self.model.terms.budget,
+            operator: operator.code,
+            variables: self.memory.slots[self.frame..].iter().map(PortableValue::of).collect(),
+            calls: self.calls,
+        })
+    }
+
+    /// Has the layer swept, then the states that it reaches, and so on. The members end when `orders` is dropped.
+    fn lead(&mut self, mut layer: Vec<PortableState>, orders: Sender<Order>, most_out: usize) -> Result<()> {
+        let budget = self.model.terms.budget;
+        let (mut states, mut transitions) = (layer.len(), 0);
+        while !layer.is_empty() {
+            self.progress.report("exploring", states, transitions);
+            let order = |batch: &[PortableState]| {
+                let (answer, awaited) = channel();
+                _ = orders.send((batch.to_vec(), answer));
+                awaited
+            };
+            let (mut next, mut unordered) = (Vec::new(), layer.chunks(BATCH).map(order));
+            let mut out: VecDeque<_> = unordered.by_ref().take(most_out).collect();
+            while let Some(awaited) = out.pop_front() {
+                let found = awaited.recv().map_err(|_| Rejection::NotPortable)??;
+                out.extend(unordered.next());
+                (states, transitions) = (states + found.reached.len(), transitions + found.transitions);
+                next.extend(found.reached);
+                self.occurrences.add(&found.occurrences);
+                require_within(budget, states, transitions)?;
+                self.progress.require_wanted()?;
+            }
+            layer = next;
+        }
+        Ok(())
+    }
+}
+
+/// A member that has stopped may have lost states, so it gives that answer from then on.
+fn serve(task: &Task, queue: &Mutex<Receiver<Order>>) {
+    let mut member = Member::new(task);
+
+    while let Some((batch, answer)) = next_order(queue) {
+        let found = member.as_mut().map_err(|stop| Stop::clone(stop)).and_then(|member| member.sweep(&batch));
+        if let Err(stop) = &found {
+            member = Err(stop.clone());
+        }
+        _ = answer.send(found);
+    }
+}
+
+fn next_order(queue: &Mutex<Receiver<Order>>) -> Option<Order> {
+    queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok()
+}
