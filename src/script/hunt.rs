@@ -1,7 +1,7 @@
 //! Hunting for the failure of a formula: on request, and beside a search that has grown large.
 
 use super::verdict::{Counts, RunEvidence};
-use super::{Aim, Evidence, Prover, Settings, Status, Verdict};
+use super::{Aim, Evidence, Prover, Settings, Status, Verdict, is_written};
 use crate::search::hunt::{self, Catch, Effort, Hunt, Quarry};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::MOVES_OF_A_BRIEF_HUNT;
@@ -9,8 +9,8 @@ use crate::support::progress::Progress;
 use crate::support::stop::{Exhausted, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::coverage::{Coverage, Subject};
+use crate::trusted::judge::bisimilarity;
 use crate::trusted::kernel::Kernel;
-use crate::trusted::syntax::ast::Relation;
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
@@ -29,6 +29,12 @@ const MOST_INSTANCES_TRIED: u128 = 64;
 /// With more links open from one address, the steps of a single state may be too many. The hunt then goes first.
 const MOST_OPEN_LINKS: usize = 11;
 
+/// With more, the steps of a search cost about twice as much with each. Once it can only add an error to a failure that
+/// is known, its work is bounded: by this, halved for each further link.
+const OPEN_LINKS_OF_A_WHOLE_SEARCH: usize = 7;
+const WORK_AFTER_A_CATCH: u64 = 16_000_000;
+const LEAST_WORK_AFTER_A_CATCH: u64 = 100_000;
+
 /// Passes on what a search reports, and hunts a little further each time that its work has doubled.
 pub(super) struct Lookout<'a> {
     subject: &'a Subject,
@@ -38,16 +44,17 @@ pub(super) struct Lookout<'a> {
     /// `None` once there is nothing to hunt for.
     next_work: Cell<Option<u64>>,
     catch: RefCell<Option<Catch>>,
-    /// The search could add nothing to the catch.
-    ends_search: Cell<bool>,
+    work: Cell<u64>,
+    /// The work from which on the search is not worth waiting for.
+    last_work: Cell<Option<u64>>,
 }
 
 impl<'a> Lookout<'a> {
     pub fn new(subject: &'a Subject, settings: Settings, progress: &'a dyn Progress) -> Lookout<'a> {
         let large = if settings.aim == Aim::Count { LARGE_COUNT } else { LARGE_SEARCH };
         let next_work = Cell::new(hunt::can_fail_on_a_run(subject).then_some(large));
-        let (hunt, catch, ends_search) = Default::default();
-        let lookout = Lookout { subject, settings, progress, hunt, next_work, catch, ends_search };
+        let (hunt, catch, work, last_work) = Default::default();
+        let lookout = Lookout { subject, settings, progress, hunt, next_work, catch, work, last_work };
         let is_wide = || hunt::most_open_links(subject, settings.budget).is_ok_and(|open| open > MOST_OPEN_LINKS);
         if subject.theory.program.declarations.addresses.len() > MOST_OPEN_LINKS && is_wide() {
             lookout.hunt(MOVES_OF_A_BRIEF_HUNT / 4);
@@ -62,6 +69,7 @@ impl<'a> Lookout<'a> {
     }
 
     fn note_work(&self, work: u64) {
+        self.work.set(work);
         if self.next_work.get().is_some_and(|next| work >= next) {
             self.next_work.set(Some(2 * work));
             self.hunt((work / WORK_OF_A_MOVE).min(MOVES_OF_A_BRIEF_HUNT));
@@ -81,13 +89,24 @@ impl<'a> Lookout<'a> {
             Ok(None) => return,
             Err(_) => return self.next_work.set(None),
         };
-        // A search goes breadth first, and would end at an error that is nearer than the failure.
-        let is_nearer = |error: Catch| error.witness.steps() <= catch.witness.steps();
-        let is_counted =
-            || hunt::is_same_on_all_topologies(self.subject) && !hunt.error().ok().flatten().is_some_and(is_nearer);
-        self.ends_search.set(self.settings.aim != Aim::Count || is_counted());
+        self.last_work.set(self.patience(hunt, &catch));
         self.catch.replace(Some(catch));
         self.report_failure();
+    }
+
+    /// How much work the search is worth beside this catch. `None` lets it go on to its end.
+    fn patience(&self, hunt: &Hunt, catch: &Catch) -> Option<u64> {
+        if self.settings.aim != Aim::Count {
+            return Some(0);
+        }
+        // A search goes breadth first, and would end at an error that is nearer than the failure.
+        let is_nearer = |error: Catch| error.witness.steps() <= catch.witness.steps();
+        if !hunt::is_same_on_all_topologies(self.subject) || hunt.error().ok().flatten().is_some_and(is_nearer) {
+            return None;
+        }
+        let open = hunt::most_open_links(self.subject, self.settings.budget).ok()?;
+        (open > OPEN_LINKS_OF_A_WHOLE_SEARCH)
+            .then(|| (WORK_AFTER_A_CATCH >> (open - OPEN_LINKS_OF_A_WHOLE_SEARCH)).max(LEAST_WORK_AFTER_A_CATCH))
     }
 }
 
@@ -108,12 +127,12 @@ impl Progress for Lookout<'_> {
     }
 
     fn is_wanted(&self) -> bool {
-        !self.ends_search.get()
+        self.last_work.get().is_none_or(|last| self.work.get() < last)
     }
 }
 
 impl Settings {
-    fn hunt(&self, subject: &Subject) -> Hunt {
+    pub(super) fn hunt(&self, subject: &Subject) -> Hunt {
         Hunt::new(subject, self.budget, self.seed, self.plan.threads)
     }
 }
@@ -235,9 +254,9 @@ impl Prover {
         verdict: &mut Verdict,
     ) -> Stop {
         let (Stop::Invalid(error), Evidence::None) = (&stop, &verdict.evidence) else { return stop };
-        // The lemmas of a cycle share their kernel, so it cannot be replaced.
-        let has_runs = matches!(subject.lemma().relation, Relation::Refines | Relation::Satisfies);
-        if !has_runs || self.order.cycle(subject.index).is_some() {
+        // A written equation takes no steps. The lemmas of a cycle share their kernel, so it cannot be replaced.
+        let is_equation = bisimilarity(subject.lemma().relation).is_some();
+        if is_equation && is_written(subject.lemma(), &subject.theory) || self.order.cycle(subject.index).is_some() {
             return stop;
         }
         let catch = hunt::run_to_error(subject, error, self.settings.budget, self.settings.plan.threads, progress);
@@ -246,19 +265,19 @@ impl Prover {
     }
 }
 
-fn nothing_found(effort: Effort, tried: usize, choices: usize) -> Stop {
+pub(super) fn tried(effort: Effort) -> String {
+    format!("{}, with {} in all", counted(effort.runs as usize, "run"), counted(effort.moves as usize, "move"))
+}
+
+fn nothing_found(effort: Effort, hunted: usize, choices: usize) -> Stop {
     let mut error = match effort.runs {
         0 => Diagnostic::error("the hunt found no topology that meets `under`").help("check that its parts agree"),
-        runs => {
-            let tried =
-                format!("{}, with {} in all", counted(runs as usize, "run"), counted(effort.moves as usize, "move"));
-            Diagnostic::error(format!("the hunt found no failure in {tried}")).note("that proves nothing").help(
-                "try another `--seed`, or more moves with `--hunt=MOVES`; without `--hunt`, all states are searched",
-            )
-        }
+        _ => Diagnostic::error(format!("the hunt found no failure in {}", tried(effort)))
+            .note("that proves nothing")
+            .help("try another `--seed`, or more moves with `--hunt=MOVES`; without `--hunt`, all states are searched"),
     };
     if choices > 1 {
-        error = error.note(format!("it tried {} of {} of values", grouped(tried), counted(choices, "choice")));
+        error = error.note(format!("it tried {} of {} of values", grouped(hunted), counted(choices, "choice")));
     }
     Stop::Limit(Box::new(error), Exhausted::Other)
 }

@@ -3,6 +3,7 @@
 use super::hunt::Lookout;
 use super::verdict::PropertyEvidence;
 use super::{Evidence, Prover, Verdict, idle_parts};
+use crate::search::hunt::can_fail_on_a_run;
 use crate::search::survey::{Survey, Tried};
 use crate::search::witness::{self, Witness};
 use crate::support::diagnostic::Diagnostic;
@@ -12,6 +13,7 @@ use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::property::Model;
+use crate::trusted::theory::data_code::{Datum, Modality};
 
 impl Prover {
     pub(super) fn check_property(
@@ -33,7 +35,7 @@ impl Prover {
         }
         let mut survey = match surveyed {
             Err(limit) if limit.is_limit() => {
-                let Some(catch) = lookout.into_catch() else { return Err(limit) };
+                let Some(catch) = lookout.into_catch() else { return Err(with_other_ways(subject, limit)) };
                 return self.caught_by_the_way(subject, catch, limit, verdict);
             }
             other => other?,
@@ -75,4 +77,20 @@ impl Prover {
         self.kernel = Kernel::new(model.terms, false);
         Ok(witness)
     }
+}
+
+/// Names what needs no search of all states.
+fn with_other_ways(subject: &Subject, mut stop: Stop) -> Stop {
+    let data = &subject.theory.program.code.data;
+    let is_invariant =
+        |formula| matches!(data.datum(formula), Datum::Modal(Modality::Always, _, body) if !data.needs(*body).steps);
+    if let Stop::Limit(limit, _) = &mut stop {
+        if subject.lemma().formula.is_some_and(is_invariant) && !subject.lemma().negated {
+            limit.notes.push("an invariant can be proved without a search: end the lemma in `by induction`".to_owned());
+        }
+        if can_fail_on_a_run(subject) {
+            limit.notes.push("`--hunt` seeks a failure in random runs, however many states there are".to_owned());
+        }
+    }
+    stop
 }

@@ -181,6 +181,30 @@ fn a_plain_check_hunts_where_its_search_is_too_large() {
 }
 
 #[test]
+fn the_hunt_of_a_plain_check_hides_no_error_that_the_search_meets() {
+    // The hunt comes first, and soon counts to 30. Just one way of few steps leads to the error.
+    let idle: String = (0..11).map(|index| format!(", L{index}")).collect();
+    let script = format!(
+        "locations A, B{idle};
+        proc P(n: 0..40, code: 0..3) = if(code == 0 and n < 40, tau.P(n + 1, 0))
+            + if(n == 0, sum key: 0..99 . if(key == 7, tau.P(0, code + 1), tau.Lost(key)));
+        proc Lost(key: 0..99) = 0;
+        lemma l: encap(Msg, [[P(0, 0)]]@A) |= always(Any + Move, at(A, P) implies A.n < 30);"
+    );
+    run(&script, &[]).expect(2, "outside the sort").expect(2, "unproved");
+    run(&script, &["--first"]).expect(1, "refuted");
+}
+
+#[test]
+fn a_search_that_ends_at_the_limit_names_the_other_ways() {
+    let limit =
+        |claim: &str| check(&format!("{COUNTER} lemma l: {claim};"), &["--max-states", "10"]).expect(3, "limit").err;
+    let [invariant, progress] = ["N |= always(A.x >= 0)", "N |= possibly(A.x < 0)"].map(limit);
+    assert!(invariant.contains("`by induction`") && invariant.contains("`--hunt`"), "{invariant}");
+    assert!(!progress.contains("`by induction`") && !progress.contains("`--hunt`"), "{progress}");
+}
+
+#[test]
 fn an_error_comes_with_the_links_and_the_run_that_reach_it() {
     for options in [&[][..], &["--hunt=2000"]] {
         let found =
@@ -196,11 +220,14 @@ fn an_error_comes_with_the_links_and_the_run_that_reach_it() {
 }
 
 #[test]
-fn so_does_one_in_a_refinement_in_a_formula_or_after_a_move() {
+fn so_does_one_in_an_equation_a_refinement_or_a_formula() {
     let model = "proc P(x: 0..2) = if(x == 0, sense(B, tau.P(1), 0), sense(B, 0, tau.P(x + 1))); net N = encap(Msg, [[P(0)]]@A);
         net M = encap(Msg, [[P(1)]]@A);";
     for (claim, count) in [
         ("M <= 0", 2),
+        ("N = 0", 4),
+        ("0 !~ N", 4),
+        ("N ~ 0 under lossy", 3),
         ("N |= always(Any + Move, true)", 4),
         ("N |= always(get([true], A.x))", 1),
         ("N |= always(after(LinkDown, always(get([true, true], A.x))))", 3),

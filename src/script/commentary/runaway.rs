@@ -48,8 +48,7 @@ pub fn limit(terms: &Terms, states: &[Term], width: usize) -> Option<Stop> {
         parameter.path,
         grouped(terms.budget.states)
     );
-    let help = "bound it with a guard, `min` or `%`; or raise `--max-states N` to look further. \
-                An invariant needs no bound if you prove it `by induction`";
+    let help = "bound it with a guard, `min` or `%`; or raise `--max-states N` to look further";
     Some(Stop::Limit(Box::new(Diagnostic::error(message).help(help)), Exhausted::States))
 }
 

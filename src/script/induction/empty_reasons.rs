@@ -1,16 +1,23 @@
 //! Warnings for an induction that succeeds for a reason that was not meant.
 
+use super::scenes::Scenes;
 use crate::script::idle_parts::{idle_premise, no_topology, parts_of, with_claim};
 use crate::search::induction::idle::Idle;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::Budget;
+use crate::support::wording::counted;
 use crate::trusted::induction::{Obligations, Occasion};
+use crate::trusted::linear::{self, StageKind};
+use crate::trusted::property::Occurrences;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Expressions, Ranging};
-use crate::trusted::theory::{Lemma, Theory};
+use crate::trusted::theory::{Assumed, Lemma, Theory};
+use std::cell::LazyCell;
+use std::sync::Arc;
 
 /// The lemma is proved.
-pub fn warnings(theory: &Theory, lemma: &Lemma, obligations: &Obligations, budget: Budget) -> Vec<Diagnostic> {
+pub fn warnings(theory: &Arc<Theory>, index: usize, obligations: &Obligations, budget: Budget) -> Vec<Diagnostic> {
+    let lemma = &theory.lemmas[index];
     let mut idle = Idle::new(obligations, budget);
     let are_all_impossible = |is_meant: fn(&Occasion) -> bool| {
         let mut occasions = obligations.occasions().iter().enumerate();
@@ -29,9 +36,17 @@ pub fn warnings(theory: &Theory, lemma: &Lemma, obligations: &Obligations, budge
 
     let data = &theory.program.code.data;
     let (mut warnings, mut untested) = (Vec::new(), Vec::<Span>::new());
+    let census = LazyCell::new(|| Scenes::new(theory, index).occurrences(budget));
     for part in parts_of(data, lemma) {
         for (premise, warning) in premises(data, part) {
-            if !untested.iter().any(|outer| outer.holds(data.span(part))) && idle.never_applies(premise) {
+            if untested.iter().any(|outer| outer.holds(data.span(part))) {
+                continue;
+            }
+            let found = match idle.never_applies(premise) {
+                true => Some(warning),
+                false => census.as_ref().and_then(|census| idle_on_few_nodes(census, premise, warning, lemma)),
+            };
+            if let Some(warning) = found {
                 untested.push(data.span(part));
                 warnings.push(with_claim(warning, lemma));
             }
@@ -45,7 +60,55 @@ pub fn warnings(theory: &Theory, lemma: &Lemma, obligations: &Obligations, budge
         }
     }
     warnings.sort_by_key(Diagnostic::span);
+    warnings.extend(idle_addresses(theory, lemma));
     warnings
+}
+
+/// The warning for a premise that all runs on so many addresses leave false.
+fn idle_on_few_nodes(
+    (occurrences, addresses): &(Occurrences, usize),
+    premise: DataCode,
+    warning: Diagnostic,
+    lemma: &Lemma,
+) -> Option<Diagnostic> {
+    match occurrences.premises.get(&premise) {
+        Some(false) if lemma.any_size => {
+            let message = format!("on {}, {}", counted(*addresses, "node"), warning.message);
+            Some(Diagnostic { message, ..warning }.note("no larger network was explored"))
+        }
+        Some(false) => Some(warning),
+        _ => None,
+    }
+}
+
+/// The warning for an `any_size` whose further addresses take no part.
+fn idle_addresses(theory: &Theory, lemma: &Lemma) -> Option<Diagnostic> {
+    let (message, help) = if !lemma.any_size {
+        return None;
+    } else if !grows_with_the_addresses(theory, lemma) {
+        ("this network gets no further nodes", "`par l: Loc . [[...]]@l` puts a node on every address")
+    } else if lemma.under.iter().any(|assumed| matches!(assumed, Assumed::Only(_))) {
+        ("`only` leaves them without links", "without `only`, the links that are not named may be up or down")
+    } else {
+        return None;
+    };
+    let warning = Diagnostic::warning(format!("`any_size` adds addresses, but {message}"));
+    Some(warning.at(lemma.claim_span, "so the network is no larger than it is written").help(help))
+}
+
+/// Whether a `par` may have more values if there are more addresses.
+fn grows_with_the_addresses(theory: &Theory, lemma: &Lemma) -> bool {
+    let (code, declarations) = (&theory.program.code, &theory.program.declarations);
+    let has_variable = |collection| {
+        let parts = code.expressions_reached(&[], Some(collection));
+        parts.into_iter().any(|part| matches!(code.data.datum(part), Datum::Slot(_)))
+    };
+    let may_grow = |variable: &Ranging| {
+        declarations.has_addresses(variable.sort()) && variable.collection().is_none_or(has_variable)
+    };
+    let Ok(network) = linear::network(&theory.program, lemma.sides[0]) else { return true };
+    let mut stages = network.groups.iter().flat_map(|group| &group.stages);
+    stages.any(|stage| matches!(stage.kind, StageKind::Choose(binders) if binders.variables.iter().any(may_grow)))
 }
 
 /// What has to apply for this part to ask anything, each with the warning if it never does.

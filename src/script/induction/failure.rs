@@ -2,19 +2,23 @@
 
 use super::scenes::Scenes;
 use super::wording::Wording;
+use crate::script::hunt::tried;
 use crate::script::verdict::{Breach, InductionWitness};
-use crate::script::{Prover, Verdict};
-use crate::search::induction::Doubt;
+use crate::script::{Aim, Prover, Verdict};
+use crate::search::hunt::Effort;
 use crate::search::induction::breaking::{self, BreakingState};
 use crate::search::induction::runs::Found;
+use crate::search::induction::{Doubt, hunt};
 use crate::search::witness::{Flaw, Witness};
 use crate::support::diagnostic::Diagnostic;
-use crate::trusted::judge;
+use crate::support::limits::MOVES_AFTER_AN_INDUCTION;
+use crate::support::progress::Progress;
 
 use crate::support::stop::Result;
 use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::coverage::Subject;
 use crate::trusted::induction::{Demand, Obligations, Occasion, Unanswered};
+use crate::trusted::judge;
 use crate::trusted::kernel::Kernel;
 use crate::trusted::linear::Control;
 use crate::trusted::property::Model;
@@ -32,6 +36,7 @@ impl Prover {
         obligations: &Obligations,
         open: &[(usize, Doubt)],
         plain_error: Diagnostic,
+        progress: &dyn Progress,
         verdict: &mut Verdict,
     ) -> Result<Option<InductionWitness>> {
         let seems_broken =
@@ -43,7 +48,11 @@ impl Prover {
         let (theory, budget) = (Arc::clone(&self.theory), self.settings.budget);
         let scenes = Scenes::new(&theory, index);
         if suspects.is_empty() || !scenes.has_few_addresses() {
-            verdict.diagnostics.push(if suspects.is_empty() { plain_error } else { scenes.with_obstacle(plain_error) });
+            let error = if suspects.is_empty() { plain_error } else { scenes.with_obstacle(plain_error) };
+            match self.hunt_on(&scenes, progress) {
+                Ok(found) => return self.show_run(index, found, verdict),
+                Err(effort) => verdict.diagnostics.push(self.with_effort(error, effort)),
+            }
             return Ok(None);
         }
         let any_size = theory.lemmas[index].any_size;
@@ -60,6 +69,10 @@ impl Prover {
         if let Some(found) = scenes.run(proposed.as_ref(), None, budget) {
             return self.show_run(index, found, verdict);
         }
+        let effort = match self.hunt_on(&scenes, progress) {
+            Ok(found) => return self.show_run(index, found, verdict),
+            Err(effort) => effort,
+        };
         if let Some(sample) = scenes.sample(replayed.as_ref().map(|replayed| &replayed.0))
             && let Some(Found::Violation(violation, witness, terms)) =
                 scenes.run(proposed.as_ref(), Some(&sample), budget)
@@ -74,13 +87,28 @@ impl Prover {
         }
         budget.check_memory()?;
         let Some((state, subject, witness, terms)) = replayed else {
-            verdict.diagnostics.push(scenes.with_obstacle(plain_error));
+            verdict.diagnostics.push(self.with_effort(scenes.with_obstacle(plain_error), effort));
             return Ok(None);
         };
         let breach = self.breach(obligations, &state);
         let error = self.not_inductive(index, obligations, open, state.obligation, &breach, &witness);
-        verdict.diagnostics.push(scenes.with_sampled_variables(error));
+        verdict.diagnostics.push(self.with_effort(scenes.with_sampled_variables(error), effort));
         Ok(Some(self.show(subject, witness, terms, Some(breach), verdict)))
+    }
+
+    /// A run, or else how much was tried.
+    fn hunt_on(&self, scenes: &Scenes<'_>, progress: &dyn Progress) -> std::result::Result<Found, Effort> {
+        let moves = if let Aim::Hunt { moves } = self.settings.aim { moves } else { MOVES_AFTER_AN_INDUCTION };
+        let (new_hunt, mut effort) = (|subject: &Subject| self.settings.hunt(subject), Effort::default());
+        hunt::seek(&scenes.hunting_grounds(), new_hunt, moves, &mut effort, progress).ok_or(effort)
+    }
+
+    /// Only a hunt that was asked for is spoken of.
+    fn with_effort(&self, error: Diagnostic, effort: Effort) -> Diagnostic {
+        match self.settings.aim {
+            Aim::Hunt { .. } => error.note(format!("the hunt found no failure in {}", tried(effort))),
+            _ => error,
+        }
     }
 
     fn show_run(&mut self, index: usize, found: Found, verdict: &mut Verdict) -> Result<Option<InductionWitness>> {

@@ -62,11 +62,11 @@ impl Prover {
         match &attempt.invariant {
             Some(invariant) => {
                 self.judge.weigh_invariant(index, invariant)?;
-                verdict.diagnostics.extend(empty_reasons::warnings(&self.theory, &lemmas[index], &obligations, budget));
+                verdict.diagnostics.extend(empty_reasons::warnings(&self.theory, index, &obligations, budget));
             }
             None => {
                 let error = open::error(&self.theory, &self.sources, index, &obligations, &attempt.open)?;
-                witness = self.explain_failure(index, &obligations, &attempt.open, error, verdict)?;
+                witness = self.explain_failure(index, &obligations, &attempt.open, error, progress, verdict)?;
             }
         }
         verdict.evidence = Evidence::Induction(Box::new(InductionEvidence { obligations, attempt, witness }));

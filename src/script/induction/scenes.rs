@@ -1,4 +1,4 @@
-//! The scripts on which something is sought to show for a failed induction: with further addresses, and with a few
+//! The scripts on which something is sought to show beside an induction: with further addresses, and with a few
 //! numbers for the variables that evaluation cannot list.
 
 use crate::script::mend;
@@ -8,8 +8,10 @@ use crate::search::induction::unlisted::{self, Unlisted};
 use crate::search::induction::{invariant, small};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, RUN_WORK, RUN_WORK_ON_MORE_ADDRESSES};
+use crate::support::progress::Quiet;
 use crate::support::wording::counted;
 use crate::trusted::coverage::Subject;
+use crate::trusted::property::{Model, Occurrences};
 use crate::trusted::syntax::Parser;
 use crate::trusted::term::Sort;
 use crate::trusted::theory::{Sample, Theory};
@@ -19,6 +21,13 @@ use std::sync::Arc;
 const MOST_FURTHER_ADDRESSES: usize = 3;
 /// On more, each state has too many steps. Only the addresses of a proposed state may pass this.
 const MOST_ADDRESSES: usize = 6;
+/// A hunt lets some of the nodes stay out of a run, so one size serves for the smaller ones too.
+const ADDRESSES_OF_A_HUNT: usize = 5;
+const CHOICES_OF_A_HUNT: usize = 4;
+/// A slip that keeps a protocol from starting leaves it few states.
+const ADDRESSES_OF_A_CENSUS: usize = 4;
+const CHOICES_OF_A_CENSUS: u128 = 16;
+const STATES_OF_A_CENSUS: usize = 500;
 const SMALL_NUMBERS: RangeInclusive<i64> = -1..=4;
 
 pub struct Scenes<'a> {
@@ -93,6 +102,37 @@ impl<'a> Scenes<'a> {
         })
     }
 
+    /// Only `any_size` allows more addresses than are declared.
+    fn with_at_least(&self, addresses: usize) -> Arc<Theory> {
+        let most = if self.theory.lemmas[self.index].any_size { addresses } else { 0 };
+        let further: Vec<usize> = (self.declared()..most).collect();
+        self.script(&further, None).unwrap_or_else(|| Arc::clone(self.theory))
+    }
+
+    /// What the formula meets in all runs on a few addresses, and their number. `None` unless the states are few.
+    pub fn occurrences(&self, budget: Budget) -> Option<(Occurrences, usize)> {
+        let theory = (self.declared() <= MOST_ADDRESSES).then(|| self.with_at_least(ADDRESSES_OF_A_CENSUS))?;
+        let instances = Some(theory.lemmas[self.index].instances()).filter(|&count| count <= CHOICES_OF_A_CENSUS)?;
+        let mut all = Occurrences::default();
+        for instance in 0..instances as usize {
+            let subject = Subject::new(&theory, self.index, instance);
+            let mut model = Model::new(&subject, budget.with_most_states(STATES_OF_A_CENSUS)).ok()?;
+            let topologies = model.space().everything();
+            let examination = model.examine(&topologies, &Quiet).ok().filter(|own| own.limit.is_none())?;
+            all.add(&examination.occurrences);
+        }
+        Some((all, theory.program.declarations.addresses.len()))
+    }
+
+    /// What to hunt on: a few choices of small values, from the lightest to the heaviest.
+    pub fn hunting_grounds(&self) -> Vec<Subject> {
+        let theory = self.with_at_least(ADDRESSES_OF_A_HUNT);
+        let sorts: Vec<&Sort> = theory.lemmas[self.index].parameters.iter().map(|(_, sort)| sort).collect();
+        let choices = small::choices(&theory.program.declarations, &sorts);
+        let spread = choices.iter().rev().step_by(choices.len().div_ceil(CHOICES_OF_A_HUNT).max(1)).rev();
+        spread.filter_map(|values| Subject::with_values(&theory, self.index, values)).collect()
+    }
+
     /// For a run or a state that is shown.
     pub fn with_sampled_variables(&self, mut error: Diagnostic) -> Diagnostic {
         for span in self.sampled() {
@@ -107,7 +147,7 @@ impl<'a> Scenes<'a> {
             let (addresses, lemma) = (counted(self.declared(), "node"), &self.theory.lemmas[self.index]);
             let advice = if lemma.any_size { "; `any_size` covers the rest" } else { "" };
             return error.note(format!(
-                "no run and no state is sought on as many as {addresses}: to see one, declare fewer `locations`{advice}"
+                "no state is sought on as many as {addresses}: to see one, declare fewer `locations`{advice}"
             ));
         }
         match self.unlisted.iter().find(|own| !own.can_be_sampled) {

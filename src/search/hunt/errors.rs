@@ -7,8 +7,10 @@ use crate::support::limits::{Budget, Budgeted};
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::Subject;
 use crate::trusted::hunt::{Goal, Monitor, Outcome, Point};
+use crate::trusted::judge::bisimilarity;
+use crate::trusted::semantics::claim::Claim;
 use crate::trusted::semantics::graph::{Edge, Graph};
-use crate::trusted::term::{Constraint, State, Terms};
+use crate::trusted::term::{Constraint, Kind, State, Term, Terms};
 use crate::trusted::topology::{Manager, Part, Set};
 use rustc_hash::FxHashMap;
 
@@ -28,14 +30,30 @@ struct Seeker<'a> {
     monitor: Option<(Monitor, Vec<Goal>)>,
 }
 
-/// The error lies in the left side, or in a part of the formula that is asked about all along a run.
-pub fn nearest(subject: &Subject, error: &Diagnostic, budget: Budget) -> Result<Option<Catch>> {
+/// The error lies in a side that is a network, or in a part of the formula that is asked about all along a run.
+pub fn nearest(subject: &Subject, error: &Diagnostic, budget: Budget) -> Option<Catch> {
+    let on_side = |side: fn(&Claim) -> Term| nearest_from(subject, side, error, budget).ok().flatten();
+    let has_two_sides = subject.lemma().formula.is_none();
+    on_side(|claim| claim.left).or_else(|| has_two_sides.then(|| on_side(|claim| claim.right))?)
+}
+
+fn nearest_from(
+    subject: &Subject,
+    side: fn(&Claim) -> Term,
+    error: &Diagnostic,
+    budget: Budget,
+) -> Result<Option<Catch>> {
     let mut terms = subject.store(budget);
     let claim = subject.claim(&mut terms)?;
-    let graph = Graph::new(&mut terms, claim.left, claim.reading())?;
+    if !terms.is(Kind::Network, side(&claim)) {
+        return Ok(None);
+    }
+    let graph = Graph::new(&mut terms, side(&claim), claim.reading())?;
     let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
     let monitor = Goal::of(subject).ok().map(|goal| Ok::<_, Stop>((Monitor::new(subject, &mut terms)?, vec![goal])));
-    let mut seeker = Seeker { error, terms, graph, part, moves: subject.moves(), monitor: monitor.transpose()? };
+    // An equation holds no topology fixed.
+    let moves = subject.moves() || bisimilarity(subject.lemma().relation).is_some();
+    let mut seeker = Seeker { error, terms, graph, part, moves, monitor: monitor.transpose()? };
     let Some((path, end)) = seeker.within_states(MOST_STATES, Seeker::breadth_first)? else { return Ok(None) };
     let witness = seeker.witness(&path, end, claim.assumption.lossy)?;
     Ok(Some(Catch { quarry: Quarry::Error(Box::new(error.clone())), witness, terms: seeker.terms }))

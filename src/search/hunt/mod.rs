@@ -31,7 +31,7 @@ pub use catch::{Catch, Quarry};
 pub use formula::{can_fail_on_a_run, is_same_on_all_topologies};
 
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::{Budget, MOVES_OF_A_BRIEF_HUNT};
+use crate::support::limits::{self, Budget, MOVES_OF_A_BRIEF_HUNT};
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
@@ -86,7 +86,7 @@ impl Hunt {
             effort: Effort { seed, ..Effort::default() },
             subject: subject.clone(),
             budget,
-            threads: threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
+            threads: limits::threads(threads),
             wanted_error: None,
             corpus: Corpus::default(),
             batches: 0,
@@ -146,7 +146,7 @@ pub fn run_to_error(
     threads: Option<usize>,
     progress: &dyn Progress,
 ) -> Option<Catch> {
-    let nearest = errors::nearest(subject, error, budget).ok().flatten();
+    let nearest = errors::nearest(subject, error, budget);
     if nearest.is_some() || !can_fail_on_a_run(subject) {
         return nearest;
     }

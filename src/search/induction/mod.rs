@@ -12,6 +12,7 @@
 //! | `workers` | Shares the obligations among threads |
 
 pub mod breaking;
+pub mod hunt;
 pub mod idle;
 pub mod invariant;
 pub mod runs;

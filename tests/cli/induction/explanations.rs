@@ -85,7 +85,7 @@ fn an_empty_relation_or_collection_gets_a_warning() {
         ))
     };
     assert!(members("only {}").contains("a collection that is always empty"));
-    assert_eq!(members("only {A -> B}"), "");
+    assert!(!members("only {A -> B}").contains("always empty"));
 }
 
 #[test]
@@ -103,6 +103,35 @@ fn a_cited_lemma_can_rule_a_premise_out() {
          lemma second: N |= always(never) under any_size by induction, first;",
     );
     assert!(shown.contains(IDLE_PREMISE) && shown.contains("in this claim"), "{shown}");
+}
+
+#[test]
+fn a_slip_that_keeps_the_protocol_from_starting_gets_a_warning() {
+    let script = |first: &str, under: &str| {
+        warnings(&format!(
+            "sort Role = {{free, member, head}};
+             proc Node(role: Role) = if(role == free, tau.Node({first}) + rcv(stop).Node(member))
+                                   + if(role == head, snd(stop).Node(head));
+             net Cluster = encap(Msg, par l: Loc . [[Node(free)]]@l);
+             lemma claim: Cluster |= always(Any + Move, A.role == member implies exists l: Loc . l.role == head) {under};"
+        ))
+    };
+    assert!(script("free", "under any_size").contains(&format!("on 4 nodes, {IDLE_PREMISE}")));
+    assert!(script("free", "by induction").contains(&format!("Warning: {IDLE_PREMISE}")));
+    assert_eq!(script("head", "under any_size"), "");
+}
+
+#[test]
+fn further_addresses_that_take_no_part_get_a_warning() {
+    let lemma =
+        |nodes: &str, rest: &str| warnings(&format!("lemma claim: encap(Msg, {nodes}) |= always(A.n >= 0) {rest};"));
+    let [listed, of_a_set, all] =
+        ["[[Count(0, [])]]@A", "par l in {A, B} . [[Count(0, [])]]@l", "par l: Loc . [[Count(0, [])]]@l"];
+    assert!(lemma(listed, "under any_size").contains("this network gets no further nodes"));
+    assert!(lemma(of_a_set, "under any_size").contains("this network gets no further nodes"));
+    assert!(lemma(all, "under any_size, only {A - B}").contains("`only` leaves them without links"));
+    assert_eq!(lemma(all, "under any_size, {A - B}"), "");
+    assert_eq!(lemma(listed, "under only {A - B} by induction"), "");
 }
 
 #[test]

@@ -219,8 +219,25 @@ fn where_nothing_can_be_shown_the_error_says_why() {
     let claim = "lemma l: encap(Msg, par l: Loc . [[P([])]]@l) |= always(size(A.q) < 2) under any_size;";
     let lists = format!("locations A; proc P(q: list(Nat)) = sum r: list(Nat) . tau.P(r); {claim}");
     piped(&["check", "-"], lists).expect(1, "give this sort bounds");
-    let many = format!("locations A, B, C, D, E, F, G, H, I, J, K; proc P(q: list(Nat)) = tau.P(q + [1]); {claim}");
+    let many = format!(
+        "locations A, B, C, D, E, F, G, H, I, J, K; proc P(q: list(Nat)) = if(size(q) == 1, tau.P(q + [1])); {claim}"
+    );
     piped(&["check", "-"], many).expect(1, "declare fewer `locations`");
+}
+
+#[test]
+fn a_hunt_finds_the_run_where_the_nodes_are_many_and_says_what_it_tried() {
+    let script = |addresses: &str, most: u32| {
+        format!(
+            "locations {addresses}; messages tick(Nat);
+             proc P(n: Nat) = snd(tick(n)).P(n) + sum k: Nat . if(k >= n, rcv(tick(k)).P(k + 1));
+             lemma l: encap(Msg, par l: Loc . [[P(0)]]@l) |= always(Any + Move, A.n < {most}) under any_size;"
+        )
+    };
+    piped(&["check", "-"], script("A, B, C, D, E, F, G, H, I, J, K, L", 3)).expect(1, "a run on 12 nodes breaks it");
+    let never = script("A, B", 100_000);
+    piped(&["check", "-", "--hunt=500"], &never).expect(1, "not inductive").expect(1, "the hunt found no failure in");
+    assert!(!piped(&["check", "-"], &never).expect(1, "not inductive").err.contains("hunt"));
 }
 
 #[test]
