@@ -59,6 +59,9 @@ pub enum RunFormat {
 }
 
 #[derive(Args)]
+#[command(mut_arg("threads", |threads| {
+    threads.help("Use up to N threads [default: one in the background, and one for each core in a full check]")
+}))]
 pub struct Lsp {
     /// The time that each lemma gets in the background; with 0, lemmas are checked only on request
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]

@@ -15,7 +15,7 @@ pub struct Check {
     #[arg(long = "lemma", value_name = "NAME")]
     pub lemmas: Vec<String>,
 
-    /// Show each derivation, set of obligations or witness
+    /// Show each derivation, witness, or table of obligations
     #[arg(long, value_enum, value_name = "DETAIL", num_args = 0..=1, require_equals = true, default_missing_value = "brief")]
     pub explain: Option<Explain>,
 

@@ -25,10 +25,11 @@ Examples:
   rcnt normalize proofs/routing.rcnt N --minimize
 
 Exit status:
-  0  all proved
-  1  a lemma is refuted or unproved, or a certificate is rejected
-  2  invalid input or usage
-  3  a limit was reached, and nothing is refuted or unproved"
+    0  all proved
+    1  a lemma is refuted or unproved, or a certificate is rejected
+    2  invalid input or usage
+    3  a limit was reached, and nothing is refuted or unproved
+  141  the reader of the output has left"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -50,7 +51,7 @@ pub enum Command {
 Examples:
   rcnt check routing.rcnt
   rcnt check routing.rcnt --lemma scenario --explain
-  rcnt check routing.rcnt --lemma no_loops --hunt --seed 7
+  rcnt check tree.rcnt --hunt --seed 7
   rcnt check routing.rcnt --lemma scenario --format dot | dot -Tsvg > run.svg
   rcnt check routing.rcnt --format html -o report.html
   rcnt check routing.rcnt --certificate routing.cert")]
