@@ -11,6 +11,7 @@ pub mod generate;
 mod induction;
 mod kernel_chains;
 mod lazy_sums;
+mod limits;
 mod linear;
 mod lossy;
 mod naive;

@@ -81,6 +81,8 @@ pub struct Budget {
     pub memory: Option<usize>,
     /// Another thread sets it to end the job, which then stops as it does when memory is short.
     pub interrupt: Option<&'static AtomicBool>,
+    /// Of terms, recorded proof steps, transitions and decision nodes. Only tests lower it, to reach those limits.
+    pub most_ids: usize,
     /// A `sum` that receives is written out up to so many summands. This and the fields below change no verdict.
     pub most_listed: u32,
     /// Up to this many states, their steps are derived from the axioms, so that a reader can follow.
@@ -113,6 +115,7 @@ impl Default for Budget {
             states: DEFAULT_STATES,
             memory: None,
             interrupt: None,
+            most_ids: IDS,
             most_listed: FEW_VALUES as u32,
             states_by_axioms: 2000,
             most_remembered: 1 << 19,
@@ -150,12 +153,8 @@ impl Budget {
         self.scaled(DECISION_NODES_PER_STATE)
     }
 
-    pub fn terms(self) -> usize {
-        IDS
-    }
-
     /// These limits end hopeless work early. They grow with `--max-states`, and never shrink below the default.
     fn scaled(self, factor: usize) -> usize {
-        self.states.max(DEFAULT_STATES).saturating_mul(factor).min(IDS)
+        self.states.max(DEFAULT_STATES).saturating_mul(factor).min(self.most_ids)
     }
 }

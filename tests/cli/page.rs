@@ -76,3 +76,18 @@ fn a_specification_that_is_too_large_is_refused_and_no_file_is_touched() {
         assert_eq!(crate::read(folder.path("old.html")), "old");
     }
 }
+
+#[test]
+fn numbers_that_javascript_would_round_reach_the_page_as_text() {
+    let script = "locations A; actions tick; proc P(n: Int) = tick.P(n + 1);
+        lemma l: [[P(9007199254740992)]]@A |= always(A.n <= 9007199254740992);";
+    let page = piped(&["check", "-", "--format", "html"], script).expect(1, "is false").out;
+    let evidence = block(&page, "evidence-0");
+    assert!(evidence.to_string().contains(r#"["n","9007199254740993"]"#), "{evidence}");
+    let mut pending = vec![&evidence];
+    while let Some(value) = pending.pop() {
+        assert!(value.as_u64().is_none_or(|number| number < 1 << 53), "{evidence}");
+        pending.extend(value.as_array().into_iter().flatten());
+        pending.extend(value.as_object().into_iter().flat_map(|fields| fields.values()));
+    }
+}

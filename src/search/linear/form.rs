@@ -126,3 +126,14 @@ pub fn require_room(summands: usize) -> Result<()> {
         "each node that may hear a broadcast doubles its summands; `--nodes` gives an equation for each kind of node",
     ))
 }
+
+/// Each send is joined with every node, so nodes count even if they add no summand.
+pub fn require_few_parts(nodes_and_summands: usize) -> Result<()> {
+    if nodes_and_summands <= LINEAR_SUMMANDS {
+        return Ok(());
+    }
+    Err(Stop::limit(
+        format!("one equation would join more than {} nodes and summands of nodes", grouped(LINEAR_SUMMANDS)),
+        "`--nodes` gives an equation for each kind of node",
+    ))
+}

@@ -5,7 +5,7 @@ use super::deployment::{Item, Node, Wrapper};
 use super::draft::Draft;
 use super::expression::{Expr, Head, Variable};
 use super::facts::Facts;
-use super::form::{Action, Change, Clause, Process, Summand, require_room};
+use super::form::{Action, Change, Clause, Process, Summand, require_few_parts, require_room};
 use super::hearing::Broadcast;
 use super::node::Layout;
 use super::vocabulary::Vocabulary;
@@ -45,7 +45,7 @@ pub fn equation<'a>(
         let address = words.address(node.address);
         let (process, facts) = without_constants(words, layout.process(&address)?, std::slice::from_ref(&own_start));
         size += 1 + process.summands.len();
-        require_room(size)?;
+        require_few_parts(size)?;
         for control in process.parameters.iter().filter(|parameter| parameter.sort == words.places.sort) {
             product.facts.narrow(control.read(), facts.constructors_of(&control.read()));
         }

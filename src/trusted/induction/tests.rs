@@ -1,9 +1,11 @@
 //! Obligations that are discharged count for their own lemma, in their own place, and only all together.
 
+use super::logic::{Declaration, Flaw, Logic, Sort};
+use super::translation::Context;
 use super::{Discharged, Invariant, Obligations};
 use crate::search::induction::solver;
 use crate::seeded_tests::open;
-use crate::support::limits::{Budget, REFUTING_WORK};
+use crate::support::limits::{Budget, REFUTING_WORK, TRANSLATION_STEPS};
 use crate::support::stop::Rejection;
 use crate::trusted::judge::{Judge, Status};
 use crate::trusted::syntax::Parser;
@@ -77,4 +79,25 @@ fn a_sampled_script_is_no_enlargement_and_leads_to_none() {
     let sampled = theory.sampled(parser(), &[], &Sample { variables: Vec::new(), numbers: vec![0] }).unwrap();
     assert!(theory.enlarged(parser(), &[1]).unwrap().enlarges(&theory));
     assert!(!sampled.enlarges(&theory) && sampled.enlarged(parser(), &[1]).is_none());
+}
+
+#[test]
+fn the_translation_takes_as_many_steps_as_the_limit_allows() {
+    let theory = theory();
+    let mut context = Context::new(&theory.program, Budget::default(), theory.lemmas[0].claim_span).unwrap();
+    assert_eq!(context.spend_many(TRANSLATION_STEPS as usize), Ok(()));
+    assert_eq!(context.spend(), Err(Flaw::TooLarge.into()));
+}
+
+#[test]
+fn the_obligations_have_room_for_four_million_terms() {
+    let mut logic = Logic::default();
+    let symbols = Vec::from_iter((0..249_999).map(|_| logic.declare(Declaration::new("x", &[], Sort::Int))));
+    // Each symbol counts as 16 terms, and the store starts with one.
+    for &symbol in &symbols[..15] {
+        logic.apply(symbol, &[]);
+    }
+    assert_eq!(logic.require_room(), Ok(()));
+    logic.apply(symbols[15], &[]);
+    assert_eq!(logic.require_room(), Err(Flaw::TooLarge));
 }

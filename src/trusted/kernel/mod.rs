@@ -250,8 +250,8 @@ impl Kernel {
     ) -> Result<Theorem> {
         let mut theorem = self.theorem(basis, left, right)?;
         if let Some(log) = &mut self.log {
-            if log.len() >= self.terms.budget.terms() {
-                return Err(Stop::over_budget("recorded proof steps", log.len()));
+            if log.len() >= self.terms.budget.most_ids {
+                return Err(Stop::limit("there are more proof steps than can be recorded", "make the model smaller"));
             }
             theorem.number = log.len() as u32;
             log.push(inference());

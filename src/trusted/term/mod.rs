@@ -321,7 +321,7 @@ impl Terms {
 
     /// Loops that make terms call this, so that they stop before memory runs out.
     pub fn check_budget(&self) -> Result<()> {
-        if self.nodes.len().max(self.summands.len()) > self.budget.terms() {
+        if self.nodes.len().max(self.summands.len()) > self.budget.most_ids {
             return Err(Stop::limit("there are more terms than can be numbered", "make the model smaller"));
         }
         Ok(self.budget.check_memory()?)

@@ -92,3 +92,11 @@ fn counts_and_paths_are_exact() {
         assert_eq!(space.count(&set).unwrap(), connected.into());
     }
 }
+
+#[test]
+fn a_store_holds_as_many_decision_nodes_as_the_limit_allows() {
+    let diagrams = Diagrams::new(Budget { most_ids: 20, ..Budget::default() });
+    let held: Vec<Set> = (0..20).map(|variable| diagrams.variable(variable).unwrap()).collect();
+    assert!(diagrams.variable(19).unwrap() == held[19]);
+    assert_eq!(diagrams.variable(20).err(), Some(too_complex()));
+}

@@ -9,6 +9,7 @@ use std::sync::Arc;
 const MOST_TERMS: usize = 4_000_000;
 /// Its name can be long.
 const TERMS_FOR_A_SYMBOL: usize = 16;
+const OPERANDS_FOR_A_TERM: usize = 8;
 
 type Node = (Op, SmallVec<[Term; 4]>);
 
@@ -54,7 +55,9 @@ impl Logic {
     }
 
     pub fn require_room(&self) -> Result<(), Flaw> {
-        if self.nodes.len() + self.symbols.len() * TERMS_FOR_A_SYMBOL + self.operands / 8 < MOST_TERMS {
+        if self.nodes.len() + self.symbols.len() * TERMS_FOR_A_SYMBOL + self.operands / OPERANDS_FOR_A_TERM
+            <= MOST_TERMS
+        {
             Ok(())
         } else {
             Err(Flaw::TooLarge)
