@@ -168,18 +168,18 @@ fn refine(runner: &mut Runner, model: &Relay, under: &str, free_links: u32, fail
 
 /// The script has one lemma, with `<=` or `|=`.
 pub fn count_failing(runner: &mut Runner, name: &str, script: &Path, topologies: u64, failing: u64) -> Result<()> {
-    timed_failing(runner, name, script, topologies, failing).map(drop)
+    timed_failing(runner, name, &mut rcnt("check", script), topologies, failing).map(drop)
 }
 
 pub fn timed_failing(
     runner: &mut Runner,
     name: &str,
-    script: &Path,
+    check: &mut Command,
     topologies: u64,
     failing: u64,
 ) -> Result<Option<Duration>> {
     let (status, exit): (&str, i32) = if failing == 0 { ("proved", 0) } else { ("refuted", 1) };
-    runner.job(name, rcnt("check", script).args(["--format", "json"]), |run| {
+    runner.job(name, check.args(["--format", "json"]), |run| {
         let report: Value = serde_json::from_str(&run.stdout)?;
         let lemma: &Value = &report["lemmas"][0];
         expect("topologies", number(lemma, "topologies")?, topologies)?;

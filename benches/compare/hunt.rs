@@ -17,8 +17,7 @@ pub fn hunt(runner: &mut Runner) -> Result<()> {
     let waiting: PathBuf = in_repository("tests/cases/hunt/waits_for_count.rcnt");
     runner.job("`waits_for_count --first`", check(&waiting).arg("--first"), told)?;
     for name in ["aodv_8", "tree_10", "tree_20"] {
-        runner
-            .job(&format!("`{name}`, plain"), &mut check(&model(name)), |run| told(run).or_else(|_| not_found(run)))?;
+        runner.job(&format!("`{name}`, plain"), &mut check(&model(name)), told)?;
         seeds(runner, name, &model(name))?;
     }
     let mut command: Command = check(&model("self_entry"));

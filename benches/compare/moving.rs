@@ -36,6 +36,8 @@ pub fn moving(runner: &mut Runner) -> Result<()> {
         let ratio: f64 = own.div_duration_f64(yardstick);
         runner.note(format!("On four moving nodes, rcnt takes {ratio:.1} times as long as the yardstick."));
     }
+    let four_nodes: PathBuf = script(runner, 4, &format!("lemma claim: {NO_LOOPS};"))?;
+    timed_failing(runner, "The same, `--threads 1`", rcnt("check", &four_nodes).args(["--threads", "1"]), 64, 0)?;
     five_nodes(runner)?;
     for (nodes, text, topologies, failing) in OTHER_CLAIMS {
         claim(runner, nodes, text, topologies, failing)?;
@@ -45,7 +47,7 @@ pub fn moving(runner: &mut Runner) -> Result<()> {
 
 fn claim(runner: &mut Runner, nodes: usize, claim: &str, topologies: u64, failing: u64) -> Result<Option<Duration>> {
     let script: PathBuf = script(runner, nodes, &format!("lemma claim: {claim};"))?;
-    timed_failing(runner, &format!("{nodes} nodes, `{claim}`"), &script, topologies, failing)
+    timed_failing(runner, &format!("{nodes} nodes, `{claim}`"), &mut rcnt("check", &script), topologies, failing)
 }
 
 /// The states are too many, so this is the time that it takes to say so.

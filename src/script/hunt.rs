@@ -4,7 +4,7 @@ use super::verdict::{Counts, RunEvidence};
 use super::{Aim, Evidence, Prover, Settings, Status, Verdict, is_written};
 use crate::search::hunt::{self, Catch, Effort, Hunt, Quarry};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::MOVES_OF_A_BRIEF_HUNT;
+use crate::support::limits::{MOVES_AFTER_A_LIMIT, MOVES_OF_A_BRIEF_HUNT};
 use crate::support::progress::Progress;
 use crate::support::stop::{Exhausted, Result, Stop};
 use crate::support::wording::{counted, grouped};
@@ -22,7 +22,7 @@ const WORK_OF_A_MOVE: u64 = 500;
 const LARGE_COUNT: u64 = 10_000_000;
 const LARGE_SEARCH: u64 = 500_000;
 /// Whoever lowers the limit on states wants an answer soon, so the hunt shrinks with it.
-const STATES_PER_MOVE: u64 = 20;
+const STATES_PER_MOVE: u64 = 5;
 const LEAST_MOVES: u64 = 1_000;
 /// Of a claim's choices of values, to see whether a hunt has anything to follow.
 const MOST_INSTANCES_TRIED: u128 = 64;
@@ -62,9 +62,9 @@ impl<'a> Lookout<'a> {
         lookout
     }
 
-    /// For a search that has ended without a verdict. Hunts for what is left of a brief hunt.
+    /// For a search that has ended without a verdict. Only a hunt can give one now, so it goes on for longer.
     pub fn into_catch(self) -> Option<(Catch, Effort)> {
-        self.hunt(MOVES_OF_A_BRIEF_HUNT);
+        self.hunt(MOVES_AFTER_A_LIMIT);
         Some((self.catch.into_inner()?, self.hunt.into_inner()?.effort))
     }
 

@@ -60,9 +60,11 @@ pub const IDLE_WORK: u64 = 100_000;
 /// Steps followed in the search for a run that refutes an induction: on the declared addresses, and on each larger set.
 pub const RUN_WORK: usize = 400_000;
 pub const RUN_WORK_ON_MORE_ADDRESSES: usize = 80_000;
-/// Steps and changes of topology in the random runs for one lemma: with `--hunt`, and at most without.
+/// Steps and changes of topology in the random runs for one lemma: with `--hunt`, at most beside a search, and
+/// after one that has ended at a limit.
 pub const MOVES_OF_A_HUNT: u64 = 1_000_000;
 pub const MOVES_OF_A_BRIEF_HUNT: u64 = 100_000;
+pub const MOVES_AFTER_A_LIMIT: u64 = 300_000;
 /// The same without `--hunt`, after an induction that has failed.
 pub const MOVES_AFTER_AN_INDUCTION: u64 = 10_000;
 /// For z3 or cvc5, on one obligation.
