@@ -5,6 +5,8 @@ use crate::script::{Prover, Settings, Status};
 use crate::support::limits::Budget;
 use crate::support::progress::Quiet;
 use crate::support::stop::{Result, Stop};
+use crate::trusted::semantics::compose::AllSteps;
+use crate::trusted::semantics::graph::Graph;
 use crate::trusted::term::{Label, Term};
 
 fn with_most_ids(script: &str, most_ids: usize) -> Prover {
@@ -66,4 +68,40 @@ fn limits_grow_with_the_states_up_to_the_ids_and_never_shrink() {
     assert_eq!([limits(1), limits(2_000_000)], [[64_000_000, 32_000_000, 32_000_000]; 2]);
     assert_eq!(limits(2_000_001), [64_000_032, 32_000_016, 32_000_016]);
     assert_eq!(limits(1 << 30), [1 << 30, 1 << 29, 1 << 30]);
+}
+
+/// The first state has 60 steps. They lead to a layer of six states with 59 each, but the last has an error instead if
+/// `last` is 6. Gives what counting that layer finds, and what expanding it does.
+fn counted_and_expanded(most_ids: usize, last: u8, is_reversed: bool) -> [Result<()>; 2] {
+    let script = format!(
+        "actions a(Nat, Nat); fun steps(i: Nat): 9..9 = if(i == {last}, 0, 9);
+         net R(i: Nat, x: Bool) = sum k: 1..10 . if(x or k <= steps(i), ({{}}, a(i, k)).R(i, not x));
+         lemma l: encap(Msg, par i: 1..6 . R(i, true)) = 0;"
+    );
+    let Prover { theory, kernel, .. } = &mut with_most_ids(&script, most_ids);
+    let terms = &mut kernel.terms;
+    let claim = theory.claim(terms, &theory.lemmas[0], &[]).unwrap();
+    let mut graph = Graph::new(terms, claim.left, claim.reading()).unwrap();
+    graph.expand(terms, &mut AllSteps, 0).unwrap().require_none().unwrap();
+    let mut layer = Vec::from_iter(1..=6);
+    if is_reversed {
+        layer.reverse();
+    }
+    let counted = graph.require_room_for(terms, &mut AllSteps, &layer, &Quiet);
+    assert_eq!(graph.states().len(), 7, "counting stores no target");
+    [counted, layer.iter().try_for_each(|&state| graph.expand(terms, &mut AllSteps, state)?.require_none())]
+}
+
+#[test]
+fn counting_a_layer_gives_the_limit_that_expanding_it_would() {
+    assert_eq!(counted_and_expanded(60 + 6 * 59, 0, false), [Ok(()), Ok(())]);
+    let limits = counted_and_expanded(60 + 6 * 59 - 1, 0, false).map(message);
+    assert_eq!(limits, [(); 2].map(|()| Some("the limit of 413 transitions was reached".to_owned())));
+}
+
+#[test]
+fn an_error_before_the_limit_wins_over_the_count() {
+    let limits = counted_and_expanded(60 + 5 * 59 - 1, 6, false).map(message);
+    assert_eq!(limits, [(); 2].map(|()| Some("the limit of 354 transitions was reached".to_owned())));
+    assert!(matches!(counted_and_expanded(60 + 5 * 59 - 1, 6, true), [Ok(()), Err(Stop::Invalid(_))]));
 }
