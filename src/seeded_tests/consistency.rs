@@ -164,7 +164,7 @@ fn assert_holds_once_mended(proof_of: fn(u64) -> RecursiveProof) {
             }
         }
         let has_error = certified_statuses(&proof.without_errors(WITH_ERRORS)) == [Status::Unproved];
-        let works_once_mended = certified_statuses(&proof.written(0)).iter().all(|&status| status == Status::Proved);
+        let works_once_mended = certified_statuses(&proof.written(1)).iter().all(|&status| status == Status::Proved);
         scripts += 1;
         proved_beside_error += usize::from(has_error && written.contains(&Status::Proved));
         stopped_by_error += usize::from(works_once_mended && written.contains(&Status::Unproved));

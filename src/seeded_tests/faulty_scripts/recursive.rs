@@ -3,9 +3,9 @@
 use super::{DECLARATIONS, Scope, Writer};
 use fastrand::Rng;
 
-/// `Stuck(2)` has an error in its first steps.
+/// `Stuck(2)` has an error in its first steps. One way to mend it gives a step that no spec here allows.
 const MORE_DECLARATIONS: &str = "
-    net Stuck(x: S) = if(up(x) > 2, ({}, b).0);
+    net Stuck(x: S) = if(up(x) == 0, ({}, a(0)).0);
     spec Again = ({}, b).Again;
     spec Near = ({A ->* B}, b).Near + ({A -/>* B}, tau).Near;
 ";
