@@ -1,135 +1,19 @@
-//! Hunting for the failure of a formula: on request, and beside a search that has grown large.
+//! Hunting for the failure of a formula on request, and making a verdict of what a hunt has caught.
 
 use super::verdict::{Counts, RunEvidence};
 use super::{Aim, Evidence, Prover, Settings, Status, Verdict, is_written};
 use crate::search::hunt::{self, Catch, Effort, Hunt, Quarry};
 use crate::support::diagnostic::Diagnostic;
-use crate::support::limits::{MOVES_AFTER_A_LIMIT, MOVES_OF_A_BRIEF_HUNT};
 use crate::support::progress::Progress;
 use crate::support::stop::{Exhausted, Result, Stop};
 use crate::support::wording::{counted, grouped};
 use crate::trusted::coverage::{Coverage, Subject};
 use crate::trusted::judge::bisimilarity;
 use crate::trusted::kernel::Kernel;
-use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-/// In steps of the search: a state costs so many, as does a part of the topologies, and as a move of the hunt is allowed to.
-const WORK_OF_A_STATE: u64 = 10;
-const WORK_OF_A_PART: u64 = 2_000;
-const WORK_OF_A_MOVE: u64 = 500;
-/// The work after which a search is large: one that counts, and one that is after the first failure.
-const LARGE_COUNT: u64 = 10_000_000;
-const LARGE_SEARCH: u64 = 500_000;
-/// Whoever lowers the limit on states wants an answer soon, so the hunt shrinks with it.
-const STATES_PER_MOVE: u64 = 5;
-const LEAST_MOVES: u64 = 1_000;
 /// Of a claim's choices of values, to see whether a hunt has anything to follow.
 const MOST_INSTANCES_TRIED: u128 = 64;
-/// With more links open from one address, the steps of a single state may be too many. The hunt then goes first.
-const MOST_OPEN_LINKS: usize = 11;
-
-/// With more, the steps of a search cost about twice as much with each. Once it can only add an error to a failure that
-/// is known, its work is bounded: by this, halved for each further link.
-const OPEN_LINKS_OF_A_WHOLE_SEARCH: usize = 7;
-const WORK_AFTER_A_CATCH: u64 = 16_000_000;
-const LEAST_WORK_AFTER_A_CATCH: u64 = 100_000;
-
-/// Passes on what a search reports, and hunts a little further each time that its work has doubled.
-pub(super) struct Lookout<'a> {
-    subject: &'a Subject,
-    settings: Settings,
-    progress: &'a dyn Progress,
-    hunt: RefCell<Option<Hunt>>,
-    /// `None` once there is nothing to hunt for.
-    next_work: Cell<Option<u64>>,
-    catch: RefCell<Option<Catch>>,
-    work: Cell<u64>,
-    /// The work from which on the search is not worth waiting for.
-    last_work: Cell<Option<u64>>,
-}
-
-impl<'a> Lookout<'a> {
-    pub fn new(subject: &'a Subject, settings: Settings, progress: &'a dyn Progress) -> Lookout<'a> {
-        let large = if settings.aim == Aim::Count { LARGE_COUNT } else { LARGE_SEARCH };
-        let next_work = Cell::new(hunt::can_fail_on_a_run(subject).then_some(large));
-        let (hunt, catch, work, last_work) = Default::default();
-        let lookout = Lookout { subject, settings, progress, hunt, next_work, catch, work, last_work };
-        let is_wide = || hunt::most_open_links(subject, settings.budget).is_ok_and(|open| open > MOST_OPEN_LINKS);
-        if subject.theory.program.declarations.addresses.len() > MOST_OPEN_LINKS && is_wide() {
-            lookout.hunt(MOVES_OF_A_BRIEF_HUNT / 4);
-        }
-        lookout
-    }
-
-    /// For a search that has ended without a verdict. Only a hunt can give one now, so it goes on for longer.
-    pub fn into_catch(self) -> Option<(Catch, Effort)> {
-        self.hunt(MOVES_AFTER_A_LIMIT);
-        Some((self.catch.into_inner()?, self.hunt.into_inner()?.effort))
-    }
-
-    fn note_work(&self, work: u64) {
-        self.work.set(work);
-        if self.next_work.get().is_some_and(|next| work >= next) {
-            self.next_work.set(Some(2 * work));
-            self.hunt((work / WORK_OF_A_MOVE).min(MOVES_OF_A_BRIEF_HUNT));
-        }
-    }
-
-    /// Nobody has asked for this hunt, so whatever stops it is left for the search to meet.
-    fn hunt(&self, moves: u64) {
-        if self.next_work.get().is_none() {
-            return;
-        }
-        let mut hunt = self.hunt.borrow_mut();
-        let hunt = hunt.get_or_insert_with(|| self.settings.hunt(self.subject));
-        let moves = moves.min((self.settings.budget.states as u64 / STATES_PER_MOVE).max(LEAST_MOVES));
-        let catch = match hunt.go_on(moves, self.progress).and_then(|_| hunt.catch()) {
-            Ok(Some(catch)) => catch,
-            Ok(None) => return,
-            Err(_) => return self.next_work.set(None),
-        };
-        self.last_work.set(self.patience(hunt, &catch));
-        self.catch.replace(Some(catch));
-        self.report_failure();
-    }
-
-    /// How much work the search is worth beside this catch. `None` lets it go on to its end.
-    fn patience(&self, hunt: &Hunt, catch: &Catch) -> Option<u64> {
-        if self.settings.aim != Aim::Count {
-            return Some(0);
-        }
-        // A search goes breadth first, and would end at an error that is nearer than the failure.
-        let is_nearer = |error: Catch| error.witness.steps() <= catch.witness.steps();
-        if !hunt::is_same_on_all_topologies(self.subject) || hunt.error().ok().flatten().is_some_and(is_nearer) {
-            return None;
-        }
-        let open = hunt::most_open_links(self.subject, self.settings.budget).ok()?;
-        (open > OPEN_LINKS_OF_A_WHOLE_SEARCH)
-            .then(|| (WORK_AFTER_A_CATCH >> (open - OPEN_LINKS_OF_A_WHOLE_SEARCH)).max(LEAST_WORK_AFTER_A_CATCH))
-    }
-}
-
-impl Progress for Lookout<'_> {
-    fn report(&self, phase: &'static str, states: usize, transitions: usize) {
-        self.progress.report(phase, states, transitions);
-        self.note_work(WORK_OF_A_STATE * states as u64 + transitions as u64);
-    }
-
-    fn report_parts(&self, noun: &'static str, done: usize, all: usize) {
-        self.progress.report_parts(noun, done, all);
-        self.note_work(WORK_OF_A_PART * done as u64);
-    }
-
-    fn report_failure(&self) {
-        self.next_work.set(None);
-        self.progress.report_failure();
-    }
-
-    fn is_wanted(&self) -> bool {
-        self.last_work.get().is_none_or(|last| self.work.get() < last)
-    }
-}
 
 impl Settings {
     pub(super) fn hunt(&self, subject: &Subject) -> Hunt {

@@ -9,6 +9,7 @@ mod hunt;
 mod idle_parts;
 pub mod induction;
 pub mod inspection;
+mod lookout;
 mod lossy;
 mod mend;
 pub mod normalize;

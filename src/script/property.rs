@@ -1,6 +1,6 @@
 //! Checking `|=`.
 
-use super::hunt::Lookout;
+use super::lookout::Lookout;
 use super::verdict::PropertyEvidence;
 use super::{Evidence, Prover, Verdict, idle_parts};
 use crate::search::hunt::can_fail_on_a_run;

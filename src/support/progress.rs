@@ -13,10 +13,18 @@ pub trait Progress {
     /// The topologies are being taken in parts, for which `noun` is the plural.
     fn report_parts(&self, _noun: &'static str, _done: usize, _all: usize) {}
 
+    /// How many decision nodes the operations on sets of topologies have gone through.
+    fn report_diagrams(&self, _nodes: u64) {}
+
     fn report_hunt(&self, _runs: u64, _moves: u64) {}
 
     /// The claim is known to fail on some topology. What is left is to count them.
     fn report_failure(&self) {}
+
+    /// Whether someone has reported a failure.
+    fn knows_failure(&self) -> bool {
+        false
+    }
 
     /// Whether what the search has yet to find is of any use.
     fn is_wanted(&self) -> bool {

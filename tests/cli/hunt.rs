@@ -175,6 +175,9 @@ fn a_plain_check_hunts_where_its_search_is_too_large() {
     let wide = lemma(&flood(14, "lemma l: N |= always(Any + Move, near(2)) under symmetric;"), &[]);
     assert_eq!((&wide["status"], &wide["failing_topologies"]), (&json!("refuted"), &wide["topologies"]));
     assert_eq!(wide["topologies"], (1u128 << 91).to_string());
+    // On nine addresses the states are few, and it is the sets of topologies that make the search large.
+    let costly = lemma(&flood(9, "lemma l: N |= always(Any + Move, near(2)) under symmetric;"), &[]);
+    assert!(costly["status"] == "refuted" && costly["hunt"].is_object(), "{costly}");
     let deep = format!("{COUNTER} lemma l: N |= always(A.x < 30);");
     check(&deep, &["--max-states", "10"]).expect(1, "fails on at least 1 of 64 topologies").expect(1, "A random run");
     check(&deep, &[]).expect(1, "fails on 64 of 64 topologies").expect(1, "A short run");

@@ -32,9 +32,17 @@ impl Progress for UntilFailure<'_> {
         self.progress.report_parts(noun, done, all);
     }
 
+    fn report_diagrams(&self, nodes: u64) {
+        self.progress.report_diagrams(nodes);
+    }
+
     fn report_failure(&self) {
         self.has_failed.set(true);
         self.progress.report_failure();
+    }
+
+    fn knows_failure(&self) -> bool {
+        self.progress.knows_failure()
     }
 
     fn is_wanted(&self) -> bool {

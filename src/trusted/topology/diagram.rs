@@ -73,6 +73,8 @@ struct Store {
     /// Results by the hash of their call; a later one replaces an earlier. The length is a power of two.
     cache: Vec<Option<(Call, Id)>>,
     collects_at: usize,
+    /// The calls that the cache has not answered.
+    expansions: u64,
 }
 
 pub fn too_complex() -> Stop {
@@ -93,6 +95,7 @@ impl Diagrams {
             free: Vec::new(),
             cache: vec![None; FIRST_CACHE_SIZE],
             collects_at: NODES_BETWEEN_COLLECTIONS,
+            expansions: 0,
         })))
     }
 
@@ -107,6 +110,10 @@ impl Diagrams {
 
     pub fn nodes(&self) -> usize {
         self.0.borrow().nodes.len()
+    }
+
+    pub fn expansions(&self) -> u64 {
+        self.0.borrow().expansions
     }
 
     #[cfg(test)]
@@ -264,6 +271,7 @@ impl Store {
         {
             return Ok(result);
         }
+        self.expansions += 1;
         let result = match (depth + 1).is_multiple_of(LEVELS_PER_STACK_CHECK) || depth == 0 {
             true => deep(|| self.expand(call, depth + 1))?,
             false => self.expand(call, depth + 1)?,

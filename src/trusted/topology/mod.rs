@@ -14,6 +14,7 @@ pub use single::Topology;
 pub use table::{Portable, Row, SetTable};
 
 use crate::support::limits::{BDD_NODES_OF_PATHS, Budget};
+use crate::support::progress::Progress;
 use crate::support::stack::deep;
 use crate::support::stop::Result;
 use crate::support::sweep::Sweep;
@@ -169,6 +170,12 @@ impl Space {
     /// How many decision nodes the store holds, those of dropped sets included.
     pub fn nodes(&self) -> usize {
         self.diagrams.nodes()
+    }
+
+    /// Tells how much work the sets have been so far, and ends a search that is no longer wanted.
+    pub fn report_to(&self, progress: &dyn Progress) -> Result<()> {
+        progress.report_diagrams(self.diagrams.expansions());
+        progress.require_wanted()
     }
 
     pub fn is_symmetric(&self) -> bool {

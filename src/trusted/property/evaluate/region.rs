@@ -1,5 +1,6 @@
 //! The points that an operator on runs has met, and the least fixed point over them.
 
+use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::support::sweep::Worklist;
 use crate::trusted::property::{Model, StepSet};
@@ -72,11 +73,19 @@ impl Region {
     }
 
     /// Reaches all that one step leads to from these points.
-    pub fn follow(&mut self, model: &mut Model, steps: &StepSet, states: &[State], sets: &[Set]) -> Result<()> {
+    pub fn follow(
+        &mut self,
+        model: &mut Model,
+        steps: &StepSet,
+        states: &[State],
+        sets: &[Set],
+        progress: &dyn Progress,
+    ) -> Result<()> {
         for (&state, set) in states.iter().zip(sets) {
             if !set.is_empty() {
                 model.each_successor(steps, state, set, |target, exists| self.reach(target, &exists))?;
                 self.passed.push(state);
+                model.space().report_to(progress)?;
             }
         }
         model.terms.check_budget()
@@ -117,7 +126,13 @@ impl Region {
 
     /// Marks a point as ending if some step leads from it to an ending point and, for `Runs::Every`, no step leads
     /// elsewhere; until there is no more to mark. All that is marked is right, however little has been explored.
-    pub fn work_backwards(&mut self, model: &mut Model, steps: &StepSet, runs: Runs) -> Result<()> {
+    pub fn work_backwards(
+        &mut self,
+        model: &mut Model,
+        steps: &StepSet,
+        runs: Runs,
+        progress: &dyn Progress,
+    ) -> Result<()> {
         if !self.has_ends() {
             return Ok(());
         }
@@ -126,6 +141,7 @@ impl Region {
         let edges = self.edges_by_target(model, steps)?;
         let mut pending = Worklist::descending(0..self.passed.len());
         while let Some(index) = pending.next() {
+            model.space().report_to(progress)?;
             let state = self.passed[index];
             let gained = self.newly_ending(model, steps, runs, state)?;
             if self.ending.add(state, &gained)?.is_empty() {

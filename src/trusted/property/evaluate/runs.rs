@@ -108,7 +108,7 @@ impl Evaluator<'_> {
             self.pass(operator, region, Points { states: &states, sets: &sets })?;
         }
         let runs = if operator.modality == Modality::Inevitably { Runs::Every } else { Runs::Some };
-        region.work_backwards(self.model, operator.steps, runs)?;
+        region.work_backwards(self.model, operator.steps, runs, self.progress)?;
         region.close();
         Ok(points.states.iter().map(|&state| region.ending(state).clone()).collect())
     }
@@ -128,7 +128,7 @@ impl Evaluator<'_> {
                     *set = set.without(&question.answered)?;
                 }
             }
-            region.follow(self.model, operator.steps, &states, &sets)?;
+            region.follow(self.model, operator.steps, &states, &sets, self.progress)?;
         }
         Ok(())
     }
@@ -142,8 +142,11 @@ impl Evaluator<'_> {
             if let Err(stop) = self.pass(operator, &mut region, Points { states: &states, sets: &sets }) {
                 // The answer may have been there already, had we looked.
                 region.put_back(&states, &sets)?;
-                let is_answered = self.is_answered(operator, &mut region, question) == Ok(true);
-                return if is_answered { Ok(()) } else { Err(stop) };
+                return match self.is_answered(operator, &mut region, question) {
+                    Ok(true) => Ok(()),
+                    Err(cut_short) if !self.progress.is_wanted() => Err(cut_short),
+                    _ => Err(stop),
+                };
             }
             if region.has_ends() && region.passed() >= next_look {
                 next_look = 2 * region.passed();
@@ -160,7 +163,8 @@ impl Evaluator<'_> {
     fn pass(&mut self, operator: Operator<'_>, region: &mut Region, layer: Points<'_>) -> Result<()> {
         let ends = self.ends_among(operator, layer)?;
         region.mark_ends(layer.states, &ends)?;
-        region.follow(self.model, operator.steps, layer.states, &each(Set::without, layer.sets, &ends)?)
+        let others = each(Set::without, layer.sets, &ends)?;
+        region.follow(self.model, operator.steps, layer.states, &others, self.progress)
     }
 
     fn is_answered(
@@ -169,7 +173,7 @@ impl Evaluator<'_> {
         region: &mut Region,
         question: &mut Question<'_>,
     ) -> Result<bool> {
-        let outcome = region.work_backwards(self.model, operator.steps, Runs::Some);
+        let outcome = region.work_backwards(self.model, operator.steps, Runs::Some, self.progress);
         question.answered = question.asked.and(region.ending(question.start))?;
         outcome?;
         self.note_answers(question)?;

@@ -33,6 +33,7 @@ impl Evaluator<'_> {
         let starts = reached.states.clone();
         let mut widest = Some(self.model.terms.budget.widest_lone_sweep as usize);
         while !reached.waiting().is_empty() {
+            require(!self.progress.knows_failure(), Rejection::NeedsFullSearch)?;
             if widest.take_if(|widest| reached.waiting().len() > *widest).is_some() {
                 match self.sweep_as_a_team(operator, &starts) {
                     // This thread alone may get past it: a term that cannot be shared, or an error that only symmetry meets.

@@ -73,6 +73,7 @@ impl Evaluator<'_> {
         let (mut states, mut transitions) = (layer.len(), 0);
         while !layer.is_empty() {
             self.progress.report("exploring", states, transitions);
+            require(!self.progress.knows_failure(), Rejection::NeedsFullSearch)?;
             let order = |batch: &[PortableState]| {
                 let (answer, awaited) = channel();
                 _ = orders.send((batch.to_vec(), answer));
