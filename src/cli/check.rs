@@ -15,7 +15,7 @@ use crate::report::verdict::text;
 use crate::report::verdict::text::Tally;
 use crate::report::verdict::{dot, latex};
 use crate::report::{Look, html};
-use crate::script::{Aim, Plan, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
+use crate::script::{Aim, Prover, Settings, Status, Verdict, nothing_to_check, unknown_lemma};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::{Budget, MOVES_OF_A_HUNT};
 use crate::support::wording::closest;
@@ -34,16 +34,9 @@ impl Memory {
 
 impl Size {
     pub fn settings(&self, memory: &Memory, keeps_proofs: bool) -> Settings {
-        let budget = Budget { states: self.max_states as usize, ..memory.budget() };
-        Settings {
-            budget,
-            keeps_proofs,
-            instances_shown: None,
-            solver: None,
-            aim: Aim::Count,
-            seed: 0,
-            plan: Plan { threads: self.threads.map(usize::from), ..Plan::default() },
-        }
+        let budget =
+            Budget { states: self.max_states as usize, threads: self.threads.map(usize::from), ..memory.budget() };
+        Settings { budget, keeps_proofs, ..Settings::default() }
     }
 }
 

@@ -17,7 +17,7 @@ const MOST_INSTANCES_TRIED: u128 = 64;
 
 impl Settings {
     pub(super) fn hunt(&self, subject: &Subject) -> Hunt {
-        Hunt::new(subject, self.budget, self.seed, self.plan.threads)
+        Hunt::new(subject, self.budget, self.seed)
     }
 }
 
@@ -94,7 +94,11 @@ impl Prover {
     }
 
     /// The new kernel has the terms of the witness. An error is given as such, and leaves its run in the verdict.
-    fn caught(&mut self, Catch { quarry, witness, terms }: Catch, verdict: &mut Verdict) -> Result<Evidence> {
+    pub(super) fn caught(
+        &mut self,
+        Catch { quarry, witness, terms }: Catch,
+        verdict: &mut Verdict,
+    ) -> Result<Evidence> {
         self.kernel = Kernel::new(terms, false);
         match quarry {
             Quarry::Failure(violation) => {
@@ -143,7 +147,7 @@ impl Prover {
         if is_equation && is_written(subject.lemma(), &subject.theory) || self.order.cycle(subject.index).is_some() {
             return stop;
         }
-        let catch = hunt::run_to_error(subject, error, self.settings.budget, self.settings.plan.threads, progress);
+        let catch = hunt::run_to_error(subject, error, self.settings.budget, progress);
         let tells = |catch: &Catch| !catch.witness.moves.is_empty() || !catch.witness.topology.links().is_empty();
         catch.filter(tells).and_then(|catch| self.caught(catch, verdict).err()).unwrap_or(stop)
     }

@@ -47,6 +47,12 @@ impl Prover {
         let witness = match self.witness(subject, &survey, progress) {
             // The search for a run may look further than the verdict had to.
             Err(stop @ (Stop::Limit(..) | Stop::Growth(_) | Stop::Invalid(_))) => {
+                if !survey.failing.is_empty()
+                    && let Some((catch, effort)) = Lookout::new(subject, self.settings, progress).into_catch()
+                {
+                    verdict.hunt = Some(effort);
+                    return self.caught(catch, verdict);
+                }
                 let reason = self.diagnose(stop, subject.lemma().name_span).message;
                 let warning = Diagnostic::warning(format!("no run is shown, since {reason} in the search for one"));
                 verdict.diagnostics.push(warning.at(subject.lemma().name_span, "the verdict stands"));

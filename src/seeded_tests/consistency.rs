@@ -19,14 +19,17 @@ fn plain() -> Settings {
 fn switches() -> [(&'static str, Settings); 7] {
     let with_budget = |budget: Budget| Settings { budget, ..plain() };
     let with_plan = |plan: Plan| Settings { plan, ..plain() };
-    let split = Plan { always_splits: true, threads: Some(1), ..Plan::default() };
+    let split = |threads: usize, uses_symmetry: bool| Settings {
+        plan: Plan { always_splits: true, uses_symmetry, ..Plan::default() },
+        ..with_budget(Budget { threads: Some(threads), ..plain().budget })
+    };
     [
         ("all sums deferred", with_budget(Budget { most_listed: 0, ..plain().budget })),
         ("inner sums deferred", with_budget(Budget { most_listed: 3, ..plain().budget })),
         ("Step", with_budget(Budget { states_by_axioms: 0, ..plain().budget })),
         ("no symmetry", with_plan(Plan { uses_symmetry: false, ..Plan::default() })),
-        ("split", with_plan(split)),
-        ("split on threads", with_plan(Plan { threads: Some(2), uses_symmetry: false, ..split })),
+        ("split", split(1, true)),
+        ("split on threads", split(2, false)),
         ("proofs kept", Settings { keeps_proofs: true, ..plain() }),
     ]
 }

@@ -67,13 +67,10 @@ pub const MOVES_OF_A_BRIEF_HUNT: u64 = 100_000;
 pub const MOVES_AFTER_A_LIMIT: u64 = 300_000;
 /// The same without `--hunt`, after an induction that has failed.
 pub const MOVES_AFTER_AN_INDUCTION: u64 = 10_000;
+/// A thread of a sweep, a hunt or an induction is started for each so many bytes that the process may use.
+pub const MEMORY_OF_A_THREAD: usize = 256 << 20;
 /// For z3 or cvc5, on one obligation.
 pub const SOLVER_SECONDS: u64 = 10;
-
-/// As many as were asked for, or one for each core.
-pub fn threads(asked_for: Option<usize>) -> usize {
-    asked_for.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
-}
 
 /// What one job may use.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +78,8 @@ pub struct Budget {
     pub states: usize,
     /// Resident bytes of the whole process. `None` is a safe part of what the system allows.
     pub memory: Option<usize>,
+    /// `None` is one for each core.
+    pub threads: Option<usize>,
     /// Another thread sets it to end the job, which then stops as it does when memory is short.
     pub interrupt: Option<&'static AtomicBool>,
     /// Of terms, recorded proof steps, transitions and decision nodes. Only tests lower it, to reach those limits.
@@ -95,6 +94,8 @@ pub struct Budget {
     pub sweeps: bool,
     /// With more states waiting than this, that sweep is shared out to the threads.
     pub widest_lone_sweep: u32,
+    /// Each new state is then compared with its images under so many renamings at most.
+    pub most_renamings: u32,
 }
 
 /// What does its work within a budget.
@@ -116,6 +117,7 @@ impl Default for Budget {
         Budget {
             states: DEFAULT_STATES,
             memory: None,
+            threads: None,
             interrupt: None,
             most_ids: IDS,
             most_listed: FEW_VALUES as u32,
@@ -123,6 +125,7 @@ impl Default for Budget {
             most_remembered: 1 << 19,
             sweeps: true,
             widest_lone_sweep: 1000,
+            most_renamings: 24,
         }
     }
 }
@@ -140,6 +143,21 @@ impl Budget {
     /// The same, for a job that is not worth more than so many states.
     pub fn with_most_states(self, states: usize) -> Budget {
         Budget { states: self.states.min(states), ..self }
+    }
+
+    pub fn threads(self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    /// Each thread takes memory that stays with the process. So where that is tight there is one, whatever was asked for.
+    pub fn threads_with_room(self) -> usize {
+        self.threads().min(memory::room(self.memory) / MEMORY_OF_A_THREAD).max(1)
+    }
+
+    /// Of the terms that the threads of a sweep share, with their values. Each store holds them again, so sharing pays only
+    /// while they are few beside the states.
+    pub fn shared_weight(self) -> usize {
+        self.scaled(2)
     }
 
     pub fn transitions(self) -> usize {

@@ -69,6 +69,11 @@ pub fn check(most: Option<usize>) -> Result<(), Shortage> {
     check_if_due(most)
 }
 
+/// The lowest of the bounds.
+pub fn room(most: Option<usize>) -> usize {
+    ulimits().into_iter().fold(most.unwrap_or_else(default_limit), usize::min)
+}
+
 fn check_if_due(most: Option<usize>) -> Result<(), Shortage> {
     let now = Instant::now();
     if LAST_READING.get().is_some_and(|last| now - last < READING_INTERVAL) {

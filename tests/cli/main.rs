@@ -24,6 +24,7 @@ mod lossy;
 #[cfg(target_os = "linux")]
 mod memory;
 mod modelling;
+mod moving;
 mod page;
 mod proofs;
 mod properties;

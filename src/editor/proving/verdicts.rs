@@ -36,7 +36,7 @@ impl Verdicts {
     pub fn new(options: Options, send: impl Fn(News) + Send + Sync + 'static) -> Verdicts {
         // Work that nobody asked for leaves the other cores alone.
         let mut modest = options.settings;
-        modest.plan.threads.get_or_insert(1);
+        modest.budget.threads.get_or_insert(1);
         modest.aim = Aim::FirstFailure;
         Verdicts {
             outcomes: FxHashMap::default(),

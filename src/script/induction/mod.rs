@@ -55,9 +55,9 @@ impl Prover {
             verdict.diagnostics.push(Diagnostic::error(message).at(lemmas[index].name_span, "so it was not tried"));
             return Ok(());
         }
-        let super::Settings { budget, solver, keeps_proofs, plan, .. } = self.settings;
+        let super::Settings { budget, solver, keeps_proofs, .. } = self.settings;
         let job = Job { obligations: &obligations, solver, budget, keeps_refutations: keeps_proofs };
-        let attempt = job.run(plan.threads, progress)?;
+        let attempt = job.run(progress)?;
         let mut witness = None;
         match &attempt.invariant {
             Some(invariant) => {

@@ -31,7 +31,7 @@ pub use catch::{Catch, Quarry};
 pub use formula::{can_fail_on_a_run, is_same_on_all_topologies};
 
 use crate::support::diagnostic::{Diagnostic, Span};
-use crate::support::limits::{self, Budget, MOVES_OF_A_BRIEF_HUNT};
+use crate::support::limits::{Budget, MOVES_OF_A_BRIEF_HUNT};
 use crate::support::progress::Progress;
 use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
@@ -71,7 +71,7 @@ pub struct Hunt {
     pub effort: Effort,
     subject: Subject,
     budget: Budget,
-    threads: usize,
+
     wanted_error: Option<Span>,
     corpus: Corpus,
     batches: u64,
@@ -80,13 +80,13 @@ pub struct Hunt {
 }
 
 impl Hunt {
-    /// The subject has a formula. No `threads` are one for each core.
-    pub fn new(subject: &Subject, budget: Budget, seed: u64, threads: Option<usize>) -> Hunt {
+    /// The subject has a formula.
+    pub fn new(subject: &Subject, budget: Budget, seed: u64) -> Hunt {
         Hunt {
             effort: Effort { seed, ..Effort::default() },
             subject: subject.clone(),
             budget,
-            threads: limits::threads(threads),
+
             wanted_error: None,
             corpus: Corpus::default(),
             batches: 0,
@@ -110,7 +110,7 @@ impl Hunt {
                 corpus,
                 wanted_error,
             };
-            for batch in round.run(first..self.batches, self.threads) {
+            for batch in round.run(first..self.batches, budget.threads_with_room()) {
                 let batch = batch?;
                 self.effort.add(Effort { runs: batch.runs, moves: batch.moves, errors: batch.errors, ..before });
                 self.shortest_error = shorter(self.shortest_error.take(), batch.shortest_error);
@@ -139,18 +139,12 @@ impl Hunt {
 }
 
 /// A run to an error at the same place as one that a search has met, if one is found without much work.
-pub fn run_to_error(
-    subject: &Subject,
-    error: &Diagnostic,
-    budget: Budget,
-    threads: Option<usize>,
-    progress: &dyn Progress,
-) -> Option<Catch> {
+pub fn run_to_error(subject: &Subject, error: &Diagnostic, budget: Budget, progress: &dyn Progress) -> Option<Catch> {
     let nearest = errors::nearest(subject, error, budget);
     if nearest.is_some() || !can_fail_on_a_run(subject) {
         return nearest;
     }
-    let mut hunt = Hunt { wanted_error: Some(error.span()?), ..Hunt::new(subject, budget, 0, threads) };
+    let mut hunt = Hunt { wanted_error: Some(error.span()?), ..Hunt::new(subject, budget, 0) };
     hunt.go_on(MOVES_OF_A_BRIEF_HUNT / 10, progress).and_then(|_| hunt.catch()).ok()?
 }
 

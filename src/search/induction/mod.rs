@@ -74,15 +74,16 @@ impl Outcome<'_> {
 }
 
 impl<'a> Job<'a> {
-    pub fn run(self, threads: Option<usize>, progress: &dyn Progress) -> Result<Attempt> {
+    pub fn run(self, progress: &dyn Progress) -> Result<Attempt> {
         let last_tried = AtomicUsize::new(usize::MAX);
-        let outcomes = workers::map(self.obligations.list().len(), threads, progress, &|index| {
-            let outcome = (index <= last_tried.load(Relaxed)).then(|| self.attempt(index))?;
-            if outcome.as_ref().map_or(true, Outcome::ends_the_job) {
-                last_tried.fetch_min(index, Relaxed);
-            }
-            Some(outcome)
-        });
+        let outcomes =
+            workers::map(self.obligations.list().len(), self.budget.threads_with_room(), progress, &|index| {
+                let outcome = (index <= last_tried.load(Relaxed)).then(|| self.attempt(index))?;
+                if outcome.as_ref().map_or(true, Outcome::ends_the_job) {
+                    last_tried.fetch_min(index, Relaxed);
+                }
+                Some(outcome)
+            });
         let (mut discharged, mut refutations, mut open) = (Vec::new(), Vec::new(), Vec::new());
         for (index, outcome) in outcomes.into_iter().enumerate() {
             // Which of the later ones were begun depends on the threads.

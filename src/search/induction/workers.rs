@@ -1,6 +1,5 @@
 //! Sharing the obligations among threads.
 
-use crate::support::limits;
 use crate::support::progress::Progress;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
@@ -8,7 +7,7 @@ use std::sync::mpsc;
 /// The results for all indices below `count`, in order.
 pub fn map<T: Send>(
     count: usize,
-    threads: Option<usize>,
+    threads: usize,
     progress: &dyn Progress,
     work: &(dyn Fn(usize) -> T + Sync),
 ) -> Vec<T> {
@@ -17,7 +16,7 @@ pub fn map<T: Send>(
         results.push(result);
         progress.report_parts("obligations", results.len(), count);
     };
-    let threads = limits::threads(threads).min(count);
+    let threads = threads.min(count);
     match (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
         Some(Ok(pool)) => {
             let (next, (sender, receiver)) = (&AtomicUsize::new(0), mpsc::channel());

@@ -7,7 +7,7 @@ use crate::support::stop::{Result, Stop};
 use crate::trusted::coverage::{Findings, Subject};
 use crate::trusted::kernel::Kernel;
 use crate::trusted::kernel::refinement::Sides;
-use crate::trusted::property::{Means, Model, Occurrences};
+use crate::trusted::property::{Model, Occurrences};
 use crate::trusted::semantics::graph::Graph;
 use crate::trusted::term::{State, Terms};
 use crate::trusted::topology::{Portable, Set, Space};
@@ -44,14 +44,6 @@ impl Examiner {
         let claim = subject.claim(&mut kernel.terms)?;
         let sides = kernel.sides(&claim)?;
         Ok(Examiner::Refinement(subject.clone(), Box::new(kernel), Box::new(sides)))
-    }
-
-    /// For an examiner that has the threads to itself.
-    pub fn with_means(mut self, means: Means) -> Examiner {
-        if let Examiner::Property(model) = &mut self {
-            model.means = means;
-        }
-        self
     }
 
     pub fn terms(&mut self) -> &mut Terms {

@@ -13,7 +13,7 @@ use crate::support::limits::Budget;
 use crate::support::progress::Progress;
 use crate::support::stop::{Rejection, Result, Stop};
 use crate::trusted::coverage::{Coverage, Subject};
-use crate::trusted::property::{Means, Occurrences};
+use crate::trusted::property::Occurrences;
 use crate::trusted::term::Quantifiers;
 use crate::trusted::topology::Set;
 use examiner::{Examiner, Report};
@@ -40,8 +40,6 @@ const LEAST_GAIN: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
-    /// `None` is one for each core.
-    pub threads: Option<usize>,
     pub uses_symmetry: bool,
     /// The topologies are taken one by one even if that is slower.
     pub always_splits: bool,
@@ -78,7 +76,7 @@ pub struct Survey {
 
 impl Default for Plan {
     fn default() -> Plan {
-        Plan { threads: None, uses_symmetry: true, always_splits: false, stops_at_failure: false }
+        Plan { uses_symmetry: true, always_splits: false, stops_at_failure: false }
     }
 }
 
@@ -239,7 +237,7 @@ impl Surveyor<'_> {
 
     fn in_parts(&mut self, listing: &Listing) -> Result<()> {
         let pending = self.undecided(listing)?;
-        let (mut done, mut threads) = (0, self.plan.threads);
+        let (mut done, mut threads) = (0, self.budget.threads());
         (self.examiner, self.survey.limit) = (None, None);
         while done < pending.len() && self.survey.limit.is_none() {
             let job = workers::Job { subject: self.subject, budget: self.budget, listing, masks: &pending[done..] };
@@ -260,7 +258,7 @@ impl Surveyor<'_> {
             } else if let Some(&mask) = pending.get(done) {
                 let report = self.examine(listing, mask, self.budget.states)?;
                 self.add(report)?;
-                (done, threads, self.examiner) = (done + 1, Some(1), None);
+                (done, threads, self.examiner) = (done + 1, 1, None);
             }
         }
         Ok(())
@@ -289,10 +287,9 @@ impl Surveyor<'_> {
     }
 
     fn examiner(&mut self) -> Result<&mut Examiner> {
-        let means = Means { threads: self.plan.threads, uses_symmetry: self.plan.uses_symmetry };
         Ok(match &mut self.examiner {
             Some(examiner) => examiner,
-            none => none.insert(Examiner::new(self.subject, self.budget)?.with_means(means)),
+            none => none.insert(Examiner::new(self.subject, self.budget)?),
         })
     }
 

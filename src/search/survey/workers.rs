@@ -2,7 +2,7 @@
 
 use super::examiner::{Examiner, Report};
 use super::listing::{Listing, Mask};
-use crate::support::limits::{self, Budget};
+use crate::support::limits::Budget;
 use crate::support::progress::Quiet;
 use crate::support::stop::Result;
 use crate::trusted::coverage::Subject;
@@ -23,8 +23,8 @@ pub struct Job<'a> {
 impl Job<'_> {
     /// Hands over the reports in the order of the masks, up to and with the first that has passed its states.
     /// A part that ends in an error or in another limit has no report, and nor have the later ones.
-    pub fn run(&self, threads: Option<usize>, take: &mut dyn FnMut(Report) -> Result<()>) -> Result<()> {
-        let threads = limits::threads(threads).min(self.masks.len());
+    pub fn run(&self, threads: usize, take: &mut dyn FnMut(Report) -> Result<()>) -> Result<()> {
+        let threads = threads.min(self.masks.len());
         let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
         // The system may refuse more threads.
         let Some(Ok(pool)) = pool else {

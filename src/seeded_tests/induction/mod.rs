@@ -16,7 +16,7 @@ const WORK: u64 = 400_000;
 
 fn open(text: &str) -> Prover {
     let mut settings = Settings { budget: Budget { states: 300, ..Budget::default() }, ..Settings::default() };
-    settings.plan.threads = Some(1);
+    settings.budget.threads = Some(1);
     Prover::open(Input::Text(text.to_owned()), Extras::default(), settings)
         .unwrap_or_else(|unloadable| panic!("{:?} in\n{text}", unloadable.errors[0]))
 }

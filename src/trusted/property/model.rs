@@ -12,17 +12,9 @@ use crate::trusted::theory::data_code::DataCode;
 use crate::trusted::topology::{Manager, Part, Set, Space, Topology};
 use rustc_hash::FxHashMap;
 
-/// What a sweep may use.
-#[derive(Clone, Copy, Default)]
-pub struct Means {
-    /// `None` is one for each core.
-    pub threads: Option<usize>,
-    pub uses_symmetry: bool,
-}
-
 pub struct Model {
     pub terms: Terms,
-    pub means: Means,
+
     subject: Subject,
     formula: DataCode,
     graph: Graph,
@@ -66,9 +58,9 @@ impl Model {
         let graph =
             Graph::new(&mut terms, claim.left, Reading { is_lossy: claim.assumption.lossy, sorts_by_action: false })?;
         let part = Part::new(&Manager::new(terms.signature.addresses.len(), budget), &terms.labels, &claim.assumption)?;
-        let (means, existence, taken, is_taken, images) = Default::default();
+        let (existence, taken, is_taken, images) = Default::default();
         let (subject, is_narrowed) = (subject.clone(), only.is_some());
-        Ok(Model { terms, means, subject, formula, graph, part, is_narrowed, existence, taken, is_taken, images })
+        Ok(Model { terms, subject, formula, graph, part, is_narrowed, existence, taken, is_taken, images })
     }
 
     pub(super) fn require_all_topologies(&self) -> Result<()> {

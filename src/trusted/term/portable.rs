@@ -2,6 +2,7 @@
 
 use super::data::{Value, sorted};
 use super::{Address, Closure, FxIndexMap, Instance, Kind, Op, Renaming, Term, Terms};
+use crate::support::limits::Budget;
 use crate::support::stack::deep;
 use crate::support::stop::{Rejection, Result, require};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -9,8 +10,8 @@ use std::hash::BuildHasher;
 use std::rc::Rc;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Of all terms and the parts of their values. Each store holds them again, so sharing pays only while they are few.
-const MOST_WEIGHT: usize = 8_000_000;
+/// Beside 1 for each operand, and for each part of a value.
+const WEIGHT_OF_A_TERM: usize = 20;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum PortableValue {
@@ -162,14 +163,14 @@ impl PortableTerms {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn add(&self, head: Head, operands: Vec<PortableTerm>, digest: Digest) -> Result<PortableTerm> {
-        let own_weight = 1 + operands.len() + weight(head.values());
+    fn add(&self, head: Head, operands: Vec<PortableTerm>, digest: Digest, budget: Budget) -> Result<PortableTerm> {
+        let own_weight = WEIGHT_OF_A_TERM + operands.len() + weight(head.values());
         let mut table = self.lock();
         let (index, earlier) = table.terms.insert_full((head, operands), digest);
         if earlier.is_none() {
             table.weight += own_weight;
         }
-        require(table.weight <= MOST_WEIGHT, Rejection::NotPortable)?;
+        require(table.weight <= budget.shared_weight(), Rejection::NotPortable)?;
         Ok(PortableTerm(index as u32))
     }
 }
@@ -198,7 +199,7 @@ impl<'a> Exporter<'a> {
         }
         let (digests, operands): (Vec<Digest>, Vec<PortableTerm>) = operands.into_iter().unzip();
         let digest = FxBuildHasher.hash_one((&head, digests));
-        let exported = (digest, self.table.add(head, operands, digest)?);
+        let exported = (digest, self.table.add(head, operands, digest, terms.budget)?);
         self.known.insert(term, exported);
         Ok(exported)
     }

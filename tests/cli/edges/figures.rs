@@ -41,6 +41,7 @@ const FIGURES: &[(&str, &str, &str)] = &[
     ("support/limits", "RUN_WORK", "variables | #;"),
     ("support/limits", "RUN_WORK_ON_MORE_ADDRESSES", "that state | # for each"),
     ("support/limits", "SOLVER_SECONDS", "get # s for"),
+    ("support/limits", "MEMORY_OF_A_THREAD / 1048576", "every # MiB of the lowest"),
     ("support/limits", "MOVES_OF_A_HUNT", "`--hunt` | #,"),
     ("support/limits", "MOVES_OF_A_BRIEF_HUNT", "500, up to # |"),
     ("support/limits", "MOVES_OF_A_BRIEF_HUNT / 4", "address open | # |"),

@@ -10,8 +10,6 @@ use smallvec::SmallVec;
 use std::hash::BuildHasher;
 use std::sync::{Mutex, PoisonError};
 
-/// Each new state is compared with so many images at most.
-const MOST_RENAMINGS: usize = 24;
 /// Two threads seldom want the same one.
 const SHARDS: usize = 256;
 
@@ -46,7 +44,7 @@ impl Orbits {
             places
         };
         let mut renamings = Vec::new();
-        for renaming in Renaming::all_within(interchangeable, MOST_RENAMINGS) {
+        for renaming in Renaming::all_within(interchangeable, terms.budget.most_renamings as usize) {
             let mut order = vec![0; parts.len()];
             for (place, source) in by_address(&Renaming::default()).into_iter().zip(by_address(&renaming)) {
                 order[place] = source;

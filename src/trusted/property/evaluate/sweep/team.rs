@@ -5,11 +5,13 @@ use super::super::runs::Operator;
 use super::BATCH;
 use super::member::{Member, Task, Yield};
 use super::orbits::{Orbits, PortableState};
-use crate::support::limits::threads;
+
 use crate::support::stop::{Rejection, Result, Stop, require, require_within};
 use crate::trusted::coverage::Subject;
+use crate::trusted::property::Occurrences;
+use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::{PortableValue, Quantifiers, State};
-use crate::trusted::theory::data_code::{Datum, StepsItem};
+use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, StepsItem};
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Mutex, PoisonError};
@@ -33,7 +35,7 @@ impl Evaluator<'_> {
         std::thread::scope(|scope| {
             let spawn = |_: &usize| std::thread::Builder::new().spawn_scoped(scope, || serve(task, queue)).is_ok();
             // The system may refuse threads.
-            let members = (0..threads(self.model.means.threads)).filter(spawn).count();
+            let members = (0..task.budget.threads_with_room()).filter(spawn).count();
             require(members > 0, Rejection::NotPortable)?;
             let outcome = self.lead(layer, orders, members * ORDERS_AHEAD);
             // Nobody waits for the orders that are left.
@@ -43,17 +45,20 @@ impl Evaluator<'_> {
     }
 
     fn task(&mut self, operator: Operator<'_>) -> Result<Task> {
-        // To warn of an action that no step has, the labels would have to come back from the other stores.
-        let names_an_action = |part| match self.program.code.data.datum(part) {
-            Datum::Modal(_, items, _) => !StepsItem::selected(items).is_empty(),
-            _ => false,
+        let code = &self.program.code;
+        let has = |root: DataCode, is_sought: &dyn Fn(&Datum) -> bool| {
+            code.expressions_reached(&[], Some(root)).into_iter().any(|part| is_sought(code.data.datum(part)))
         };
-        let parts = self.program.code.expressions_reached(&[], Some(self.model.formula()));
-        require(!parts.into_iter().any(names_an_action), Rejection::NotPortable)?;
-
-        let interchangeable = match self.model.means.uses_symmetry {
-            true => self.model.interchangeable(self.values_used(operator.code))?,
-            false => Vec::new(),
+        // To warn of an action that no step has, the labels would have to come back from the other stores.
+        let names_an_action =
+            |part: &Datum| matches!(part, Datum::Modal(_, items, _) if !StepsItem::selected(items).is_empty());
+        require(!has(self.model.formula(), &names_an_action), Rejection::NotPortable)?;
+        // Whether such a premise is ever asked, and so the warning about it, goes by the order of the addresses.
+        let is_implication = |part: &Datum| matches!(part, Datum::Apply(Builtin::Binary(Binary::Implies), _));
+        let hides_a_premise = |part: &Datum| matches!(part, Datum::Quantified { is_universal: false, body, .. } if has(*body, &is_implication));
+        let interchangeable = match has(operator.body, &hides_a_premise) {
+            true => Vec::new(),
+            false => self.model.interchangeable(self.values_used(operator.code))?,
         };
         let quantifiers = if interchangeable.is_empty() { self.memory.quantifiers } else { Quantifiers::TryAll };
         let (terms, first) = self.model.terms_and_parts(0);
@@ -70,7 +75,7 @@ impl Evaluator<'_> {
     /// Has the layer swept, then the states that it reaches, and so on. The members end when `orders` is dropped.
     fn lead(&mut self, mut layer: Vec<PortableState>, orders: Sender<Order>, most_out: usize) -> Result<()> {
         let budget = self.model.terms.budget;
-        let (mut states, mut transitions) = (layer.len(), 0);
+        let (mut states, mut transitions, mut occurrences) = (layer.len(), 0, Occurrences::default());
         while !layer.is_empty() {
             self.progress.report("exploring", states, transitions);
             require(!self.progress.knows_failure(), Rejection::NeedsFullSearch)?;
@@ -86,12 +91,13 @@ impl Evaluator<'_> {
                 out.extend(unordered.next());
                 (states, transitions) = (states + found.reached.len(), transitions + found.transitions);
                 next.extend(found.reached);
-                self.occurrences.add(&found.occurrences);
+                occurrences.add(&found.occurrences);
                 require_within(budget, states, transitions)?;
                 self.progress.require_wanted()?;
             }
             layer = next;
         }
+        self.occurrences.add(&occurrences);
         Ok(())
     }
 }
