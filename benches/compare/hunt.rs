@@ -11,6 +11,7 @@ use crate::measure::Run;
 use crate::runner::{Runner, expect_exit, in_repository, rcnt};
 
 const SEEDS: u64 = 20;
+const SEEDS_OF_A_RARE_FAULT: u64 = 5;
 
 pub fn hunt(runner: &mut Runner) -> Result<()> {
     let model = |name: &str| -> PathBuf { in_repository(&format!("benches/models/hunt/{name}.rcnt")) };
@@ -20,8 +21,13 @@ pub fn hunt(runner: &mut Runner) -> Result<()> {
         runner.job(&format!("`{name}`, plain"), &mut check(&model(name)), told)?;
         seeds(runner, name, &model(name))?;
     }
-    let mut command: Command = check(&model("self_entry"));
-    runner.job("`self_entry --hunt`", command.arg("--hunt"), |run| told(run).or_else(|_| not_found(run)))?;
+    for seed in 1..=SEEDS_OF_A_RARE_FAULT {
+        let mut command: Command = check(&model("self_entry"));
+        command.args(["--hunt", "--seed", &seed.to_string()]);
+        runner.job(&format!("`self_entry --hunt`, seed {seed}"), &mut command, |run| {
+            told(run).or_else(|_| not_found(run))
+        })?;
+    }
     Ok(())
 }
 
