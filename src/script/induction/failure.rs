@@ -13,7 +13,6 @@ use crate::search::witness::{Flaw, Witness};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::limits::MOVES_AFTER_AN_INDUCTION;
 use crate::support::progress::Progress;
-
 use crate::support::stop::Result;
 use crate::support::wording::{counted, grouped, listed};
 use crate::trusted::coverage::Subject;

@@ -71,7 +71,6 @@ pub struct Hunt {
     pub effort: Effort,
     subject: Subject,
     budget: Budget,
-
     wanted_error: Option<Span>,
     corpus: Corpus,
     batches: u64,
@@ -86,7 +85,6 @@ impl Hunt {
             effort: Effort { seed, ..Effort::default() },
             subject: subject.clone(),
             budget,
-
             wanted_error: None,
             corpus: Corpus::default(),
             batches: 0,

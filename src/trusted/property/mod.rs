@@ -59,7 +59,6 @@ impl Model {
         if self.subject().moves() && self.terms.budget.sweeps {
             // In a model of its own, a sweep that gives up leaves no trace in the order of terms or of errors.
             let mut model = Model::new(self.subject(), self.terms.budget)?;
-
             let own = model.space().import(&self.space().export(topologies))?;
             if let Ok(swept @ Examination { limit: None, .. }) = model.examine_by(Search::Sweep, &own, progress) {
                 return Ok(swept);

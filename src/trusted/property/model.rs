@@ -14,7 +14,6 @@ use rustc_hash::FxHashMap;
 
 pub struct Model {
     pub terms: Terms,
-
     subject: Subject,
     formula: DataCode,
     graph: Graph,

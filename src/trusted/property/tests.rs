@@ -40,7 +40,6 @@ fn examine(script: &str, formula: &str, budget: Budget) -> Result<(bool, usize)>
     let theory = open(&format!("{script} lemma l: N |= {formula};"), None).theory;
     let subject = Subject::new(&theory, 0, 0);
     let (mut model, most) = (Model::new(&subject, budget)?, MostStates::default());
-
     let topologies = model.space().everything();
     let mut coverage = Coverage::new(&subject, budget)?;
     coverage.add(&model.examine(&topologies, &most)?.findings)?;

@@ -5,12 +5,12 @@ use super::super::runs::Operator;
 use super::BATCH;
 use super::member::{Member, Task, Yield};
 use super::orbits::{Orbits, PortableState};
-
 use crate::support::stop::{Rejection, Result, Stop, require, require_within};
 use crate::trusted::coverage::Subject;
 use crate::trusted::property::Occurrences;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::term::{PortableValue, Quantifiers, State};
+use crate::trusted::theory::code::Code;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, StepsItem};
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -46,17 +46,8 @@ impl Evaluator<'_> {
 
     fn task(&mut self, operator: Operator<'_>) -> Result<Task> {
         let code = &self.program.code;
-        let has = |root: DataCode, is_sought: &dyn Fn(&Datum) -> bool| {
-            code.expressions_reached(&[], Some(root)).into_iter().any(|part| is_sought(code.data.datum(part)))
-        };
-        // To warn of an action that no step has, the labels would have to come back from the other stores.
-        let names_an_action =
-            |part: &Datum| matches!(part, Datum::Modal(_, items, _) if !StepsItem::selected(items).is_empty());
-        require(!has(self.model.formula(), &names_an_action), Rejection::NotPortable)?;
-        // Whether such a premise is ever asked, and so the warning about it, goes by the order of the addresses.
-        let is_implication = |part: &Datum| matches!(part, Datum::Apply(Builtin::Binary(Binary::Implies), _));
-        let hides_a_premise = |part: &Datum| matches!(part, Datum::Quantified { is_universal: false, body, .. } if has(*body, &is_implication));
-        let interchangeable = match has(operator.body, &hides_a_premise) {
+        require(!has_part(code, self.model.formula(), names_an_action), Rejection::NotPortable)?;
+        let interchangeable = match has_part(code, operator.body, |part| hides_a_premise(code, part)) {
             true => Vec::new(),
             false => self.model.interchangeable(self.values_used(operator.code))?,
         };
@@ -102,10 +93,24 @@ impl Evaluator<'_> {
     }
 }
 
+fn has_part(code: &Code, formula: DataCode, is_sought: impl Fn(&Datum) -> bool) -> bool {
+    code.expressions_reached(&[], Some(formula)).into_iter().any(|part| is_sought(code.data.datum(part)))
+}
+
+/// To warn that no step has it, the labels would have to come back from the other stores.
+fn names_an_action(part: &Datum) -> bool {
+    matches!(part, Datum::Modal(_, items, _) if !StepsItem::selected(items).is_empty())
+}
+
+/// Whether a premise under an `exists` is ever asked, and so the warning about it, goes by the order of the addresses.
+fn hides_a_premise(code: &Code, part: &Datum) -> bool {
+    let Datum::Quantified { is_universal: false, body, .. } = part else { return false };
+    has_part(code, *body, |inner| matches!(inner, Datum::Apply(Builtin::Binary(Binary::Implies), _)))
+}
+
 /// A member that has stopped may have lost states, so it gives that answer from then on.
 fn serve(task: &Task, queue: &Mutex<Receiver<Order>>) {
     let mut member = Member::new(task);
-
     while let Some((batch, answer)) = next_order(queue) {
         let found = member.as_mut().map_err(|stop| Stop::clone(stop)).and_then(|member| member.sweep(&batch));
         if let Err(stop) = &found {
