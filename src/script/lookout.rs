@@ -21,6 +21,8 @@ const STATES_PER_MOVE: u64 = 5;
 const LEAST_MOVES: u64 = 1_000;
 /// With more links open from one address, a search is *wide*: each further link makes its steps more and dearer.
 const MOST_OPEN_LINKS: usize = 7;
+/// Addresses that no broadcast goes to cost nothing. A wide search is dear once it has counted so much for each state.
+const WORK_OF_A_DEAR_STATE: u64 = 100;
 /// With more, the steps of a single state may be too many. The hunt then goes first.
 const MOST_OPEN_LINKS_TO_START: usize = 11;
 
@@ -31,14 +33,23 @@ pub(super) struct Lookout<'a> {
     progress: &'a dyn Progress,
     is_wide: bool,
     large: u64,
+    states: Cell<u64>,
     work_on_steps: Cell<u64>,
     work_on_sets: Cell<u64>,
     hunt: RefCell<Option<Hunt>>,
     /// `None` once there is nothing to hunt for.
     next_work: Cell<Option<u64>>,
     catch: RefCell<Option<Catch>>,
-    /// The work from which on the search is not worth waiting for.
-    last_work: Cell<Option<u64>>,
+    patience: Cell<Patience>,
+}
+
+/// How long the search is worth waiting for.
+#[derive(Clone, Copy)]
+enum Patience {
+    ToItsEnd,
+    /// Until it is large, and its states have proved dear.
+    WhileCheap,
+    None,
 }
 
 impl<'a> Lookout<'a> {
@@ -54,12 +65,13 @@ impl<'a> Lookout<'a> {
             progress,
             is_wide: further_links > 0,
             large,
+            states: Cell::new(0),
             work_on_steps: Cell::new(0),
             work_on_sets: Cell::new(0),
             hunt: RefCell::new(None),
             next_work: Cell::new(hunt::can_fail_on_a_run(subject).then_some(large)),
             catch: RefCell::new(None),
-            last_work: Cell::new(None),
+            patience: Cell::new(Patience::ToItsEnd),
         };
         if open > MOST_OPEN_LINKS_TO_START {
             lookout.hunt(MOVES_OF_A_BRIEF_HUNT / 4);
@@ -100,26 +112,29 @@ impl<'a> Lookout<'a> {
             Ok(None) => return,
             Err(_) => return self.next_work.set(None),
         };
-        self.last_work.set(self.patience(hunt, &catch));
+        self.patience.set(self.patience_beside(hunt, &catch));
         self.catch.replace(Some(catch));
         self.report_failure();
     }
 
-    /// How much work the search is worth beside this catch. `None` lets it go on to its end.
-    fn patience(&self, hunt: &Hunt, catch: &Catch) -> Option<u64> {
+    fn patience_beside(&self, hunt: &Hunt, catch: &Catch) -> Patience {
         if self.settings.aim != Aim::Count {
-            return Some(0);
+            return Patience::None;
         }
         // Even where one failure is all, the search may end at an error that is nearer. Only a wide one is not waited for.
         let is_nearer = |error: Catch| error.witness.steps() <= catch.witness.steps();
         let is_counted = self.is_wide && hunt::is_same_on_all_topologies(self.subject);
-        (is_counted && !hunt.error().ok().flatten().is_some_and(is_nearer)).then_some(self.large)
+        match is_counted && !hunt.error().ok().flatten().is_some_and(is_nearer) {
+            true => Patience::WhileCheap,
+            false => Patience::ToItsEnd,
+        }
     }
 }
 
 impl Progress for Lookout<'_> {
     fn report(&self, phase: &'static str, states: usize, transitions: usize) {
         self.progress.report(phase, states, transitions);
+        self.states.set(states as u64);
         self.note(&self.work_on_steps, WORK_OF_A_STATE * states as u64 + transitions as u64);
     }
 
@@ -142,6 +157,10 @@ impl Progress for Lookout<'_> {
     }
 
     fn is_wanted(&self) -> bool {
-        self.last_work.get().is_none_or(|last| self.work() < last)
+        match self.patience.get() {
+            Patience::ToItsEnd => true,
+            Patience::WhileCheap => self.work() < self.large.max(WORK_OF_A_DEAR_STATE * self.states.get()),
+            Patience::None => false,
+        }
     }
 }

@@ -185,13 +185,13 @@ fn a_plain_check_hunts_where_its_search_is_too_large() {
 
 #[test]
 fn the_hunt_of_a_plain_check_hides_no_error_that_the_search_meets() {
-    // The hunt comes first, and soon counts to 30. Just one way of few steps leads to the error.
+    // The hunt comes first, and soon counts to 30. Just one way of few steps leads to the error, past many states.
     let idle: String = (0..11).map(|index| format!(", L{index}")).collect();
     let script = format!(
         "locations A, B{idle};
         proc P(n: 0..40, code: 0..3) = if(code == 0 and n < 40, tau.P(n + 1, 0))
-            + if(n == 0, sum key: 0..99 . if(key == 7, tau.P(0, code + 1), tau.Lost(key)));
-        proc Lost(key: 0..99) = 0;
+            + if(n == 0, sum key: 0..99 . if(key == 7, tau.P(0, code + 1), tau.Lost(key, code, 0)));
+        proc Lost(key: 0..99, code: 0..3, turn: 0..99) = if(turn == 0, sum next: 1..99 . tau.Lost(key, code, next));
         lemma l: encap(Msg, [[P(0, 0)]]@A) |= always(Any + Move, at(A, P) implies A.n < 30);"
     );
     run(&script, &[]).expect(2, "outside the sort").expect(2, "unproved");
