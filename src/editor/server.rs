@@ -29,6 +29,7 @@ const GATHERING: Duration = Duration::from_millis(30);
 /// While nothing happens, the imports are read again this often, unless that takes more than a small share of the time.
 const LOOK_AT_DISK: Duration = Duration::from_secs(1);
 const REST_AFTER_A_LOOK: u32 = 100;
+const LONGEST_REST: Duration = Duration::from_secs(10);
 
 enum Event {
     Message(Message),
@@ -59,7 +60,8 @@ struct Server {
     is_analysed: bool,
     /// When to tell the editor what has changed.
     due: Option<Instant>,
-    rest: Duration,
+    /// When to see whether an import has changed on disk.
+    next_look: Instant,
     events: Sender<Event>,
 }
 
@@ -77,7 +79,7 @@ pub fn serve(options: Options, editor_process: Option<u32>) -> bool {
         published: Published::default(),
         is_analysed: true,
         due: None,
-        rest: LOOK_AT_DISK,
+        next_look: Instant::now() + LOOK_AT_DISK,
         events: sender,
     };
     editor_process.into_iter().for_each(|id| server.end_with(id));
@@ -106,9 +108,11 @@ fn read_input(events: &Sender<Event>) {
 impl Server {
     /// Waiting messages come first, so that a burst of edits is analysed once.
     fn next(&self, events: &Receiver<Event>) -> Event {
+        let until = |time: Instant| events.recv_timeout(time.saturating_duration_since(Instant::now()));
         match self.due {
-            Some(due) => events.recv_timeout(due.saturating_duration_since(Instant::now())).unwrap_or(Event::Idle),
-            None => events.recv_timeout(self.rest).unwrap_or(Event::TimeToLookAtDisk),
+            _ if Instant::now() >= self.next_look => Event::TimeToLookAtDisk,
+            Some(due) => until(due).unwrap_or(Event::Idle),
+            None => until(self.next_look).unwrap_or(Event::TimeToLookAtDisk),
         }
     }
 
@@ -123,7 +127,7 @@ impl Server {
         if self.workspace.has_stale_import() {
             self.outdated().forget_disk();
         }
-        self.rest = LOOK_AT_DISK.max(start.elapsed() * REST_AFTER_A_LOOK);
+        self.next_look = Instant::now() + (start.elapsed() * REST_AFTER_A_LOOK).clamp(LOOK_AT_DISK, LONGEST_REST);
     }
 
     fn handle(&mut self, event: Event) {

@@ -2,7 +2,7 @@
 
 use super::worker::Job;
 use crate::editor::reading::snapshot::{Files, Snapshot};
-use crate::editor::reading::tokens::{spelling, tokens};
+use crate::editor::reading::tokens::is_needed_by_all;
 use crate::script::{Prover, Unloadable};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::theory::Extras;
@@ -10,8 +10,6 @@ use std::time::Duration;
 
 /// Each round drops the items that use those of the round before.
 const MOST_ROUNDS: usize = 32;
-/// A claim depends on these without naming them.
-const NEEDED_BY_ALL: [&str; 3] = ["import", "locations", "messages"];
 /// Loading evaluates a little, to find warnings. Running out of this time only loses some of those.
 const TIME_FOR_WARNINGS: Duration = Duration::from_secs(2);
 
@@ -51,9 +49,4 @@ pub fn salvage_noting(snapshot: &Snapshot, job: &Job, missed: &mut Vec<Diagnosti
         }
     }
     None
-}
-
-fn is_needed_by_all(item: &str) -> bool {
-    let Some((_, first, _)) = tokens(item).into_iter().next() else { return false };
-    spelling(&first).is_some_and(|word| NEEDED_BY_ALL.contains(&word))
 }

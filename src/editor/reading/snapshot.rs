@@ -1,6 +1,7 @@
 //! The text of a script at one moment, in a form that other threads can share.
 
 use super::step::cited;
+use super::tokens::is_needed_by_all;
 use crate::script::inspection::Inspection;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::trusted::syntax::ast::ItemKind;
@@ -95,9 +96,12 @@ impl Snapshot {
         let mut items = Vec::new();
         let mut declarations = Vec::new();
         for item in &inspection.items {
-            let own = fingerprint(inspection.sources.text(item.span));
+            let text = inspection.sources.text(item.span);
+            let own = fingerprint(text);
             let is_broken = matches!(item.kind, ItemKind::Broken(_));
-            if !is_broken && !matches!(item.kind, ItemKind::Lemma(_)) {
+            let bears_on_claims =
+                if is_broken { is_needed_by_all(text) } else { !matches!(item.kind, ItemKind::Lemma(_)) };
+            if bears_on_claims {
                 declarations.push(own);
             }
             items.push(ItemPlace { span: item.span, is_broken, fingerprint: own });

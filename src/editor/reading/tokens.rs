@@ -36,3 +36,9 @@ pub fn spelling(token: &Token) -> Option<&str> {
         _ => None,
     }
 }
+
+/// Whether it is an item that a claim depends on without naming it.
+pub fn is_needed_by_all(item: &str) -> bool {
+    let Some((_, first, _)) = tokens(item).into_iter().next() else { return false };
+    spelling(&first).is_some_and(|word| ["import", "locations", "messages"].contains(&word))
+}

@@ -34,6 +34,15 @@ fn an_import_that_changes_on_disk_is_noticed_without_an_event() {
 }
 
 #[test]
+fn a_broken_item_that_all_claims_need_takes_their_verdicts_away() {
+    let mut session = Session::start(&[("model.rcnt", SAME)], &["--budget", "1000"]);
+    session.write(MAIN, CLAIM);
+    assert!(session.verdict("l").message.starts_with("proved"));
+    std::fs::write(session.folder.path("model.rcnt"), format!("{SAME} locations C D;")).unwrap();
+    assert!(!session.hover("lemma ^l").contains("proved"));
+}
+
+#[test]
 #[cfg(unix)]
 fn each_name_of_a_file_gets_the_diagnostics_of_its_own_text() {
     let (right, wrong) = ("lemma l: 0 = 0;", "actions a;\nlemma l: 0 = ({}, a).0;");
