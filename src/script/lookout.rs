@@ -85,6 +85,11 @@ impl<'a> Lookout<'a> {
         Some((self.catch.into_inner()?, self.hunt.into_inner()?.effort))
     }
 
+    /// Whether the search was ended because its catch stands for all topologies.
+    pub fn knows_count(&self) -> bool {
+        matches!(self.patience.get(), Patience::WhileCheap) && !self.is_wanted()
+    }
+
     fn work(&self) -> u64 {
         self.work_on_steps.get() + self.work_on_sets.get()
     }

@@ -28,7 +28,7 @@ impl Prover {
         let lookout = Lookout::new(subject, self.settings, progress);
         let mut surveyed = lookout.require_wanted().and_then(|()| self.survey(subject, Tried::default(), &lookout));
         if let Ok(survey) = &surveyed
-            && survey.failing.is_empty()
+            && (survey.failing.is_empty() || lookout.knows_count())
             && !survey.is_complete()?
         {
             surveyed = Err(survey.limit.clone().unwrap_or(Shortage::Time.into()));

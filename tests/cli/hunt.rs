@@ -199,6 +199,13 @@ fn the_hunt_of_a_plain_check_hides_no_error_that_the_search_meets() {
 }
 
 #[test]
+fn a_search_that_is_ended_for_its_catch_has_the_whole_count() {
+    let found =
+        rcnt(&["check", "tests/cases/hunt/ended_backwards.rcnt", "--format", "json"]).expect(1, "refuted").json();
+    assert_eq!(found["lemmas"][0]["failing_topologies"], found["lemmas"][0]["topologies"]);
+}
+
+#[test]
 fn a_search_that_ends_at_the_limit_names_the_other_ways() {
     let limit =
         |claim: &str| check(&format!("{COUNTER} lemma l: {claim};"), &["--max-states", "10"]).expect(3, "limit").err;

@@ -1,6 +1,6 @@
 //! Warnings for an induction that succeeds for a reason that was not meant.
 
-use super::scenes::Scenes;
+use super::census::{self, Census};
 use crate::script::idle_parts::{idle_premise, no_topology, parts_of, with_claim};
 use crate::search::induction::idle::Idle;
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -8,7 +8,6 @@ use crate::support::limits::Budget;
 use crate::support::wording::counted;
 use crate::trusted::induction::{Obligations, Occasion};
 use crate::trusted::linear::{self, StageKind};
-use crate::trusted::property::Occurrences;
 use crate::trusted::syntax::ast::Binary;
 use crate::trusted::theory::data_code::{Builtin, DataCode, Datum, Expressions, Ranging};
 use crate::trusted::theory::{Assumed, Lemma, Theory};
@@ -36,7 +35,7 @@ pub fn warnings(theory: &Arc<Theory>, index: usize, obligations: &Obligations, b
 
     let data = &theory.program.code.data;
     let (mut warnings, mut untested) = (Vec::new(), Vec::<Span>::new());
-    let census = LazyCell::new(|| Scenes::new(theory, index).occurrences(budget));
+    let census = LazyCell::new(|| census::take(theory, index, budget));
     for part in parts_of(data, lemma) {
         for (premise, warning) in premises(data, part) {
             if untested.iter().any(|outer| outer.holds(data.span(part))) {
@@ -44,6 +43,8 @@ pub fn warnings(theory: &Arc<Theory>, index: usize, obligations: &Obligations, b
             }
             let found = match idle.never_applies(premise) {
                 true => Some(warning),
+                // One that reads no node is about the addresses or the links, of which the census has only some.
+                false if !data.needs(premise).nodes => None,
                 false => census.as_ref().and_then(|census| idle_on_few_nodes(census, premise, warning, lemma)),
             };
             if let Some(warning) = found {
@@ -65,16 +66,12 @@ pub fn warnings(theory: &Arc<Theory>, index: usize, obligations: &Obligations, b
 }
 
 /// The warning for a premise that all runs on so many addresses leave false.
-fn idle_on_few_nodes(
-    (occurrences, addresses): &(Occurrences, usize),
-    premise: DataCode,
-    warning: Diagnostic,
-    lemma: &Lemma,
-) -> Option<Diagnostic> {
-    match occurrences.premises.get(&premise) {
+fn idle_on_few_nodes(census: &Census, premise: DataCode, warning: Diagnostic, lemma: &Lemma) -> Option<Diagnostic> {
+    match census.occurrences.premises.get(&premise) {
         Some(false) if lemma.any_size => {
-            let message = format!("on {}, {}", counted(*addresses, "node"), warning.message);
-            Some(Diagnostic { message, ..warning }.note("no larger network was explored"))
+            let message = format!("on {}, {}", counted(census.addresses, "node"), warning.message);
+            let label = "if that is so on more nodes too, the conclusion is never tested";
+            Some(Diagnostic::warning(message).at(warning.span()?, label))
         }
         Some(false) => Some(warning),
         _ => None,

@@ -1,5 +1,6 @@
 //! Checking a lemma `by induction`.
 
+mod census;
 mod empty_reasons;
 mod failure;
 mod open;

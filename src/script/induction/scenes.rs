@@ -8,10 +8,8 @@ use crate::search::induction::unlisted::{self, Unlisted};
 use crate::search::induction::{invariant, small};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits::{Budget, RUN_WORK, RUN_WORK_ON_MORE_ADDRESSES};
-use crate::support::progress::Quiet;
 use crate::support::wording::counted;
 use crate::trusted::coverage::Subject;
-use crate::trusted::property::{Model, Occurrences};
 use crate::trusted::syntax::Parser;
 use crate::trusted::term::Sort;
 use crate::trusted::theory::{Sample, Theory};
@@ -24,10 +22,6 @@ const MOST_ADDRESSES: usize = 6;
 /// A hunt lets some of the nodes stay out of a run, so one size serves for the smaller ones too.
 const ADDRESSES_OF_A_HUNT: usize = 5;
 const CHOICES_OF_A_HUNT: usize = 4;
-/// A slip that keeps a protocol from starting leaves it few states.
-const ADDRESSES_OF_A_CENSUS: usize = 4;
-const CHOICES_OF_A_CENSUS: u128 = 16;
-const STATES_OF_A_CENSUS: usize = 500;
 const SMALL_NUMBERS: RangeInclusive<i64> = -1..=4;
 
 pub struct Scenes<'a> {
@@ -103,25 +97,10 @@ impl<'a> Scenes<'a> {
     }
 
     /// Only `any_size` allows more addresses than are declared.
-    fn with_at_least(&self, addresses: usize) -> Arc<Theory> {
+    pub fn with_at_least(&self, addresses: usize) -> Arc<Theory> {
         let most = if self.theory.lemmas[self.index].any_size { addresses } else { 0 };
         let further: Vec<usize> = (self.declared()..most).collect();
         self.script(&further, None).unwrap_or_else(|| Arc::clone(self.theory))
-    }
-
-    /// What the formula meets in all runs on a few addresses, and their number. `None` unless the states are few.
-    pub fn occurrences(&self, budget: Budget) -> Option<(Occurrences, usize)> {
-        let theory = (self.declared() <= MOST_ADDRESSES).then(|| self.with_at_least(ADDRESSES_OF_A_CENSUS))?;
-        let instances = Some(theory.lemmas[self.index].instances()).filter(|&count| count <= CHOICES_OF_A_CENSUS)?;
-        let mut all = Occurrences::default();
-        for instance in 0..instances as usize {
-            let subject = Subject::new(&theory, self.index, instance);
-            let mut model = Model::new(&subject, budget.with_most_states(STATES_OF_A_CENSUS)).ok()?;
-            let topologies = model.space().everything();
-            let examination = model.examine(&topologies, &Quiet).ok().filter(|own| own.limit.is_none())?;
-            all.add(&examination.occurrences);
-        }
-        Some((all, theory.program.declarations.addresses.len()))
     }
 
     /// What to hunt on: a few choices of small values, from the lightest to the heaviest.

@@ -30,6 +30,8 @@ pub struct Round<'a> {
 pub struct Batch {
     pub runs: u64,
     pub moves: u64,
+    /// In moves, and no fewer.
+    pub work: u64,
     /// The runs that ended in an error.
     pub errors: u64,
     pub shortest_error: Option<Plan>,
@@ -69,9 +71,9 @@ impl Round<'_> {
         let walker = &mut Walker::new(self.subject, &mut terms)?;
         let mut rover = Rover { walker, random: fastrand::Rng::with_seed(mixed((self.seed, number))) };
         let mut batch = Batch::default();
-        while batch.moves < self.moves && batch.found.is_none() && is_wanted() {
+        while batch.work < self.moves && batch.found.is_none() && is_wanted() {
             let Some(walk) = rover.run(self.corpus, &mut batch.harvest)? else { break };
-            (batch.runs, batch.moves) = (batch.runs + 1, rover.walker.moves);
+            (batch.runs, batch.moves, batch.work) = (batch.runs + 1, rover.walker.moves, rover.walker.work());
             match (walk.end, self.wanted_error) {
                 (Some(End::Failure(_)), None) => batch.found = Some(walk.plan),
                 (Some(End::Error(error)), Some(place)) if error.span() == Some(place) => batch.found = Some(walk.plan),

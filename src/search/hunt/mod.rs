@@ -74,6 +74,8 @@ pub struct Hunt {
     wanted_error: Option<Span>,
     corpus: Corpus,
     batches: u64,
+    /// The moves that it is charged with.
+    work: u64,
     found: Option<Plan>,
     shortest_error: Option<Plan>,
 }
@@ -88,6 +90,7 @@ impl Hunt {
             wanted_error: None,
             corpus: Corpus::default(),
             batches: 0,
+            work: 0,
             found: None,
             shortest_error: None,
         }
@@ -95,8 +98,8 @@ impl Hunt {
 
     /// Goes on until a failure is found, or it has made about so many moves in all. Gives whether one is found.
     pub fn go_on(&mut self, moves: u64, progress: &dyn Progress) -> Result<bool> {
-        while self.found.is_none() && self.effort.moves < moves {
-            let left = (moves - self.effort.moves).div_ceil(MOVES_OF_A_BATCH);
+        while self.found.is_none() && self.work < moves {
+            let left = (moves - self.work).div_ceil(MOVES_OF_A_BATCH);
             let first = self.batches;
             self.batches += first.clamp(2, MOST_BATCHES_OF_A_ROUND).min(left);
             let Hunt { ref subject, budget, ref corpus, wanted_error, effort: before, .. } = *self;
@@ -104,7 +107,7 @@ impl Hunt {
                 subject,
                 budget,
                 seed: before.seed,
-                moves: MOVES_OF_A_BATCH.min(moves - before.moves),
+                moves: MOVES_OF_A_BATCH.min(moves - self.work),
                 corpus,
                 wanted_error,
             };
@@ -112,6 +115,7 @@ impl Hunt {
                 let batch = batch?;
                 self.effort.add(Effort { runs: batch.runs, moves: batch.moves, errors: batch.errors, ..before });
                 self.shortest_error = shorter(self.shortest_error.take(), batch.shortest_error);
+                self.work += batch.work;
                 self.found = batch.found;
                 self.corpus.add(batch.harvest);
             }

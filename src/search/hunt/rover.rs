@@ -18,6 +18,8 @@ const TRIES_FOR_A_CHANGE: usize = 12;
 const MOST_IDLE_CHANGES: usize = 6;
 /// Or once its new node states hold so many items. A queue that grows at each step would fill the memory.
 const MOST_BULK: usize = 500_000;
+/// Or once the choices of its moves have cost as much as so many further moves.
+const MOST_WORK_BESIDE_MOVES: u64 = 2_000;
 
 pub struct Rover<'a, 'w> {
     pub walker: &'a mut Walker<'w>,
@@ -80,7 +82,7 @@ impl Rover<'_, '_> {
             let Some((event, next)) = moved else { break };
             let changed = next.parts.iter().zip(&walk.last().parts).filter(|(new, old)| new != old);
             bulk += changed.map(|(&new, _)| traits::bulk(self.walker.terms, new)).sum::<usize>();
-            if bulk > MOST_BULK {
+            if bulk > MOST_BULK || self.walker.work() > self.walker.moves + MOST_WORK_BESIDE_MOVES {
                 break;
             }
             let is_unchanged =

@@ -12,6 +12,9 @@ use crate::trusted::theory::data_code::{Datum, Modality, Needs};
 use crate::trusted::topology::Topology;
 use std::rc::Rc;
 
+/// Steps to choose from and new terms, of which no usual move has so many.
+const CHOICES_OF_A_MOVE: u64 = 200;
+
 pub struct Walker<'a> {
     pub subject: &'a Subject,
     pub terms: &'a mut Terms,
@@ -20,6 +23,8 @@ pub struct Walker<'a> {
     pub scope: Scope,
     /// The events that it has taken.
     pub moves: u64,
+    /// The steps that it had to choose from.
+    offered: u64,
 }
 
 #[derive(Clone)]
@@ -86,7 +91,7 @@ impl<'a> Walker<'a> {
     pub fn new(subject: &'a Subject, terms: &'a mut Terms) -> Result<Walker<'a>> {
         let monitor = Monitor::new(subject, terms)?;
         let scope = Scope::new(terms.signature.addresses.len(), &terms.labels, monitor.network.assumption());
-        Ok(Walker { subject, stepper: Stepper::new(&monitor.network), terms, monitor, scope, moves: 0 })
+        Ok(Walker { subject, stepper: Stepper::new(&monitor.network), terms, monitor, scope, moves: 0, offered: 0 })
     }
 
     /// Takes the plan as far as it goes.
@@ -141,7 +146,15 @@ impl<'a> Walker<'a> {
     }
 
     pub fn offers(&mut self, position: &Position, actor: usize) -> Result<Vec<Offer>> {
-        self.stepper.offers(self.terms, &mut self.monitor.network.semantics, position.parts[actor], &position.links)
+        let semantics = &mut self.monitor.network.semantics;
+        let offers = self.stepper.offers(self.terms, semantics, position.parts[actor], &position.links)?;
+        self.offered += offers.len() as u64;
+        Ok(offers)
+    }
+
+    /// What it has cost, in moves. That is more than it has made only if a wide `sum` gives each of them many choices.
+    pub fn work(&self) -> u64 {
+        self.moves.max((self.offered + self.terms.count() as u64) / CHOICES_OF_A_MOVE)
     }
 
     /// `None` if the step is blocked, or the formula does not ask about it.

@@ -14,14 +14,17 @@ const MOST_LINKS_FOR_PATHS: usize = 30;
 
 /// Whether a model of the lemma on so many addresses is quick to make and to step through.
 pub fn is_quick(theory: &Theory, lemma: &Lemma, addresses: usize) -> bool {
+    let links = addresses * addresses.saturating_sub(1) / if lemma.symmetric { 2 } else { 1 };
+    addresses <= MOST_ADDRESSES && (links <= MOST_LINKS_FOR_PATHS || !needs_paths(theory, lemma))
+}
+
+pub fn needs_paths(theory: &Theory, lemma: &Lemma) -> bool {
     let code = &theory.program.code;
     let has_path = |links: &[LinkCode]| links.iter().any(|link| link.arrow.multi_hop);
     let reads_path = |part: DataCode| matches!(code.data.datum(part), Datum::Links(links) if has_path(links));
-    let needs_paths = lemma.connected
+    lemma.connected
         || lemma.under.iter().any(|(Assumed::Links(links) | Assumed::Only(links))| has_path(links))
-        || code.expressions_reached(&[], lemma.formula).into_iter().any(reads_path);
-    let links = addresses * addresses.saturating_sub(1) / if lemma.symmetric { 2 } else { 1 };
-    addresses <= MOST_ADDRESSES && (links <= MOST_LINKS_FOR_PATHS || !needs_paths)
+        || code.expressions_reached(&[], lemma.formula).into_iter().any(reads_path)
 }
 
 /// The `f` of `always(f)`.

@@ -119,6 +119,10 @@ fn a_slip_that_keeps_the_protocol_from_starting_gets_a_warning() {
     assert!(script("free", "under any_size").contains(&format!("on 4 nodes, {IDLE_PREMISE}")));
     assert!(script("free", "by induction").contains(&format!("Warning: {IDLE_PREMISE}")));
     assert_eq!(script("head", "under any_size"), "");
+    // No address lies before A in the network that is explored, though one may.
+    let first = "proc Once(n: 0..1) = tau.Once(1);
+        lemma claim: encap(Msg, par l: Loc . [[Once(0)]]@l) |= always(forall l: Loc . l < A implies l.n < 2) under any_size;";
+    assert_eq!(warnings(first), "");
 }
 
 #[test]
