@@ -52,7 +52,8 @@ impl Editor {
     fn open(model: &str) -> Result<Editor> {
         let connection: Connection = Connection::open(&["--budget", "1000", "--max-states", "1000000000"]);
         let mut editor: Editor = Editor { connection, uri: uri_of(&in_repository(MODEL)), last_id: 0 };
-        editor.request("initialize", json!({ "capabilities": {} }));
+        let capabilities: Value = json!({ "textDocument": { "publishDiagnostics": { "versionSupport": true } } });
+        editor.request("initialize", json!({ "capabilities": capabilities }));
         let properties: String = fs::read_to_string(in_repository(PROPERTIES))?;
         for (file, text) in [(MODEL, model), (PROPERTIES, &properties)] {
             let uri: String = uri_of(&in_repository(file));
