@@ -79,9 +79,11 @@ impl<'a> Lookout<'a> {
         lookout
     }
 
-    /// For a search that has ended without a verdict. Only a hunt can give one now, so it goes on for longer.
+    /// For a search that has ended without a verdict. Only a hunt can give one now, so it goes on for longer, unless
+    /// the search was stopped while it was small: a model that never ends is then better told so soon.
     pub fn into_catch(self) -> Option<(Catch, Effort)> {
-        self.hunt(MOVES_AFTER_A_LIMIT);
+        let was_too_large = self.is_wide || self.work() >= LARGE_COUNT;
+        self.hunt(if was_too_large { MOVES_AFTER_A_LIMIT } else { MOVES_OF_A_BRIEF_HUNT });
         Some((self.catch.into_inner()?, self.hunt.into_inner()?.effort))
     }
 
