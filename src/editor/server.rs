@@ -124,6 +124,8 @@ impl Server {
     /// An editor need not tell of changes to files, and a verdict must not outlive the text that it is about.
     fn look_at_disk(&mut self) {
         let start = Instant::now();
+        // Even after a panic here, the messages must get their turn.
+        self.next_look = start + LOOK_AT_DISK;
         if self.workspace.has_stale_import() {
             self.outdated().forget_disk();
         }

@@ -62,9 +62,9 @@ impl Prover {
     ) -> Result<Evidence> {
         let (mut all, mut tried) = (Effort { seed: self.settings.seed, ..Effort::default() }, 0);
         let mut with_error: Option<(&Subject, Hunt)> = None;
-        while let Some(subject) = subjects.get(tried).filter(|_| all.moves < moves) {
+        while let Some(subject) = subjects.get(tried).filter(|_| all.work < moves) {
             let mut hunt = self.settings.hunt(subject);
-            let outcome = hunt.go_on((moves - all.moves).div_ceil((subjects.len() - tried) as u64), progress);
+            let outcome = hunt.go_on((moves - all.work).div_ceil((subjects.len() - tried) as u64), progress);
             all.add(hunt.effort);
             (verdict.hunt, tried) = (Some(all), tried + 1);
             if outcome != Ok(false) {

@@ -125,7 +125,7 @@ impl LemmaRecord {
             symmetry: counts
                 .and_then(|counts| counts.symmetry.clone())
                 .map(|(classes, addresses)| SymmetryRecord { classes, addresses }),
-            hunt: verdict.hunt.map(|Effort { seed, runs, moves, errors }| HuntRecord {
+            hunt: verdict.hunt.map(|Effort { seed, runs, moves, errors, .. }| HuntRecord {
                 seed: seed.to_string(),
                 runs,
                 moves,

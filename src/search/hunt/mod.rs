@@ -55,6 +55,8 @@ pub struct Effort {
     pub runs: u64,
     /// Steps, and changes of topology.
     pub moves: u64,
+    /// The moves that they are charged as.
+    pub work: u64,
     /// The runs that ended in an error.
     pub errors: u64,
 }
@@ -63,6 +65,7 @@ impl Effort {
     pub fn add(&mut self, other: Effort) {
         self.runs += other.runs;
         self.moves += other.moves;
+        self.work += other.work;
         self.errors += other.errors;
     }
 }
@@ -74,8 +77,6 @@ pub struct Hunt {
     wanted_error: Option<Span>,
     corpus: Corpus,
     batches: u64,
-    /// The moves that it is charged with.
-    work: u64,
     found: Option<Plan>,
     shortest_error: Option<Plan>,
 }
@@ -90,7 +91,6 @@ impl Hunt {
             wanted_error: None,
             corpus: Corpus::default(),
             batches: 0,
-            work: 0,
             found: None,
             shortest_error: None,
         }
@@ -98,8 +98,8 @@ impl Hunt {
 
     /// Goes on until a failure is found, or it has made about so many moves in all. Gives whether one is found.
     pub fn go_on(&mut self, moves: u64, progress: &dyn Progress) -> Result<bool> {
-        while self.found.is_none() && self.work < moves {
-            let left = (moves - self.work).div_ceil(MOVES_OF_A_BATCH);
+        while self.found.is_none() && self.effort.work < moves {
+            let left = (moves - self.effort.work).div_ceil(MOVES_OF_A_BATCH);
             let first = self.batches;
             self.batches += first.clamp(2, MOST_BATCHES_OF_A_ROUND).min(left);
             let Hunt { ref subject, budget, ref corpus, wanted_error, effort: before, .. } = *self;
@@ -107,15 +107,20 @@ impl Hunt {
                 subject,
                 budget,
                 seed: before.seed,
-                moves: MOVES_OF_A_BATCH.min(moves - self.work),
+                moves: MOVES_OF_A_BATCH.min(moves - before.work),
                 corpus,
                 wanted_error,
             };
             for batch in round.run(first..self.batches, budget.threads_with_room()) {
                 let batch = batch?;
-                self.effort.add(Effort { runs: batch.runs, moves: batch.moves, errors: batch.errors, ..before });
+                self.effort.add(Effort {
+                    runs: batch.runs,
+                    moves: batch.moves,
+                    work: batch.work,
+                    errors: batch.errors,
+                    ..before
+                });
                 self.shortest_error = shorter(self.shortest_error.take(), batch.shortest_error);
-                self.work += batch.work;
                 self.found = batch.found;
                 self.corpus.add(batch.harvest);
             }

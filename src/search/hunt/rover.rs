@@ -82,7 +82,7 @@ impl Rover<'_, '_> {
             let Some((event, next)) = moved else { break };
             let changed = next.parts.iter().zip(&walk.last().parts).filter(|(new, old)| new != old);
             bulk += changed.map(|(&new, _)| traits::bulk(self.walker.terms, new)).sum::<usize>();
-            if bulk > MOST_BULK || self.walker.work() > self.walker.moves + MOST_WORK_BESIDE_MOVES {
+            if bulk > MOST_BULK {
                 break;
             }
             let is_unchanged =
@@ -90,6 +90,9 @@ impl Rover<'_, '_> {
             let next = walk.push(event, next);
             if !is_unchanged && let Some(end) = self.walker.look(next)? {
                 return Ok(Some(end));
+            }
+            if self.walker.work() > self.walker.moves + MOST_WORK_BESIDE_MOVES {
+                break;
             }
         }
         Ok(None)
