@@ -206,6 +206,17 @@ fn a_search_that_is_ended_for_its_catch_has_the_whole_count() {
 }
 
 #[test]
+fn one_step_among_thousands_is_found_and_told_with_its_branch() {
+    let script = "locations A;
+        proc P = sum k: 0..4999 . if(k % 2 == 0, tau.Bad(k));
+        proc Bad(k: Nat) = 0;
+        lemma l: encap(Msg, [[P]]@A) |= always(not at(A, Bad));";
+    for options in [&[][..], &["--hunt=1000"]] {
+        run(script, options).expect(1, "in P, where `k % 2 == 0` is true");
+    }
+}
+
+#[test]
 fn a_search_that_ends_at_the_limit_names_the_other_ways() {
     let limit =
         |claim: &str| check(&format!("{COUNTER} lemma l: {claim};"), &["--max-states", "10"]).expect(3, "limit").err;

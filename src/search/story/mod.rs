@@ -17,6 +17,8 @@ use std::rc::Rc;
 
 /// Networks inside the parts of networks are looked into only this deep, since they may share their operands.
 const DEEPEST_NETWORK: usize = 2;
+/// To find a branch is to go through the summands. So of a node with more steps, only the one that is told gets its own.
+const MOST_STEPS_WITH_BRANCHES: usize = 256;
 
 /// Each mask has a bit for the address of each such node.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,6 +43,8 @@ pub struct Storyteller {
     steps: Vec<(Label, Told)>,
     /// While one step is told: the parts of its target. Steps that lead elsewhere are left out early.
     wanted: Option<Vec<Term>>,
+    /// The parts of the target of the step that was last told.
+    told: Vec<Term>,
     branches: FxHashMap<(Term, Step), Branch>,
 }
 
@@ -80,6 +84,7 @@ impl Storyteller {
         topology: &Topology,
     ) -> Result<Story> {
         let (links, action) = terms.labels.parts(label);
+        self.told = Skeleton::of(terms, target).1;
         let stories = self.ways(terms, [source, target], action, topology)?;
         let mut best: Option<(usize, Story)> = None;
         for (own, (reached, story)) in stories {
@@ -172,13 +177,14 @@ impl Storyteller {
     fn of_node(&mut self, terms: &mut Terms, node: Term, address: Address, query: Query) -> Result<Stories> {
         let (steps, faults) = self.semantics.node_steps(terms, node, query)?;
         let listens = steps.iter().any(|own| !own.is_drop);
+        let are_few = steps.len() <= MOST_STEPS_WITH_BRANCHES;
         let mut stories = Vec::new();
         for NodeStep { step: (label, target), is_drop } in steps {
             let (links, origin) = terms.labels.parts(label);
             let (bit, story) = (1 << address.0, Story::of(origin));
             let is_out_of_range = listens && terms.labels.sets(links, Literal::new(Address::UNKNOWN, address, false));
             let story = match query {
-                Query::Own if origin == Action::Tau => {
+                Query::Own if origin == Action::Tau && (are_few || self.told.contains(&target)) => {
                     let branch = self.branches.entry((node, (label, target))).or_insert_with(|| {
                         let [process, next] = [node, target].map(|own| terms.child(own, terms.children(own).len() - 1));
                         Branch::of(terms, address, process, links, next)
