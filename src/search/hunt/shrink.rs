@@ -26,7 +26,7 @@ struct Shrinker<'a, 'w> {
 
 /// The walk has an end. A limit only ends the shrinking.
 pub fn shrunk(walker: &mut Walker<'_>, walk: Walk, end: End) -> Plan {
-    let last_move = walker.moves + WORK_FOR_CUTS;
+    let last_move = walker.work() + WORK_FOR_CUTS;
     let mut shrinker = Shrinker { walker, best: walk, end, random: Rng::with_seed(1), last_move };
     _ = shrinker.shrink();
     shrinker.best.plan
@@ -54,9 +54,9 @@ impl Shrinker<'_, '_> {
         while self.isolate()? {}
         let mut spent = 0;
         while spent < WORK_FOR_DETOURS && self.has_work() && !self.best.plan.events.is_empty() {
-            let before = self.walker.moves;
+            let before = self.walker.work();
             let has_gained = self.take_detour()?;
-            spent += self.walker.moves - before;
+            spent += self.walker.work() - before;
             if has_gained {
                 self.cut_down()?;
             }
@@ -113,7 +113,7 @@ impl Shrinker<'_, '_> {
     }
 
     fn has_work(&self) -> bool {
-        self.walker.moves < self.last_move
+        self.walker.work() < self.last_move
     }
 
     /// Gives whether the plan is the best now.
